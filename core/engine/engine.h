@@ -1,0 +1,116 @@
+#ifndef SHOAL_CORE_ENGINE_ENGINE_H_
+#define SHOAL_CORE_ENGINE_ENGINE_H_
+
+#include <cstdint>
+#include <map>
+#include <memory>
+#include <optional>
+#include <span>
+#include <string>
+#include <vector>
+
+#include "absl/status/statusor.h"
+#include "absl/strings/string_view.h"
+#include "core/base/time.h"
+#include "core/engine/change.h"
+#include "core/engine/options.h"
+#include "core/graph/graph.h"
+#include "core/lifecycle/event.h"
+
+namespace shoal {
+
+// Rises with every change to the code that can give other events for the same
+// input, or that saves the private state of a detector or the tracker anew.
+inline constexpr uint32_t kEngineVersion = 1;
+
+// The running counts of an engine.
+struct EngineStats {
+  int64_t node_count = 0;
+  int64_t edge_count = 0;
+  double total_weight = 0;
+  int64_t community_count = 0;
+  int64_t settling_count = 0;
+  ChangeCounts changes;
+  EventCounts events;
+  std::map<std::string, double> detector_figures;
+  std::vector<std::string> notices;
+
+  bool operator==(const EngineStats&) const = default;
+};
+
+// Everything that subscribers have been told: the fold of a graph's events.
+struct Publication {
+  Revision revision = 0;
+  // The greatest id that any event has had.
+  CommunityId last_id = 0;
+  EventCounts events;
+  std::vector<Community> communities;  // By id.
+
+  bool operator==(const Publication&) const = default;
+};
+
+// One graph's clock and steps: changes in, lifecycle events out.
+//
+// The events depend only on the sequence of changes, clock moves and flushes:
+// not on how changes are cut into calls, nor on a Save and Restore in between.
+// Const methods may run in parallel with each other, but not with the rest.
+class Engine {
+ public:
+  // Fails as ResolveOptions does.
+  static absl::StatusOr<std::unique_ptr<Engine>> Create(
+      const GraphOptions& options);
+
+  // The engine that saved `checkpoint`, which had these `options`. If that was
+  // another kEngineVersion, the detector adopts the published communities.
+  // DataLoss if the checkpoint is damaged, FailedPrecondition if it is of a
+  // newer format.
+  static absl::StatusOr<std::unique_ptr<Engine>> Restore(
+      const GraphOptions& options, absl::string_view checkpoint);
+
+  // Each change must have passed ValidateChange.
+  ChangeCounts Apply(std::span<const Change> changes);
+
+  // Passes through each expiry and end of settling up to `time`, in order. Does
+  // nothing if the clock is already past it.
+  void AdvanceClock(Time time);
+
+  // Ends the open step. With `finalize`, also publishes what is still settling.
+  void Flush(bool finalize);
+
+  // The events published since the last call. They are whole steps.
+  std::vector<Event> TakeEvents();
+
+  // Replaces what this engine has published with `publication`, drops the
+  // events not yet taken, and has the detector go on from those communities.
+  // For when stored events, made by another version, must win over a replay.
+  void Adopt(const Publication& publication);
+
+  // The whole state but for the options and the events not yet taken.
+  std::string Save() const;
+
+  // With the defaults filled in.
+  const GraphOptions& options() const;
+  // The greatest time seen, if any.
+  std::optional<Time> clock() const;
+  Revision revision() const;
+  // The live graph. It includes the changes of a step that is still open.
+  const Graph& graph() const;
+
+  // Takes constant time.
+  EngineStats Stats() const;
+
+  // Takes time for every member of every community.
+  Publication Published() const;
+
+  // The ids of the published communities, and of those of `node`, ascending.
+  std::vector<CommunityId> CommunityIds() const;
+  std::vector<CommunityId> CommunitiesOf(NodeId node) const;
+
+  // In no order, and empty if there is no such community. Valid until the next
+  // call that is not const.
+  std::span<const NodeId> MembersOf(CommunityId community) const;
+};
+
+}  // namespace shoal
+
+#endif  // SHOAL_CORE_ENGINE_ENGINE_H_

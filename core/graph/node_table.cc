@@ -1,0 +1,70 @@
+#include "core/graph/node_table.h"
+
+#include <algorithm>
+
+namespace shoal {
+
+std::optional<NodeId> NodeTable::Find(absl::string_view name) const {
+  const auto found = index_.find(name);
+  if (found == index_.end()) return std::nullopt;
+  return *found;
+}
+
+NodeId NodeTable::Intern(absl::string_view name) {
+  if (const std::optional<NodeId> known = Find(name)) return *known;
+  NodeId node = names_.size();
+  if (free_ids_.empty()) {
+    names_.emplace_back();
+  } else {
+    node = free_ids_.back();
+    free_ids_.pop_back();
+  }
+  names_[node].assign(name.data(), name.size());
+  index_.insert(node);
+  return node;
+}
+
+void NodeTable::Release(NodeId node) {
+  index_.erase(node);
+  names_[node].clear();
+  free_ids_.push_back(node);
+}
+
+void NodeTable::Sort(std::span<NodeId> nodes) const {
+  std::ranges::sort(nodes, [this](NodeId a, NodeId b) { return Less(a, b); });
+}
+
+std::vector<std::string> NodeTable::SortedNames(
+    std::span<const NodeId> nodes) const {
+  std::vector<std::string> names;
+  names.reserve(nodes.size());
+  for (const NodeId node : nodes) names.push_back(names_[node]);
+  std::ranges::sort(names, NameLess());
+  return names;
+}
+
+void NodeTable::Save(Encoder& out) const {
+  out.PutUint(names_.size());
+  for (const std::string& name : names_) out.PutString(name);
+  for (const NodeId node : free_ids_) out.PutUint(node);
+}
+
+void NodeTable::Load(Decoder& in) {
+  names_.resize(in.GetCount());
+  index_.reserve(names_.size());
+  for (NodeId node = 0; node < names_.size(); ++node) {
+    names_[node] = std::string(in.GetString());
+    if (contains(node) && in.Require(!Find(name(node)), "a name repeats")) {
+      index_.insert(node);
+    }
+  }
+  free_ids_.resize(names_.size() - index_.size());
+  std::vector<bool> listed(names_.size());
+  for (NodeId& node : free_ids_) {
+    node = in.GetBelow(names_.size());
+    in.Require(!contains(node) && !listed[node], "a free node id is in use");
+    listed[node] = true;
+  }
+}
+
+}  // namespace shoal

@@ -1,0 +1,95 @@
+#ifndef SHOAL_CORE_LIFECYCLE_EVENT_H_
+#define SHOAL_CORE_LIFECYCLE_EVENT_H_
+
+#include <array>
+#include <cstdint>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "absl/status/statusor.h"
+#include "absl/strings/string_view.h"
+#include "core/base/time.h"
+
+namespace shoal {
+
+// Counts from 1 in each graph, and is never reused for another group.
+using CommunityId = int64_t;
+
+// The number of an event: 1, 2, 3 and so on in each graph.
+using Revision = int64_t;
+
+// What each does to the published communities is in resources.proto.
+enum class EventType {
+  kBirth,
+  kGrow,
+  kShrink,
+  kMerge,
+  kSplit,
+  kDeath,
+  kResurge,
+};
+
+inline constexpr std::array kEventTypes = {
+    EventType::kBirth, EventType::kGrow,  EventType::kShrink, EventType::kMerge,
+    EventType::kSplit, EventType::kDeath, EventType::kResurge};
+
+// "BIRTH", "GROW" and so on.
+absl::string_view EventTypeName(EventType type);
+
+// The inverse of EventTypeName, in either case.
+absl::StatusOr<EventType> ParseEventType(absl::string_view name);
+
+// The weight inside a new group, or between groups that merge or split, beside
+// what chance would give.
+struct Evidence {
+  double weight = 0;
+  double expected_weight = 0;
+
+  bool operator==(const Evidence&) const = default;
+};
+
+// One change to the published communities. Names are sorted by NameLess.
+struct Event {
+  Revision revision = 0;
+  Time time;
+  EventType type = EventType::kBirth;
+  CommunityId community = 0;
+  std::vector<CommunityId> related;
+  std::vector<std::string> added;
+  std::vector<std::string> removed;
+  int64_t size = 0;  // Of `community`, after the event.
+  std::optional<Time> first_seen;
+  std::optional<Evidence> evidence;
+  bool last_in_step = false;
+
+  bool operator==(const Event&) const = default;
+};
+
+// A published community. Members are sorted by NameLess.
+struct Community {
+  CommunityId id = 0;
+  Time birth_time;  // Of its latest BIRTH, SPLIT or RESURGE.
+  std::vector<std::string> members;
+
+  bool operator==(const Community&) const = default;
+};
+
+// A number for each type of event.
+class EventCounts {
+ public:
+  int64_t& operator[](EventType type) {
+    return counts_[static_cast<size_t>(type)];
+  }
+  int64_t operator[](EventType type) const {
+    return counts_[static_cast<size_t>(type)];
+  }
+  bool operator==(const EventCounts&) const = default;
+
+ private:
+  std::array<int64_t, kEventTypes.size()> counts_ = {};
+};
+
+}  // namespace shoal
+
+#endif  // SHOAL_CORE_LIFECYCLE_EVENT_H_

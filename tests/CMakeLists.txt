@@ -1,0 +1,9 @@
+find_package(GTest REQUIRED)
+include(GoogleTest)
+
+shoal_library(support core_engine GTest::gmock)
+target_compile_options(tests_support PRIVATE -O0)
+target_compile_definitions(tests_support PRIVATE
+  SHOAL_SHARED_DIR="${PROJECT_SOURCE_DIR}/../shared")
+
+add_subdirectory(core)
