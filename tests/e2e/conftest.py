@@ -1,0 +1,24 @@
+"""Fixtures for the tests that drive the built programs."""
+
+import pytest
+from shoald import ROOT, Server, isolate_environment
+
+isolate_environment()
+
+
+@pytest.fixture
+def server(tmp_path_factory):
+    """A started shoald with no graphs. If it is left running, it must stop well."""
+    started = Server(tmp_path_factory.mktemp("server"))
+    started.start()
+    yield started
+    started.finish()
+
+
+@pytest.fixture
+def shared():
+    """The folder of public data sets beside the checkout."""
+    folder = ROOT.parent / "shared"
+    if not folder.is_dir():
+        pytest.skip("needs the files in ../shared")
+    return folder

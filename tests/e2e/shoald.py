@@ -1,0 +1,82 @@
+"""Runs the built shoald as its operator would."""
+
+import os
+import re
+import signal
+import subprocess
+import time
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parents[2]
+BIN = ROOT / "build" / "bin"
+
+# Seconds. Generous, since it only matters when a test is about to fail.
+PATIENCE = 60
+
+
+class Server:
+    """A shoald on a loopback port, with its data and its log under `folder`."""
+
+    def __init__(self, folder):
+        self.data = folder / "data"
+        self.address = "127.0.0.1:0"
+        self._log = folder / "shoald.log"
+        self._process = None
+        self._ended = True
+
+    @property
+    def pid(self):
+        return self._process.pid
+
+    @property
+    def running(self):
+        return self._process is not None and self._process.poll() is None
+
+    def log(self):
+        """What the latest run has written to standard error."""
+        return self._log.read_text()
+
+    def start(self, **popen_options):
+        """Returns once it listens: on a free port at first, then on the same."""
+        assert not self.running
+        with self._log.open("w") as log:
+            self._process = subprocess.Popen(
+                [BIN / "shoald", "--data", self.data, "--listen", self.address],
+                stderr=log,
+                **popen_options,
+            )
+        self._ended = False
+        deadline = time.monotonic() + PATIENCE
+        while not (ready := re.search(r"listening on (\S+)\s", self.log())):
+            if not self.running or time.monotonic() > deadline:
+                self.kill()
+                raise AssertionError(f"shoald did not start:\n{self.log()}")
+            time.sleep(0.01)
+        self.address = ready[1]
+
+    def kill(self):
+        """As kill -9."""
+        self._process.kill()
+        self._process.wait()
+        self._ended = True
+
+    def stop(self, how=signal.SIGTERM):
+        """Asks it to stop, and checks that it does so cleanly."""
+        self._process.send_signal(how)
+        try:
+            status = self._process.wait(PATIENCE)
+        finally:
+            self.kill()
+        assert status == 0, f"shoald exited with {status}:\n{self.log()}"
+
+    def finish(self):
+        """Stops it unless the test has, and so fails if it crashed meanwhile."""
+        if not self._ended:
+            self.stop()
+
+
+def isolate_environment():
+    """Drops the settings that would lead a test's programs elsewhere."""
+    for name in list(os.environ):
+        if name.startswith("SHOAL_") or name.lower().endswith("_proxy"):
+            del os.environ[name]
