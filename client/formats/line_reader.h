@@ -1,0 +1,58 @@
+#ifndef SHOAL_CLIENT_FORMATS_LINE_READER_H_
+#define SHOAL_CLIENT_FORMATS_LINE_READER_H_
+
+#include <cstdint>
+#include <memory>
+#include <string>
+#include <vector>
+
+#include "absl/status/statusor.h"
+#include "absl/strings/string_view.h"
+#include "client/formats/byte_source.h"
+
+namespace shoal {
+
+// The lines of a text file, plain or gzipped. A line ends with LF, CRLF or CR.
+class LineReader {
+ public:
+  // `path` may be kStandardInput. A longer line than `max_line_bytes` is an
+  // error, so that a file of another kind cannot fill the memory.
+  static absl::StatusOr<LineReader> Open(const std::string& path,
+                                         PauseHandler on_pause = nullptr,
+                                         size_t max_line_bytes = 64 << 20);
+
+  // Moves to the next line, or returns false at the end.
+  absl::StatusOr<bool> Next();
+
+  // Without its ending or a byte-order mark. Valid until the next call of Next.
+  absl::string_view line() const { return line_; }
+  // Counts from 1.
+  int64_t line_number() const { return line_number_; }
+  // The file, as messages show it.
+  const std::string& name() const { return name_; }
+
+  // InvalidArgument that reads "FILE:LINE: cause".
+  absl::Status ErrorAt(int64_t line_number, absl::string_view cause) const;
+
+ private:
+  LineReader(std::unique_ptr<ByteSource> source, std::string name,
+             size_t max_line_bytes);
+
+  // Moves the unread bytes to the front of the buffer, and reads more.
+  absl::Status Refill();
+  absl::StatusOr<bool> TakeLine(size_t length);
+
+  std::unique_ptr<ByteSource> source_;
+  std::string name_;
+  size_t max_line_bytes_;
+  std::vector<char> buffer_;
+  absl::string_view unread_;  // In buffer_.
+  bool at_end_ = false;
+  bool after_cr_ = false;
+  absl::string_view line_;
+  int64_t line_number_ = 0;
+};
+
+}  // namespace shoal
+
+#endif  // SHOAL_CLIENT_FORMATS_LINE_READER_H_
