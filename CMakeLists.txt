@@ -25,6 +25,7 @@ include(cmake/targets.cmake)
 
 add_subdirectory(core)
 add_subdirectory(proto)
+add_subdirectory(client)
 
 if(SHOAL_TESTS)
   enable_testing()

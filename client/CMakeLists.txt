@@ -1,0 +1,6 @@
+find_package(CLI11 REQUIRED)
+find_package(ZLIB REQUIRED)
+
+shoal_library(formats core_engine ZLIB::ZLIB)
+shoal_library(cli client_formats core_analysis absl::cord CLI11::CLI11)
+shoal_program(shoal cli/main.cc client_cli)

@@ -1,0 +1,3 @@
+// The commands, in the order of the help. Each line names a function in
+// shoal::cli that returns a std::unique_ptr<Command>.
+SHOAL_COMMAND(NewRunCommand)

@@ -1,0 +1,90 @@
+#include "client/cli/graph_flags.h"
+
+#include <string>
+
+#include "absl/strings/str_cat.h"
+#include "client/cli/output.h"
+#include "core/base/text.h"
+
+namespace shoal::cli {
+namespace {
+
+absl::StatusOr<Duration> ParseFiniteDuration(absl::string_view text) {
+  SHOAL_ASSIGN_OR_RETURN(const Duration duration, ParseDuration(text));
+  if (duration != kForever) return duration;
+  return absl::InvalidArgumentError("only a TTL can be forever");
+}
+
+absl::StatusOr<std::string> ParseAlgorithm(absl::string_view text) {
+  if (text.empty()) return absl::InvalidArgumentError("the name is empty");
+  return ParseUtf8(text);
+}
+
+}  // namespace
+
+void GraphFlags::Declare(Syntax& syntax, Ttl ttl) {
+  const bool required = ttl == Ttl::kRequired;
+  syntax
+      .Option("--ttl", "DURATION",
+              absl::StrCat("How long an interaction counts: 90s, 6h, 7d or "
+                           "forever",
+                           required ? "" : " (default)"),
+              Into(ttl_, ParseDuration))
+      .required = required;
+  syntax.Option("--algorithm", "NAME", "The detector (default: leiden)",
+                Into(options_.algorithm, ParseAlgorithm));
+  syntax
+      .Option("--set", "KEY=VALUE",
+              "An option of the detector; may be repeated",
+              [this](absl::string_view text) { return ReadSetting(text); })
+      .Repeated();
+  syntax.Option("--step", "STEP",
+                "When the detector runs: event, a count (1000) or a span (1h)",
+                Into(options_.step, ParseStepRule));
+  syntax.Option("--settle", "DURATION",
+                "How long a change must hold to be published (default: TTL/4)",
+                Into(options_.settle, ParseFiniteDuration));
+  syntax.Option("--max-settle", "DURATION",
+                "The same with thin evidence (default: --settle, or the TTL)",
+                Into(options_.max_settle, ParseFiniteDuration));
+  syntax.Option(
+      "--weights", "SCALE",
+      "How interactions add up to an edge: log (default), sum or binary",
+      Into(options_.weights, OneOf<WeightScale>({"log", "sum", "binary"})));
+  syntax.Option("--min-size", "N",
+                "The fewest members of a community (default: 3)",
+                Into(options_.min_size, Integer(1, INT32_MAX)));
+  syntax.Option("--clock", "SOURCE",
+                "What moves the clock: event times (default), or wall time too",
+                Into(options_.clock, OneOf<ClockSource>({"event", "wall"})));
+  syntax.Option("--max-skew", "DURATION",
+                "How far ahead a time may be (default: TTL/10, from 5s to 5m)",
+                Into(options_.max_skew, ParseFiniteDuration));
+}
+
+absl::Status GraphFlags::ReadSetting(absl::string_view text) {
+  SHOAL_ASSIGN_OR_RETURN(const std::string setting, ParseUtf8(text));
+  const size_t equals = setting.find('=');
+  if (equals == 0 || equals == std::string::npos) {
+    return absl::InvalidArgumentError(
+        absl::StrCat(Quote(text), " is not KEY=VALUE"));
+  }
+  options_.algorithm_options[setting.substr(0, equals)] =
+      setting.substr(equals + 1);
+  return absl::OkStatus();
+}
+
+GraphOptions GraphFlags::Given() const {
+  GraphOptions options = options_;
+  options.ttl = ttl_.value_or(kForever);
+  return options;
+}
+
+absl::StatusOr<GraphOptions> GraphFlags::Resolve() const {
+  absl::StatusOr<GraphOptions> options = ResolveOptions(Given());
+  if (!options.ok()) return AsUsageError(options.status());
+  if (!ttl_) Note("assuming --ttl forever: no interaction expires");
+  return options;
+}
+
+}  // namespace shoal::cli

@@ -1,0 +1,35 @@
+#ifndef SHOAL_CLIENT_CLI_GRAPH_FLAGS_H_
+#define SHOAL_CLIENT_CLI_GRAPH_FLAGS_H_
+
+#include <optional>
+
+#include "client/cli/command.h"
+#include "core/base/time.h"
+#include "core/engine/options.h"
+
+namespace shoal::cli {
+
+// The options of a graph: --ttl, --algorithm, --step and the rest.
+class GraphFlags {
+ public:
+  enum class Ttl { kRequired, kForeverByDefault };
+
+  void Declare(Syntax& syntax, Ttl ttl);
+
+  // The options as they were given.
+  GraphOptions Given() const;
+
+  // With the defaults filled in, for an Engine of the command's own. Says so if
+  // it assumes the TTL. An error is a UsageError.
+  absl::StatusOr<GraphOptions> Resolve() const;
+
+ private:
+  absl::Status ReadSetting(absl::string_view text);
+
+  GraphOptions options_;
+  std::optional<Duration> ttl_;
+};
+
+}  // namespace shoal::cli
+
+#endif  // SHOAL_CLIENT_CLI_GRAPH_FLAGS_H_

@@ -1,0 +1,146 @@
+#include "client/cli/report.h"
+
+#include <algorithm>
+#include <chrono>
+
+#include "absl/strings/str_cat.h"
+#include "absl/strings/str_format.h"
+#include "absl/strings/str_join.h"
+#include "client/cli/output.h"
+#include "client/cli/table.h"
+#include "client/formats/json.h"
+#include "core/base/text.h"
+
+namespace shoal::cli {
+namespace {
+
+constexpr size_t kNamesInEvent = 5;
+constexpr size_t kNamesInTable = 8;
+
+std::string FewNames(std::span<const std::string> names, size_t most) {
+  const size_t shown = std::min(names.size(), most);
+  std::string text = Printable(absl::StrJoin(names.first(shown), ", "));
+  if (shown < names.size()) {
+    absl::StrAppend(&text, " and ", FormatCount(names.size() - shown), " more");
+  }
+  return text;
+}
+
+Time WholeSeconds(Time time) {
+  return std::chrono::floor<std::chrono::seconds>(time);
+}
+
+std::string DescribeChange(const Event& event) {
+  const std::string added = FewNames(event.added, kNamesInEvent);
+  const std::string removed = FewNames(event.removed, kNamesInEvent);
+  const std::string size = FormatCount(event.size, "member");
+  switch (event.type) {
+    case EventType::kBirth:
+    case EventType::kResurge:
+      return absl::StrCat(size, ": ", added);
+    case EventType::kSplit:
+      return absl::StrCat(size, " from ", DescribeIds(event.related), ": ",
+                          added);
+    case EventType::kMerge:
+      return absl::StrCat(size, " after absorbing ", DescribeIds(event.related),
+                          added.empty() ? "" : ": ", added);
+    case EventType::kGrow:
+      return absl::StrCat(size, " after gaining ", added);
+    case EventType::kShrink:
+      return absl::StrCat(size, " after losing ", removed);
+    case EventType::kDeath:
+      break;
+  }
+  return absl::StrCat("its last members were ", removed);
+}
+
+// Why an event that starts or joins communities was believed.
+std::string DescribeGrounds(const Event& event) {
+  std::vector<std::string> grounds;
+  const bool between =
+      event.type == EventType::kMerge || event.type == EventType::kSplit;
+  const bool inside =
+      event.type == EventType::kBirth || event.type == EventType::kResurge;
+  if (event.first_seen && (between || inside)) {
+    grounds.push_back(absl::StrCat(
+        "first seen ", FormatTime(WholeSeconds(*event.first_seen))));
+  }
+  if (event.evidence) {
+    grounds.push_back(
+        absl::StrCat("weight ", between ? "between " : "inside ",
+                     FormatNumber(event.evidence->weight), ", by chance ",
+                     FormatNumber(event.evidence->expected_weight)));
+  }
+  if (grounds.empty()) return "";
+  return absl::StrCat("  (", absl::StrJoin(grounds, "; "), ")");
+}
+
+}  // namespace
+
+void PrintEvent(const Event& event, const Globals& globals) {
+  if (globals.json) return PrintLine(ToJson(event));
+  PrintLine(absl::StrFormat(
+      "%s  r%-4d %-7s #%-3d %s%s", FormatTime(WholeSeconds(event.time)),
+      event.revision, EventTypeName(event.type), event.community,
+      DescribeChange(event), DescribeGrounds(event)));
+}
+
+void PrintCommunities(std::span<const Community> communities,
+                      const Globals& globals) {
+  if (globals.json) {
+    for (const Community& community : communities) PrintLine(ToJson(community));
+    return;
+  }
+  if (communities.empty()) return Note("there are no communities");
+  Table table({"ID", "SIZE", "BORN", "MEMBERS"});
+  for (const Community& community : communities) {
+    table.AddRow({absl::StrCat(community.id),
+                  FormatCount(community.members.size()),
+                  FormatTime(WholeSeconds(community.birth_time)),
+                  FewNames(community.members, kNamesInTable)});
+  }
+  table.Print();
+}
+
+std::string DescribeCounts(const ChangeCounts& counts) {
+  std::string text = absl::StrCat(FormatCount(counts.applied), " applied");
+  if (counts.late > 0) {
+    absl::StrAppend(&text, " (", FormatCount(counts.late), " of them late)");
+  }
+  if (counts.too_late > 0) {
+    absl::StrAppend(&text, ", ", FormatCount(counts.too_late), " too late");
+  }
+  if (counts.self_loops > 0) {
+    absl::StrAppend(&text, ", ", FormatCount(counts.self_loops, "self-loop"));
+  }
+  if (counts.absent > 0) {
+    absl::StrAppend(&text, ", ", FormatCount(counts.absent, "removal"),
+                    " of what was absent");
+  }
+  return text;
+}
+
+std::string DescribeIds(std::span<const CommunityId> ids) {
+  return absl::StrJoin(ids, ", ", [](std::string* out, CommunityId id) {
+    absl::StrAppend(out, "#", id);
+  });
+}
+
+void NoteCounts(const ChangeCounts& counts) {
+  const int64_t rows =
+      counts.applied + counts.too_late + counts.self_loops + counts.absent;
+  Note(absl::StrCat(FormatCount(rows, "row"), ": ", DescribeCounts(counts)));
+  if (counts.too_late > 0) {
+    Note(
+        "warning: rows that are too late were skipped, since the graph's clock "
+        "was already past their TTL");
+  }
+}
+
+void NoteSettling(int64_t settling_count, absl::string_view remedy) {
+  if (settling_count == 0) return;
+  Note(absl::StrCat("still settling: ", FormatCount(settling_count, "change"),
+                    " to the communities; ", remedy));
+}
+
+}  // namespace shoal::cli

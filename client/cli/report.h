@@ -1,0 +1,38 @@
+#ifndef SHOAL_CLIENT_CLI_REPORT_H_
+#define SHOAL_CLIENT_CLI_REPORT_H_
+
+// What commands print alike, whether a server or their own engine did the work.
+
+#include <cstdint>
+#include <span>
+#include <string>
+
+#include "client/cli/command.h"
+#include "core/engine/change.h"
+#include "core/lifecycle/event.h"
+
+namespace shoal::cli {
+
+// One line.
+void PrintEvent(const Event& event, const Globals& globals);
+
+// A table with a few members of each, or whole JSON objects.
+void PrintCommunities(std::span<const Community> communities,
+                      const Globals& globals);
+
+// "1,200 applied (3 late), 2 self-loops", without the counts that are zero.
+std::string DescribeCounts(const ChangeCounts& counts);
+
+// "#4, #7".
+std::string DescribeIds(std::span<const CommunityId> ids);
+
+// Tells standard error what became of the input.
+void NoteCounts(const ChangeCounts& counts);
+
+// Tells standard error if changes are still settling, and the `remedy` that
+// publishes them.
+void NoteSettling(int64_t settling_count, absl::string_view remedy);
+
+}  // namespace shoal::cli
+
+#endif  // SHOAL_CLIENT_CLI_REPORT_H_

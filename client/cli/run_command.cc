@@ -1,0 +1,105 @@
+#include <memory>
+
+#include "client/cli/command.h"
+#include "client/cli/graph_flags.h"
+#include "client/cli/input_flags.h"
+#include "client/cli/output.h"
+#include "client/cli/report.h"
+#include "client/formats/timestamp.h"
+#include "core/engine/engine.h"
+
+namespace shoal::cli {
+namespace {
+
+// Feeds an engine as the server would, and prints its events if asked to.
+class EngineSink : public ChangeSink {
+ public:
+  EngineSink(Engine& engine, const Input& input, bool print_events,
+             const Globals& globals)
+      : engine_(engine),
+        print_events_(print_events),
+        globals_(globals),
+        progress_(input.size()) {}
+
+  absl::Status Add(std::span<const Change> changes) override {
+    if (engine_.options().clock == ClockSource::kWall) {
+      engine_.AdvanceClock(Now());
+    }
+    engine_.Apply(changes);
+    rows_ += changes.size();
+    // A bar would get between the events.
+    if (!print_events_) progress_.Show(rows_);
+    return TakeEvents();
+  }
+
+  absl::Status Finish(bool finalize) {
+    engine_.Flush(finalize);
+    return TakeEvents();
+  }
+
+ private:
+  absl::Status TakeEvents() {
+    const std::vector<Event> events = engine_.TakeEvents();
+    if (!print_events_) return absl::OkStatus();
+    for (const Event& event : events) PrintEvent(event, globals_);
+    return FlushOutput();
+  }
+
+  Engine& engine_;
+  const bool print_events_;
+  const Globals& globals_;
+  ProgressBar progress_;
+  int64_t rows_ = 0;
+};
+
+class RunCommand : public Command {
+ public:
+  void Declare(Syntax& syntax) override {
+    syntax.name = "run";
+    syntax.summary = "Find the communities in files, without a server";
+    syntax.example = "shoal run calls.csv --ttl 7d --events";
+    input_.Declare(syntax);
+    graph_.Declare(syntax, GraphFlags::Ttl::kForeverByDefault);
+    syntax.Flag("--events", "Print the events instead of the last communities",
+                events_);
+    syntax.Flag("--no-finalize",
+                "Leave unpublished what is still settling at the end",
+                no_finalize_);
+    syntax.Flag("--finalize", "Publish it (the default)", finalize_);
+  }
+
+  absl::Status Run(const Globals& globals) override {
+    if (finalize_ && no_finalize_) {
+      return UsageError("give --finalize or --no-finalize, not both");
+    }
+    SHOAL_ASSIGN_OR_RETURN(const GraphOptions options, graph_.Resolve());
+    SHOAL_ASSIGN_OR_RETURN(const auto engine, Engine::Create(options));
+    SHOAL_ASSIGN_OR_RETURN(const Input input, input_.Load(options));
+
+    EngineSink sink(*engine, input, events_, globals);
+    SHOAL_RETURN_IF_ERROR(input.SendTo(sink));
+    SHOAL_RETURN_IF_ERROR(sink.Finish(!no_finalize_));
+
+    const EngineStats stats = engine->Stats();
+    NoteCounts(stats.changes);
+    NoteSettling(stats.settling_count, "leave out --no-finalize to see them");
+    for (const std::string& notice : stats.notices) Note(notice);
+    if (!events_) PrintCommunities(engine->Published().communities, globals);
+    return absl::OkStatus();
+  }
+
+ private:
+  InputFlags input_;
+  GraphFlags graph_;
+  bool events_ = false;
+  bool finalize_ = false;
+  bool no_finalize_ = false;
+};
+
+}  // namespace
+
+std::unique_ptr<Command> NewRunCommand() {
+  return std::make_unique<RunCommand>();
+}
+
+}  // namespace shoal::cli
