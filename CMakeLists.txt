@@ -20,6 +20,7 @@ if(CCACHE)
 endif()
 
 find_package(absl REQUIRED)
+find_package(simdjson REQUIRED)
 
 include(cmake/targets.cmake)
 

@@ -1,1 +1,2 @@
 shoal_test(base)
+shoal_test(analysis core_analysis core_analysis_generate simdjson::simdjson)

@@ -8,6 +8,7 @@
 #include <utility>
 
 #include "absl/strings/str_cat.h"
+#include "core/analysis/generate/draw.h"
 #include "core/base/status_macros.h"
 #include "core/base/text.h"
 
@@ -152,11 +153,7 @@ class Planner {
   }
 
   std::vector<int> AddNewGroup(Time time) {
-    const double ratio = (options_.max_size + 1.0) / options_.min_size;
-    const int size =
-        std::min(options_.max_size,
-                 static_cast<int>(options_.min_size *
-                                  std::pow(ratio, random_.Uniform())));
+    const int size = DrawSize(options_.min_size, options_.max_size, random_);
     std::vector<int> nodes(size);
     std::iota(nodes.begin(), nodes.end(), node_count_);
     node_count_ += size;

@@ -141,18 +141,20 @@ absl::StatusOr<EventScore> ScoreEvents(std::span<const Event> reported,
     if (tally == score.by_type.end() || event.time < truth.scored_from()) {
       continue;
     }
-    ++tally->second.reported;
     const EventFold::Members nodes =
         event.type == EventType::kDeath
             ? EventFold::Members(event.removed.begin(), event.removed.end())
             : fold.MembersOf(event.community);
     const std::optional<size_t> index = FindCause(event, nodes, truth, hit);
     if (!index) {
+      ++tally->second.reported;
       score.false_events.push_back(event);
       continue;
     }
     const TrueEvent& cause = truth.events[*index];
     hit[*index] = true;
+    if (cause.time < truth.scored_from()) continue;
+    ++tally->second.reported;
     ++tally->second.hits;
     tally->second.total_delay += InTtls(event.time - cause.time, truth);
     if (cause.type == EventType::kResurge && event.type == cause.type) {
@@ -162,6 +164,7 @@ absl::StatusOr<EventScore> ScoreEvents(std::span<const Event> reported,
 
   for (size_t i = 0; i < truth.events.size(); ++i) {
     const TrueEvent& event = truth.events[i];
+    if (event.time < truth.scored_from()) continue;
     ++score.by_type[ScoredType(event.type)].planted;
     if (event.type == EventType::kResurge) ++score.returns;
     if (!hit[i]) score.missed_events.push_back(event);

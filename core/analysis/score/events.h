@@ -41,7 +41,8 @@ struct EventScore {
 // One is a hit if it has a true event's type, comes within kDetectionTtls after
 // it, and at least half of its nodes belong to that event. Each true event is
 // hit at most once. A reported event's nodes are those that its community
-// starts with, or ends with for a death, or has after a merge.
+// starts with, or ends with for a death, or has after a merge. True events
+// in the warm-up, and the reports that hit them, count for nothing.
 //
 // `reported` is a graph's whole event log; fails as EventFold::Apply does.
 absl::StatusOr<EventScore> ScoreEvents(std::span<const Event> reported,
