@@ -39,6 +39,7 @@ LineReader::LineReader(std::unique_ptr<ByteSource> source, std::string name,
       unread_(buffer_.data(), 0) {}
 
 absl::StatusOr<bool> LineReader::Next() {
+  if (std::exchange(held_, false)) return true;
   size_t length = 0;
   while (true) {
     // The LF of a CRLF is skipped only now, so that a pipe need not wait for

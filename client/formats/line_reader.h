@@ -23,6 +23,8 @@ class LineReader {
 
   // Moves to the next line, or returns false at the end.
   absl::StatusOr<bool> Next();
+  // Makes the next call of Next stay on this line.
+  void Hold() { held_ = true; }
 
   // Without its ending or a byte-order mark. Valid until the next call of Next.
   absl::string_view line() const { return line_; }
@@ -49,6 +51,7 @@ class LineReader {
   absl::string_view unread_;  // In buffer_.
   bool at_end_ = false;
   bool after_cr_ = false;
+  bool held_ = false;
   absl::string_view line_;
   int64_t line_number_ = 0;
 };

@@ -1,0 +1,93 @@
+#include "client/cli/eval_command.h"
+
+#include "absl/strings/str_cat.h"
+#include "absl/strings/str_format.h"
+#include "client/cli/output.h"
+#include "client/formats/byte_source.h"
+#include "client/formats/timestamp.h"
+
+namespace shoal::cli {
+namespace {
+
+class EvalCommand : public Command {
+ public:
+  void Declare(Syntax& syntax) override {
+    syntax.name = "eval";
+    syntax.summary = "Score communities or events against what is known";
+    syntax.example =
+        "shoal run calls.csv --ttl 7d --json |\n"
+        "  shoal eval communities - --truth teams.txt";
+    syntax.subcommands.push_back(NewEvalCommunitiesCommand());
+    syntax.subcommands.push_back(NewEvalEventsCommand());
+    syntax.subcommands.push_back(NewEvalModularityCommand());
+  }
+};
+
+}  // namespace
+
+void GroupFlags::DeclareFormat(Syntax& syntax, const std::string& option) {
+  options_.format_option = option;
+  options_.note = Note;
+  syntax.Option(
+      option, "FORMAT",
+      "labels (\"node label\" lines), lines (one group a line) or json"
+      "\n(default: detected)",
+      Into(options_.format, OneOf<GroupFormat>({"labels", "lines", "json"})));
+}
+
+absl::StatusOr<Groups> GroupFlags::Load() const {
+  return ReadGroups(paths_, options_);
+}
+
+absl::Status GroupFlags::Blame(const absl::Status& status) const {
+  return InFile(paths_.front() + (paths_.size() > 1 ? " and the rest" : ""),
+                status);
+}
+
+void DeclareFrameTimes(Syntax& syntax, std::vector<Time>& times) {
+  const auto read = [&times](absl::string_view text) -> absl::Status {
+    SHOAL_ASSIGN_OR_RETURN(const Time time, ParseTime(text));
+    if (time < kEarliestTime || time > kLatestTime) {
+      return absl::InvalidArgumentError(absl::StrCat(
+          "a time must lie within the years 1 to 9999", UnitHint(text)));
+    }
+    if (!times.empty() && time <= times.back()) {
+      return absl::InvalidArgumentError(
+          "each time must be later than the last");
+    }
+    times.push_back(time);
+    return absl::OkStatus();
+  };
+  syntax
+      .Option("--at", "TIME,...",
+              "The frames' times (default: those in the files, or the end)",
+              ForEachItem(read))
+      .Repeated();
+}
+
+JsonObject FrameToJson(size_t index, Time time) {
+  JsonObject json;
+  json.Add("over", "frame").Add("frame", index + 1);
+  if (time != kNever) json.Add("time", time);
+  return json;
+}
+
+absl::Status InFile(const std::string& path, const absl::Status& status) {
+  if (status.ok()) return status;
+  return {status.code(),
+          absl::StrCat(DisplayName(path), ": ", status.message())};
+}
+
+std::string FormatScore(std::optional<double> score) {
+  return score ? absl::StrFormat("%.3f", *score) : "-";
+}
+
+std::string FormatFrameTime(Time time) {
+  return time == kNever ? "-" : FormatTime(time);
+}
+
+std::unique_ptr<Command> NewEvalCommand() {
+  return std::make_unique<EvalCommand>();
+}
+
+}  // namespace shoal::cli
