@@ -1,0 +1,57 @@
+#ifndef SHOAL_CORE_BASE_WORK_LIST_H_
+#define SHOAL_CORE_BASE_WORK_LIST_H_
+
+#include <cstdint>
+#include <span>
+#include <vector>
+
+#include "core/base/codec.h"
+
+namespace shoal {
+
+// A first-in, first-out queue of dense ids, each at most once. It keeps its
+// memory, so that steady use allocates nothing.
+class WorkList {
+ public:
+  bool empty() const { return head_ == ids_.size(); }
+  std::span<const uint32_t> waiting() const {
+    return std::span(ids_).subspan(head_);
+  }
+
+  // Does nothing if `id` is already waiting.
+  void Push(uint32_t id) {
+    if (id >= is_waiting_.size()) is_waiting_.resize(id + size_t{1});
+    if (is_waiting_[id]) return;
+    is_waiting_[id] = true;
+    ids_.push_back(id);
+  }
+
+  uint32_t Pop() {
+    const uint32_t id = ids_[head_++];
+    is_waiting_[id] = false;
+    if (empty()) {
+      ids_.clear();
+      head_ = 0;
+    }
+    return id;
+  }
+
+  void Save(Encoder& out) const {
+    out.PutUint(waiting().size());
+    for (const uint32_t id : waiting()) out.PutUint(id);
+  }
+  void Load(Decoder& in, size_t id_limit) {
+    for (size_t left = in.GetCount(); left > 0; --left) {
+      Push(in.GetBelow(id_limit));
+    }
+  }
+
+ private:
+  std::vector<uint32_t> ids_;
+  size_t head_ = 0;
+  std::vector<bool> is_waiting_;
+};
+
+}  // namespace shoal
+
+#endif  // SHOAL_CORE_BASE_WORK_LIST_H_
