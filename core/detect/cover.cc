@@ -1,0 +1,73 @@
+#include "core/detect/cover.h"
+
+#include <algorithm>
+
+namespace shoal {
+
+SetId Cover::Create() {
+  if (free_ids_.empty()) {
+    members_.emplace_back();
+    return members_.size() - 1;
+  }
+  const SetId set = free_ids_.back();
+  free_ids_.pop_back();
+  return set;
+}
+
+void Cover::Add(SetId set, NodeId node) {
+  if (node >= memberships_.size()) memberships_.resize(node + size_t{1});
+  memberships_[node].insert(Find(set, node),
+                            {set, static_cast<uint32_t>(size(set))});
+  members_[set].push_back(node);
+}
+
+void Cover::Remove(SetId set, NodeId node) {
+  std::vector<NodeId>& members = members_[set];
+  auto* const leaving = Find(set, node);
+  Find(set, members.back())->position = leaving->position;
+  members[leaving->position] = members.back();
+  members.pop_back();
+  memberships_[node].erase(leaving);
+
+  // Ids are recycled, so each would in time keep the room of the largest set.
+  constexpr size_t kKeptCapacity = 16;
+  if (members.capacity() > std::max(kKeptCapacity, 4 * members.size())) {
+    members.shrink_to_fit();
+  }
+}
+
+Cover::Memberships::iterator Cover::Find(SetId set, NodeId node) {
+  return std::ranges::lower_bound(memberships_[node], set, {},
+                                  &Membership::set);
+}
+
+void Cover::Save(Encoder& out) const {
+  out.PutUint(members_.size());
+  for (const std::vector<NodeId>& members : members_) {
+    out.PutUint(members.size());
+    for (const NodeId node : members) out.PutUint(node);
+  }
+  out.PutUint(free_ids_.size());
+  for (const SetId set : free_ids_) out.PutUint(set);
+}
+
+void Cover::Load(Decoder& in, const NodeTable& nodes) {
+  members_.resize(in.GetCount());
+  for (SetId set = 0; set < members_.size(); ++set) {
+    for (size_t left = in.GetCount(); left > 0; --left) {
+      const NodeId node = in.GetBelow(nodes.id_limit());
+      if (!in.Require(in.ok() && nodes.contains(node) && !Contains(set, node),
+                      "a member is unknown or repeats")) {
+        return;
+      }
+      Add(set, node);
+    }
+  }
+  free_ids_.resize(in.GetCount());
+  for (SetId& set : free_ids_) {
+    set = in.GetBelow(id_limit());
+    in.Require(in.ok() && size(set) == 0, "a free set has members");
+  }
+}
+
+}  // namespace shoal

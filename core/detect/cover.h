@@ -1,0 +1,71 @@
+#ifndef SHOAL_CORE_DETECT_COVER_H_
+#define SHOAL_CORE_DETECT_COVER_H_
+
+#include <cstdint>
+#include <limits>
+#include <span>
+#include <vector>
+
+#include "absl/container/inlined_vector.h"
+#include "core/base/codec.h"
+#include "core/graph/node_table.h"
+
+namespace shoal {
+
+// Dense, and recycled.
+using SetId = uint32_t;
+inline constexpr SetId kNoSet = std::numeric_limits<SetId>::max();
+
+// Sets of nodes that may overlap, readable from both sides. A change costs the
+// number of sets that a node is in, whatever their sizes. Orders depend only on
+// the sequence of changes, and any change invalidates the spans.
+class Cover {
+ public:
+  struct Membership {
+    SetId set;
+    uint32_t position;  // In members(set).
+  };
+
+  // A new, empty set.
+  SetId Create();
+  // Frees the id of an empty set.
+  void Release(SetId set) { free_ids_.push_back(set); }
+
+  // Requires that `node` is not in `set`.
+  void Add(SetId set, NodeId node);
+  // Requires that `node` is in `set`.
+  void Remove(SetId set, NodeId node);
+
+  bool Contains(SetId set, NodeId node) const {
+    for (const Membership& membership : memberships(node)) {
+      if (membership.set == set) return true;
+    }
+    return false;
+  }
+  std::span<const NodeId> members(SetId set) const { return members_[set]; }
+  size_t size(SetId set) const { return members_[set].size(); }
+  std::span<const Membership> memberships(NodeId node) const {
+    if (node >= memberships_.size()) return {};
+    return {memberships_[node].data(), memberships_[node].size()};
+  }
+
+  // Every id is below this. A free id has no members.
+  size_t id_limit() const { return members_.size(); }
+
+  // Keeps the ids and every order. Load requires an empty cover.
+  void Save(Encoder& out) const;
+  void Load(Decoder& in, const NodeTable& nodes);
+
+ private:
+  using Memberships = absl::InlinedVector<Membership, 2>;
+
+  Memberships::iterator Find(SetId set, NodeId node);
+
+  std::vector<std::vector<NodeId>> members_;
+  std::vector<Memberships> memberships_;  // By node, ascending by set.
+  std::vector<SetId> free_ids_;
+};
+
+}  // namespace shoal
+
+#endif  // SHOAL_CORE_DETECT_COVER_H_

@@ -1,0 +1,79 @@
+#ifndef SHOAL_CORE_DETECT_LEIDEN_REVIEW_SCHEDULE_H_
+#define SHOAL_CORE_DETECT_LEIDEN_REVIEW_SCHEDULE_H_
+
+#include <deque>
+#include <optional>
+#include <vector>
+
+#include "core/base/codec.h"
+#include "core/base/time.h"
+#include "core/base/work_list.h"
+#include "core/detect/modularity/partition.h"
+#include "core/detect/pace.h"
+
+namespace shoal {
+
+// Says when each group is to be reviewed for a split or a merge.
+//
+// A group runs up a debt: the weight that changed at its members. It is due
+// when that passes a quarter of its volume, which makes the cost of reviews a
+// constant for each change, or when it has been in debt for a while.
+class ReviewSchedule {
+ public:
+  // `partition` must outlive the schedule.
+  ReviewSchedule(const Partition& partition, const Pace& pace)
+      : partition_(partition), pace_(pace) {}
+
+  void Charge(GroupId group, Weight amount);
+
+  // Gives every group a small debt, a few in each of the coming steps.
+  void StartSweep() { unswept_ = partition_.group_id_limit(); }
+
+  // Makes due the groups that have waited long enough by `time`, and sweeps up
+  // to `sweep_budget` more.
+  void BeginStep(Time time, size_t sweep_budget);
+
+  // Makes due every group that is in debt or not yet swept.
+  void MakeAllDue();
+
+  // A group that is due, whose debt is then forgiven.
+  std::optional<GroupId> TakeDue();
+
+  // Starts the wait of the groups that fell into debt in this step.
+  void EndStep(Time time);
+
+  Time NextWakeUp() const;
+
+  void Save(Encoder& out) const;
+  void Load(Decoder& in);
+
+ private:
+  struct Account {
+    Weight debt = 0;
+    Moment deadline = 0;
+  };
+  struct Reminder {
+    Moment deadline;
+    GroupId group;
+  };
+
+  bool IsCurrent(const Reminder& reminder) const {
+    const Account& account = accounts_[reminder.group];
+    return account.debt > 0 && account.deadline == reminder.deadline;
+  }
+  void Sweep(size_t budget);
+
+  const Partition& partition_;
+  const Pace pace_;
+
+  std::vector<Account> accounts_;  // By group.
+  WorkList due_;
+  WorkList newly_in_debt_;
+  std::deque<Reminder> reminders_;  // By deadline. Some are no longer current.
+  size_t unswept_ = 0;              // The groups with ids below this.
+  Moment last_step_ = 0;
+};
+
+}  // namespace shoal
+
+#endif  // SHOAL_CORE_DETECT_LEIDEN_REVIEW_SCHEDULE_H_

@@ -1,0 +1,127 @@
+#include "core/detect/leiden/reviewer.h"
+
+#include <algorithm>
+#include <utility>
+
+#include "core/detect/leiden/resolution.h"
+
+namespace shoal {
+namespace {
+
+// A merge needs this share more weight between two groups than the resolution
+// asks, and a split this share less.
+constexpr double kMargin = 0.15;
+
+// The part of ResolutionAtScale that a merge must meet.
+constexpr double kSmallGroupGuard = 0.7;
+constexpr int kPasses = 1;
+
+}  // namespace
+
+int64_t Reviewer::Review(GroupId group, double resolution) {
+  if (partition_.volume(group) == 0) return 0;
+  ReadGroup(group);
+  for (const NodeId node : members_) mover_.Reconsider(node);
+
+  const double penalty = (1 - kMargin) * resolution / partition_.total_volume();
+  const uint32_t part_count = leiden_.Run(subgraph_, penalty, kPasses);
+  if (part_count > 1 && SplitPays(part_count, penalty))
+    return Split(part_count);
+
+  const GroupId partner = BestPartner(group, resolution);
+  return partner == kNoGroup ? 0 : Merge(group, partner);
+}
+
+void Reviewer::ReadGroup(GroupId group) {
+  members_.assign(partition_.members(group).begin(),
+                  partition_.members(group).end());
+  position_.resize(graph_.nodes().id_limit());
+  for (uint32_t index = 0; index < members_.size(); ++index) {
+    position_[members_[index]] = index;
+  }
+  subgraph_.Clear();
+  weight_to_.Clear();
+  for (const NodeId node : members_) {
+    for (const Neighbor& neighbor : graph_.neighbors(node)) {
+      const GroupId other = partition_.group_of(neighbor.node);
+      if (other == group) {
+        subgraph_.AddLink(position_[neighbor.node], neighbor.weight);
+      } else {
+        weight_to_.Add(other, neighbor.weight);
+      }
+    }
+    subgraph_.FinishNode(graph_.strength(node));
+  }
+}
+
+bool Reviewer::SplitPays(uint32_t part_count, double penalty) {
+  const std::span<const uint32_t> parts = leiden_.parts();
+  part_volumes_.assign(part_count, 0);
+  double cut = 0;  // Counts each edge from both ends.
+  double volume = 0;
+  for (uint32_t node = 0; node < subgraph_.size(); ++node) {
+    part_volumes_[parts[node]] += subgraph_.volume(node);
+    volume += subgraph_.volume(node);
+    for (const auto& link : subgraph_.links(node)) {
+      if (parts[link.node] != parts[node]) cut += link.weight;
+    }
+  }
+  double allowed = 0;
+  for (const double part : part_volumes_) {
+    allowed += penalty * part * (volume - part);
+  }
+  return cut < allowed;
+}
+
+int64_t Reviewer::Split(uint32_t part_count) {
+  const std::span<const uint32_t> parts = leiden_.parts();
+  std::vector<uint32_t> sizes(part_count);
+  for (const uint32_t part : parts) ++sizes[part];
+  const auto largest = std::ranges::max_element(sizes);
+
+  std::vector<GroupId> new_groups(part_count, kNoGroup);
+  for (uint32_t index = 0; index < members_.size(); ++index) {
+    if (parts[index] == largest - sizes.begin()) continue;
+    GroupId& group = new_groups[parts[index]];
+    if (group == kNoGroup) group = partition_.CreateGroup();
+    mover_.Move(members_[index], group);
+  }
+  return members_.size() - *largest;
+}
+
+GroupId Reviewer::BestPartner(GroupId group, double resolution) const {
+  const Weight volume = partition_.volume(group);
+  GroupId best = kNoGroup;
+  double best_gain = 0;
+  for (const GroupId other : weight_to_.keys()) {
+    const double chance = static_cast<double>(volume) *
+                          partition_.volume(other) / partition_.total_volume();
+    const auto gain_at = [&](double tested) {
+      return weight_to_[other] - (1 + kMargin) * tested * chance;
+    };
+    double gain = gain_at(resolution);
+    if (gain > best_gain && guard_small_groups_) {
+      const Weight joint = volume + partition_.volume(other);
+      gain = std::min(gain, gain_at(kSmallGroupGuard *
+                                    ResolutionAtScale(partition_, joint)));
+    }
+    if (gain > best_gain) {
+      best = other;
+      best_gain = gain;
+    }
+  }
+  return best;
+}
+
+int64_t Reviewer::Merge(GroupId a, GroupId b) {
+  if (partition_.members(a).size() < partition_.members(b).size()) {
+    std::swap(a, b);
+  }
+  const size_t moved = partition_.members(b).size();
+  while (!partition_.members(b).empty()) {
+    mover_.Move(partition_.members(b).back(), a);
+  }
+  return moved;
+}
+
+}  // namespace shoal

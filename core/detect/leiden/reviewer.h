@@ -1,0 +1,59 @@
+#ifndef SHOAL_CORE_DETECT_LEIDEN_REVIEWER_H_
+#define SHOAL_CORE_DETECT_LEIDEN_REVIEWER_H_
+
+#include <cstdint>
+#include <vector>
+
+#include "core/base/tally.h"
+#include "core/detect/leiden/node_mover.h"
+#include "core/detect/modularity/compact_graph.h"
+#include "core/detect/modularity/partition.h"
+#include "core/detect/modularity/static_leiden.h"
+#include "core/graph/graph.h"
+
+namespace shoal {
+
+// Splits and merges groups, which moves of single nodes seldom do. Each change
+// must pay by a margin, and raises the same modularity as a move does, so that
+// they cannot undo each other for ever. It keeps nothing between reviews.
+class Reviewer {
+ public:
+  // All three must outlive the reviewer. With `guard_small_groups`, a merge
+  // must also pay at ResolutionAtScale.
+  Reviewer(const Graph& graph, Partition& partition, NodeMover& mover,
+           bool guard_small_groups)
+      : graph_(graph),
+        partition_(partition),
+        mover_(mover),
+        guard_small_groups_(guard_small_groups) {}
+
+  // Splits `group` if that pays, and otherwise merges it with its best
+  // neighbour if that does. Costs the group's edges. Returns the number of
+  // nodes moved.
+  int64_t Review(GroupId group, double resolution);
+
+ private:
+  // Fills `members_`, `subgraph_` and `weight_to_`.
+  void ReadGroup(GroupId group);
+  bool SplitPays(uint32_t part_count, double penalty);
+  int64_t Split(uint32_t part_count);
+  // The neighbour with which a merge pays most, or kNoGroup.
+  GroupId BestPartner(GroupId group, double resolution) const;
+  int64_t Merge(GroupId a, GroupId b);
+
+  const Graph& graph_;
+  Partition& partition_;
+  NodeMover& mover_;
+  const bool guard_small_groups_;
+
+  std::vector<NodeId> members_;
+  std::vector<uint32_t> position_;  // In `members_`, by node.
+  CompactGraph subgraph_;
+  Tally<Weight> weight_to_;  // By neighbouring group.
+  StaticLeiden leiden_;
+  std::vector<double> part_volumes_;
+};
+
+}  // namespace shoal
+
+#endif  // SHOAL_CORE_DETECT_LEIDEN_REVIEWER_H_
