@@ -2,8 +2,17 @@ shoal_library(base absl::status absl::statusor absl::strings absl::str_format
   absl::time)
 shoal_library(graph core_base absl::flat_hash_map absl::flat_hash_set
   absl::inlined_vector)
-shoal_library(lifecycle core_graph absl::btree)
-shoal_library(engine core_lifecycle)
+
+shoal_library(detect core_graph)
+shoal_library(detect/modularity core_detect absl::int128)
+shoal_library(detect/leiden core_detect_modularity)
+shoal_library(detect/registry
+  core_detect_leiden
+)
+
+shoal_library(lifecycle core_detect absl::btree)
+shoal_library(engine core_lifecycle core_detect_registry absl::memory)
+
 shoal_library(analysis core_engine)
 shoal_library(analysis/score core_lifecycle)
 shoal_library(analysis/generate core_analysis_score core_engine)

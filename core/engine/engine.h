@@ -12,12 +12,19 @@
 #include "absl/status/statusor.h"
 #include "absl/strings/string_view.h"
 #include "core/base/time.h"
+#include "core/base/work_list.h"
 #include "core/engine/change.h"
 #include "core/engine/options.h"
 #include "core/graph/graph.h"
 #include "core/lifecycle/event.h"
 
 namespace shoal {
+
+class Detector;
+class Groups;
+class Ledger;
+class Tracker;
+class Window;
 
 // Rises with every change to the code that can give other events for the same
 // input, or that saves the private state of a detector or the tracker anew.
@@ -38,17 +45,6 @@ struct EngineStats {
   bool operator==(const EngineStats&) const = default;
 };
 
-// Everything that subscribers have been told: the fold of a graph's events.
-struct Publication {
-  Revision revision = 0;
-  // The greatest id that any event has had.
-  CommunityId last_id = 0;
-  EventCounts events;
-  std::vector<Community> communities;  // By id.
-
-  bool operator==(const Publication&) const = default;
-};
-
 // One graph's clock and steps: changes in, lifecycle events out.
 //
 // The events depend only on the sequence of changes, clock moves and flushes:
@@ -66,6 +62,8 @@ class Engine {
   // newer format.
   static absl::StatusOr<std::unique_ptr<Engine>> Restore(
       const GraphOptions& options, absl::string_view checkpoint);
+
+  ~Engine();
 
   // Each change must have passed ValidateChange.
   ChangeCounts Apply(std::span<const Change> changes);
@@ -89,12 +87,12 @@ class Engine {
   std::string Save() const;
 
   // With the defaults filled in.
-  const GraphOptions& options() const;
+  const GraphOptions& options() const { return options_; }
   // The greatest time seen, if any.
-  std::optional<Time> clock() const;
+  std::optional<Time> clock() const { return clock_; }
   Revision revision() const;
   // The live graph. It includes the changes of a step that is still open.
-  const Graph& graph() const;
+  const Graph& graph() const { return graph_; }
 
   // Takes constant time.
   EngineStats Stats() const;
@@ -109,6 +107,47 @@ class Engine {
   // In no order, and empty if there is no such community. Valid until the next
   // call that is not const.
   std::span<const NodeId> MembersOf(CommunityId community) const;
+
+  // Recomputes what the detector and the tracker maintain, and gives Internal
+  // if that differs. Slow; for tests. Requires that no step is open.
+  absl::Status CheckInvariants() const;
+
+ private:
+  explicit Engine(GraphOptions resolved);
+
+  void Apply(const Change& change, ChangeCounts& counts);
+  // These return whether the graph changed.
+  bool Interact(const Change& change, ChangeCounts& counts);
+  bool Remove(const Change& change);
+  void Forward(const EdgeChange& change);
+  void ExpireDue();
+
+  void OpenStep();
+  void EndStep(bool finalize);
+
+  // Makes new groups, a new detector and a new tracker.
+  void ResetDetection();
+  // Has those go on from the ledger's communities.
+  void DetectFromLedger();
+  absl::Status Load(absl::string_view checkpoint);
+
+  const GraphOptions options_;
+
+  Graph graph_;
+  std::unique_ptr<Window> window_;
+  std::unique_ptr<Ledger> ledger_;
+  std::unique_ptr<Groups> groups_;
+  std::unique_ptr<Detector> detector_;
+  std::unique_ptr<Tracker> tracker_;
+
+  std::optional<Time> clock_;
+  // Set while a step is open, to when the clock alone ends it.
+  std::optional<Time> step_deadline_;
+  int64_t changes_in_step_ = 0;
+  WorkList emptied_;  // The nodes that lost their last edge in this step.
+  std::vector<NodeId> departed_;  // Scratch.
+  ChangeCounts counts_;
+  std::vector<Event> events_;
 };
 
 }  // namespace shoal

@@ -90,6 +90,17 @@ class EventCounts {
   std::array<int64_t, kEventTypes.size()> counts_ = {};
 };
 
+// Everything that subscribers have been told: the fold of a graph's events.
+struct Publication {
+  Revision revision = 0;
+  // The greatest id that any event has had.
+  CommunityId last_id = 0;
+  EventCounts events;
+  std::vector<Community> communities;  // By id.
+
+  bool operator==(const Publication&) const = default;
+};
+
 }  // namespace shoal
 
 #endif  // SHOAL_CORE_LIFECYCLE_EVENT_H_

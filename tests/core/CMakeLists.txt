@@ -1,2 +1,3 @@
 shoal_test(base)
 shoal_test(analysis core_analysis core_analysis_generate simdjson::simdjson)
+shoal_test(engine)

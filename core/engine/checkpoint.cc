@@ -1,0 +1,97 @@
+// Engine::Save and Engine::Restore.
+//
+// A checkpoint has two parts. The first holds the facts: the clock, the graph,
+// the window and the ledger. Every later release must be able to read it, so a
+// change to how any of those is saved needs a new kCheckpointFormat and a way
+// to read the old. The second holds the working state of the detector and the
+// tracker, which only the same kEngineVersion reads.
+
+#include <utility>
+
+#include "absl/strings/str_cat.h"
+#include "core/base/codec.h"
+#include "core/base/status_macros.h"
+#include "core/detect/detector.h"
+#include "core/engine/engine.h"
+#include "core/graph/window.h"
+#include "core/lifecycle/ledger.h"
+#include "core/lifecycle/tracker.h"
+
+namespace shoal {
+namespace {
+
+constexpr uint64_t kCheckpointFormat = 1;
+
+constexpr std::array kChangeCounts = {
+    &ChangeCounts::applied, &ChangeCounts::too_late, &ChangeCounts::self_loops,
+    &ChangeCounts::absent, &ChangeCounts::late};
+
+void PutOptionalTime(std::optional<Time> time, Encoder& out) {
+  out.PutBool(time.has_value());
+  if (time) out.PutTime(*time);
+}
+
+std::optional<Time> GetOptionalTime(Decoder& in) {
+  if (!in.GetBool()) return std::nullopt;
+  return in.GetTime();
+}
+
+}  // namespace
+
+std::string Engine::Save() const {
+  Encoder out;
+  out.PutUint(kCheckpointFormat);
+  out.PutUint(kEngineVersion);
+  PutOptionalTime(clock_, out);
+  for (const auto count : kChangeCounts) out.PutInt(counts_.*count);
+  graph_.Save(out);
+  window_->Save(out);
+  emptied_.Save(out);
+  ledger_->Save(out);
+
+  PutOptionalTime(step_deadline_, out);
+  out.PutInt(changes_in_step_);
+  groups_->Save(out);
+  detector_->Save(out);
+  tracker_->Save(out);
+  return std::move(out).Finish();
+}
+
+absl::StatusOr<std::unique_ptr<Engine>> Engine::Restore(
+    const GraphOptions& options, absl::string_view checkpoint) {
+  SHOAL_ASSIGN_OR_RETURN(std::unique_ptr<Engine> engine, Create(options));
+  SHOAL_RETURN_IF_ERROR(engine->Load(checkpoint));
+  return engine;
+}
+
+absl::Status Engine::Load(absl::string_view checkpoint) {
+  Decoder in(checkpoint);
+  const uint64_t format = in.GetUint();
+  if (format > kCheckpointFormat) {
+    return absl::FailedPreconditionError(
+        absl::StrCat("the checkpoint has format ", format,
+                     ", which only a newer release of shoal can read"));
+  }
+  const uint64_t engine_version = in.GetUint();
+  clock_ = GetOptionalTime(in);
+  for (const auto count : kChangeCounts) counts_.*count = in.GetInt();
+  graph_.Load(in);
+  if (in.ok()) window_->Load(in);
+  emptied_.Load(in, graph_.nodes().id_limit());
+  ledger_->Load(in);
+  SHOAL_RETURN_IF_ERROR(in.status());
+
+  if (engine_version != kEngineVersion) {
+    DetectFromLedger();
+    return absl::OkStatus();
+  }
+  step_deadline_ = GetOptionalTime(in);
+  changes_in_step_ = in.GetInt();
+  groups_->Load(in, graph_.nodes());
+  if (in.ok()) detector_->Load(in);
+  if (in.ok()) tracker_->Load(in);
+  in.Require(in.done(), "there are bytes after its end");
+  return in.status();
+}
+
+}  // namespace shoal

@@ -1,0 +1,263 @@
+#include "core/engine/engine.h"
+
+#include <algorithm>
+#include <utility>
+
+#include "absl/memory/memory.h"
+#include "core/base/status_macros.h"
+#include "core/detect/registry/registry.h"
+#include "core/graph/window.h"
+#include "core/lifecycle/ledger.h"
+#include "core/lifecycle/tracker.h"
+
+namespace shoal {
+namespace {
+
+// The first multiple of `span` after `time`.
+Time NextBoundary(Time time, Duration span) {
+  const Duration past = (time.time_since_epoch() % span + span) % span;
+  return time - past + span;
+}
+
+// How long the detector may put work off. With no settling to go by it takes
+// the default's, since no wait at all would cost a review for each change.
+std::optional<Duration> DetectorWait(const GraphOptions& options) {
+  if (options.settle > Duration::zero()) return options.settle;
+  if (options.ttl == kForever) return std::nullopt;
+  return std::max(options.ttl / 4, Duration(1));
+}
+
+}  // namespace
+
+absl::StatusOr<std::unique_ptr<Engine>> Engine::Create(
+    const GraphOptions& options) {
+  SHOAL_ASSIGN_OR_RETURN(GraphOptions resolved, ResolveOptions(options));
+  return absl::WrapUnique(new Engine(std::move(resolved)));
+}
+
+Engine::Engine(GraphOptions resolved)
+    : options_(std::move(resolved)),
+      window_(std::make_unique<Window>(graph_, options_.weights)),
+      ledger_(std::make_unique<Ledger>(graph_.nodes(), options_.ttl)) {
+  ResetDetection();
+}
+
+Engine::~Engine() = default;
+
+ChangeCounts Engine::Apply(std::span<const Change> changes) {
+  ChangeCounts counts;
+  for (const Change& change : changes) Apply(change, counts);
+  counts_ += counts;
+  return counts;
+}
+
+void Engine::Apply(const Change& change, ChangeCounts& counts) {
+  if (change.time) AdvanceClock(*change.time);
+  if (change.source == change.target) {
+    ++counts.self_loops;
+    return;
+  }
+  if (change.action == Action::kInteract) {
+    if (!Interact(change, counts)) return;
+  } else if (!Remove(change)) {
+    ++counts.absent;
+    return;
+  }
+  ++counts.applied;
+  if (++changes_in_step_ == options_.step->count) EndStep(/*finalize=*/false);
+}
+
+bool Engine::Interact(const Change& change, ChangeCounts& counts) {
+  if (!clock_) clock_ = Time();
+  const Time time = change.time.value_or(*clock_);
+  const Time expiry = After(time, change.ttl.value_or(options_.ttl));
+  if (expiry <= *clock_) {
+    ++counts.too_late;
+    return false;
+  }
+  if (time < *clock_) ++counts.late;
+  const NodeId source = graph_.AddNode(change.source);
+  const NodeId target = graph_.AddNode(change.target);
+  Forward(window_->Add(source, target, ToWeight(change.weight), expiry));
+  return true;
+}
+
+bool Engine::Remove(const Change& change) {
+  const std::optional<NodeId> source = graph_.nodes().Find(change.source);
+  if (!source || graph_.degree(*source) == 0) return false;
+  if (change.action == Action::kRemoveNode) {
+    while (graph_.degree(*source) > 0) {
+      Forward(window_->Remove(graph_.neighbors(*source).back().edge));
+    }
+    return true;
+  }
+  const std::optional<NodeId> target = graph_.nodes().Find(change.target);
+  const std::optional<EdgeId> edge =
+      target ? graph_.FindEdge(*source, *target) : std::nullopt;
+  if (edge) Forward(window_->Remove(*edge));
+  return edge.has_value();
+}
+
+void Engine::Forward(const EdgeChange& change) {
+  OpenStep();
+  detector_->OnEdgeChange(change);
+  for (const NodeId node : {change.u, change.v}) {
+    if (graph_.degree(node) == 0) emptied_.Push(node);
+  }
+}
+
+void Engine::AdvanceClock(Time time) {
+  if (!clock_) clock_ = time;
+  if (time <= *clock_) return;
+  while (true) {
+    const Time step_end = step_deadline_.value_or(kNever);
+    const Time expiry = window_->NextExpiry();
+    const Time wake_up = step_deadline_ ? kNever : detector_->NextWakeUp();
+    // Groups that are in the middle of a step must not be published.
+    const Time settled =
+        groups_->moves().empty() ? tracker_->NextDeadline() : kNever;
+    const Time next = std::min({step_end, expiry, wake_up, settled});
+    if (next > time) break;
+    clock_ = std::max(*clock_, next);
+
+    // A span ends before the expiries at its end, so that a step as long as the
+    // TTL sees all of its own interactions.
+    if (next == step_end) {
+      EndStep(/*finalize=*/false);
+    } else if (next == expiry) {
+      ExpireDue();
+    } else if (next == wake_up) {
+      OpenStep();
+      if (options_.step->count > 0) EndStep(/*finalize=*/false);
+    } else {
+      tracker_->EndStep({.time = *clock_});
+      ledger_->Publish(*clock_, events_);
+    }
+  }
+  clock_ = time;
+}
+
+void Engine::ExpireDue() {
+  while (window_->NextExpiry() <= *clock_) {
+    if (const auto change = window_->ExpireNext()) Forward(*change);
+  }
+  if (step_deadline_ && options_.step->per_event()) EndStep(/*finalize=*/false);
+}
+
+void Engine::Flush(bool finalize) {
+  if (step_deadline_ || (finalize && clock_)) EndStep(finalize);
+}
+
+void Engine::OpenStep() {
+  if (step_deadline_) return;
+  step_deadline_ = options_.step->count > 0
+                       ? After(*clock_, options_.ttl)
+                       : NextBoundary(*clock_, options_.step->span);
+}
+
+void Engine::EndStep(bool finalize) {
+  departed_.clear();
+  while (!emptied_.empty()) {
+    const NodeId node = emptied_.Pop();
+    if (graph_.degree(node) == 0) departed_.push_back(node);
+  }
+  const StepEnd step = {*clock_, departed_, finalize};
+  detector_->EndStep(step);
+  tracker_->EndStep(step);
+  ledger_->Publish(*clock_, events_);
+  groups_->EndStep();
+  for (const NodeId node : departed_) graph_.ReleaseNode(node);
+  step_deadline_.reset();
+  changes_in_step_ = 0;
+}
+
+std::vector<Event> Engine::TakeEvents() { return std::exchange(events_, {}); }
+
+void Engine::Adopt(const Publication& publication) {
+  for (const Community& community : publication.communities) {
+    for (const std::string& name : community.members) {
+      const NodeId node = graph_.AddNode(name);
+      if (graph_.degree(node) == 0) emptied_.Push(node);
+    }
+    clock_ = std::max(community.birth_time, clock_.value_or(kEarliestTime));
+  }
+  events_.clear();
+  ledger_ = std::make_unique<Ledger>(graph_.nodes(), options_.ttl);
+  ledger_->Adopt(publication);
+  DetectFromLedger();
+}
+
+void Engine::ResetDetection() {
+  tracker_.reset();
+  detector_.reset();
+  groups_ = std::make_unique<Groups>();
+  const Algorithm& algorithm = **FindAlgorithm(options_.algorithm);
+  detector_ =
+      algorithm.create({graph_, *groups_, Pace(graph_, DetectorWait(options_))},
+                       DetectorOptions(options_.algorithm_options));
+  tracker_ = std::make_unique<Tracker>(
+      graph_, *groups_, *ledger_,
+      TrackerOptions{.min_size = static_cast<size_t>(options_.min_size),
+                     .settle = options_.settle,
+                     .max_settle = options_.max_settle});
+}
+
+void Engine::DetectFromLedger() {
+  ResetDetection();
+  if (!clock_) return;
+  std::vector<std::vector<NodeId>> communities;
+  for (const auto& [id, slot] : ledger_->slots_by_id()) {
+    const std::span<const NodeId> members = ledger_->cover().members(slot);
+    communities.emplace_back(members.begin(), members.end());
+  }
+  detector_->Adopt(communities);
+  OpenStep();
+  if (options_.step->per_event()) step_deadline_ = clock_;
+}
+
+Revision Engine::revision() const { return ledger_->revision(); }
+
+EngineStats Engine::Stats() const {
+  DetectorReport report = detector_->Report();
+  return {
+      .node_count = static_cast<int64_t>(graph_.node_count()),
+      .edge_count = static_cast<int64_t>(graph_.edge_count()),
+      .total_weight = ToDouble(graph_.total_weight()),
+      .community_count = std::ssize(ledger_->slots_by_id()),
+      .settling_count = static_cast<int64_t>(tracker_->settling_count()),
+      .changes = counts_,
+      .events = ledger_->event_counts(),
+      .detector_figures = std::move(report.figures),
+      .notices = std::move(report.notices),
+  };
+}
+
+Publication Engine::Published() const { return ledger_->Published(); }
+
+std::vector<CommunityId> Engine::CommunityIds() const {
+  std::vector<CommunityId> ids;
+  for (const auto& [id, slot] : ledger_->slots_by_id()) ids.push_back(id);
+  return ids;
+}
+
+std::vector<CommunityId> Engine::CommunitiesOf(NodeId node) const {
+  std::vector<CommunityId> ids;
+  for (const auto& membership : ledger_->cover().memberships(node)) {
+    ids.push_back(ledger_->id(membership.set));
+  }
+  std::ranges::sort(ids);
+  return ids;
+}
+
+std::span<const NodeId> Engine::MembersOf(CommunityId community) const {
+  const auto found = ledger_->slots_by_id().find(community);
+  if (found == ledger_->slots_by_id().end()) return {};
+  return ledger_->cover().members(found->second);
+}
+
+absl::Status Engine::CheckInvariants() const {
+  SHOAL_RETURN_IF_ERROR(detector_->CheckInvariants());
+  return tracker_->CheckInvariants();
+}
+
+}  // namespace shoal

@@ -1,0 +1,107 @@
+#include "core/lifecycle/agenda.h"
+
+#include <algorithm>
+
+namespace shoal {
+namespace {
+
+// Where settling follows activity: the interactions before the first look, the
+// share of its edges that makes a change ripe, and the longest wait in waits.
+constexpr Moment kFirstLook = 8;
+constexpr double kRipeWhenRenewed = 0.25;
+constexpr Moment kLongestWait = 4;
+
+}  // namespace
+
+bool Agenda::SetPending(Subject subject, bool pending, Time now) {
+  if (pending == IsPending(subject)) return false;
+  if (!pending) {
+    Extract(subject);
+    return true;
+  }
+  const Moment since = pace_.Now(now);
+  const Moment wait = pace_.Wait();
+  Insert(subject,
+         {.first_seen = now,
+          .interactions_before = graph_.interaction_count(),
+          .since = since,
+          .wait = wait,
+          .next_look = since + (pace_.follows_activity() ? kFirstLook : wait)});
+  return true;
+}
+
+void Agenda::HandOver(Subject subject, Subject heir) {
+  if (IsPending(subject) && !IsPending(heir)) Insert(heir, Extract(subject));
+}
+
+std::optional<Subject> Agenda::FirstDue(Time now) const {
+  if (looks_.empty() || looks_.begin()->first > pace_.Now(now)) {
+    return std::nullopt;
+  }
+  return First();
+}
+
+std::optional<Subject> Agenda::First() const {
+  if (looks_.empty()) return std::nullopt;
+  return looks_.begin()->second;
+}
+
+bool Agenda::IsRipe(Subject subject, const Support& support, Time now) const {
+  const Item& pending = item(subject);
+  const Moment age = pace_.Now(now) - pending.since;
+  if (age >= LongestWait(pending)) return true;
+  return support.strong &&
+         (age >= pending.wait ||
+          (pace_.follows_activity() && support.renewed >= kRipeWhenRenewed));
+}
+
+void Agenda::Postpone(Subject subject, Time now) {
+  Item pending = Extract(subject);
+  const Moment age = pace_.Now(now) - pending.since;
+  // Looks thin out with age, which bounds their number.
+  const Moment growth = pace_.follows_activity() ? age / 2 : age / 5;
+  const Moment limit = age < pending.wait ? pending.wait : LongestWait(pending);
+  pending.next_look = pending.since + std::min(age + growth + 1, limit);
+  Insert(subject, pending);
+}
+
+Moment Agenda::LongestWait(const Item& item) const {
+  return max_settle_ ? max_settle_->count() : kLongestWait * item.wait;
+}
+
+void Agenda::Insert(Subject subject, const Item& item) {
+  items_.emplace(subject, item);
+  looks_.emplace(item.next_look, subject);
+}
+
+Agenda::Item Agenda::Extract(Subject subject) {
+  const Item extracted = items_.extract(subject).mapped();
+  looks_.erase({extracted.next_look, subject});
+  return extracted;
+}
+
+void Agenda::Save(Encoder& out) const {
+  out.PutUint(looks_.size());
+  for (const auto& [next_look, subject] : looks_) {
+    const Item& pending = item(subject);
+    out.PutUint(subject.kind);
+    out.PutUint(subject.id);
+    out.PutTime(pending.first_seen);
+    for (const int64_t value : {pending.interactions_before, pending.since,
+                                pending.wait, next_look}) {
+      out.PutInt(value);
+    }
+  }
+}
+
+void Agenda::Load(Decoder& in, const std::array<size_t, 3>& id_limits) {
+  for (size_t left = in.GetCount(); left > 0; --left) {
+    const auto kind = static_cast<Subject::Kind>(in.GetBelow(id_limits.size()));
+    const Subject subject = {kind, in.GetBelow(id_limits[kind])};
+    if (!in.Require(!IsPending(subject), "a pending change repeats")) return;
+    Insert(subject,
+           {in.GetTime(), in.GetInt(), in.GetInt(), in.GetInt(), in.GetInt()});
+  }
+}
+
+}  // namespace shoal

@@ -1,0 +1,88 @@
+#include "core/lifecycle/graveyard.h"
+
+#include <algorithm>
+#include <utility>
+
+namespace shoal {
+namespace {
+
+constexpr size_t kMaxNames = 1'000'000;
+
+}  // namespace
+
+void Graveyard::Bury(CommunityId id, std::vector<std::string> names, Time now) {
+  std::ranges::sort(names);
+  names.erase(std::unique(names.begin(), names.end()), names.end());
+  const Plot plot = graves_.empty() ? 0 : graves_.rbegin()->first + 1;
+  for (const std::string& name : names) plots_by_name_[name].push_back(plot);
+  name_count_ += names.size();
+  graves_.emplace(plot, Grave{id, now, std::move(names)});
+  ForgetOldest(now);
+}
+
+std::optional<CommunityId> Graveyard::Raise(std::span<const NodeId> members,
+                                            const NodeTable& nodes, Time now) {
+  ForgetOldest(now);
+  std::map<Plot, size_t> shared_by_plot;
+  for (const NodeId node : members) {
+    const auto found = plots_by_name_.find(nodes.name(node));
+    if (found == plots_by_name_.end()) continue;
+    for (const Plot plot : found->second) ++shared_by_plot[plot];
+  }
+
+  std::optional<Plot> best;
+  double best_similarity = 0.5;
+  for (const auto& [plot, shared] : shared_by_plot) {
+    const size_t either =
+        members.size() + graves_.at(plot).names.size() - shared;
+    const double similarity = static_cast<double>(shared) / either;
+    if (similarity >= best_similarity) {
+      best = plot;
+      best_similarity = similarity;
+    }
+  }
+  if (!best) return std::nullopt;
+  const CommunityId id = graves_.at(*best).id;
+  Forget(*best);
+  return id;
+}
+
+void Graveyard::Forget(Plot plot) {
+  const auto grave = graves_.extract(plot);
+  for (const std::string& name : grave.mapped().names) {
+    const auto entry = plots_by_name_.find(name);
+    entry->second.erase(std::ranges::find(entry->second, plot));
+    if (entry->second.empty()) plots_by_name_.erase(entry);
+  }
+  name_count_ -= grave.mapped().names.size();
+}
+
+void Graveyard::ForgetOldest(Time now) {
+  while (!graves_.empty() &&
+         (name_count_ > kMaxNames ||
+          After(graves_.begin()->second.death_time, memory_) < now)) {
+    Forget(graves_.begin()->first);
+  }
+}
+
+void Graveyard::Save(Encoder& out) const {
+  out.PutUint(graves_.size());
+  for (const auto& [plot, grave] : graves_) {
+    out.PutInt(grave.id);
+    out.PutTime(grave.death_time);
+    out.PutUint(grave.names.size());
+    for (const std::string& name : grave.names) out.PutString(name);
+  }
+}
+
+void Graveyard::Load(Decoder& in) {
+  for (size_t left = in.GetCount(); left > 0; --left) {
+    const CommunityId id = in.GetInt();
+    const Time death_time = in.GetTime();
+    std::vector<std::string> names(in.GetCount());
+    for (std::string& name : names) name = std::string(in.GetString());
+    Bury(id, std::move(names), death_time);
+  }
+}
+
+}  // namespace shoal

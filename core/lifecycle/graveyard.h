@@ -1,0 +1,60 @@
+#ifndef SHOAL_CORE_LIFECYCLE_GRAVEYARD_H_
+#define SHOAL_CORE_LIFECYCLE_GRAVEYARD_H_
+
+#include <cstdint>
+#include <map>
+#include <optional>
+#include <span>
+#include <string>
+#include <vector>
+
+#include "absl/container/flat_hash_map.h"
+#include "absl/container/inlined_vector.h"
+#include "core/base/codec.h"
+#include "core/base/time.h"
+#include "core/graph/node_table.h"
+#include "core/lifecycle/event.h"
+
+namespace shoal {
+
+// Remembers who was in the communities that died lately, so that one that comes
+// back gets its id again. It holds names, since node ids are recycled.
+class Graveyard {
+ public:
+  // A community is remembered for `memory` after its death, which may be
+  // kForever. The oldest also go once all hold a million names.
+  explicit Graveyard(Duration memory) : memory_(memory) {}
+
+  // `names` may repeat.
+  void Bury(CommunityId id, std::vector<std::string> names, Time now);
+
+  // Takes out the community most like `members`, if their Jaccard similarity is
+  // at least a half. Of equals, the one that died last.
+  std::optional<CommunityId> Raise(std::span<const NodeId> members,
+                                   const NodeTable& nodes, Time now);
+
+  // Load requires an empty graveyard.
+  void Save(Encoder& out) const;
+  void Load(Decoder& in);
+
+ private:
+  struct Grave {
+    CommunityId id;
+    Time death_time;
+    std::vector<std::string> names;
+  };
+  using Plot = uint64_t;  // Rises with each burial.
+
+  void Forget(Plot plot);
+  void ForgetOldest(Time now);
+
+  const Duration memory_;
+
+  std::map<Plot, Grave> graves_;
+  absl::flat_hash_map<std::string, absl::InlinedVector<Plot, 2>> plots_by_name_;
+  size_t name_count_ = 0;
+};
+
+}  // namespace shoal
+
+#endif  // SHOAL_CORE_LIFECYCLE_GRAVEYARD_H_

@@ -1,0 +1,56 @@
+#ifndef SHOAL_CORE_LIFECYCLE_JUDGE_H_
+#define SHOAL_CORE_LIFECYCLE_JUDGE_H_
+
+#include <cstdint>
+#include <span>
+
+#include "core/detect/cover.h"
+#include "core/graph/graph.h"
+#include "core/lifecycle/agenda.h"
+#include "core/lifecycle/event.h"
+
+namespace shoal {
+
+// One set of a cover: a group or a community. kNoSet is the empty set.
+struct NodeSet {
+  bool Contains(NodeId node) const { return cover.Contains(set, node); }
+  std::span<const NodeId> members() const {
+    return set == kNoSet ? std::span<const NodeId>() : cover.members(set);
+  }
+
+  const Cover& cover;
+  SetId set;
+};
+
+struct Verdict {
+  Support support;
+  Evidence evidence;
+};
+
+// Weighs the evidence for a change that is settling, on the live graph.
+//
+// A detector picks the best of very many partitions, so on a sparse graph it
+// always finds a few nodes that look like a group. The edges used since a
+// change was first seen had no part in that choice, which makes them a fair
+// test.
+class Judge {
+ public:
+  // `interactions_before` is the graph's count when the change was first seen.
+  Judge(const Graph& graph, int64_t interactions_before)
+      : graph_(graph), interactions_before_(interactions_before) {}
+
+  // Each costs the edges of its first argument.
+  Verdict Birth(const NodeSet& group) const;
+  Verdict Split(const NodeSet& piece, const NodeSet& rest) const;
+  Verdict Merge(const NodeSet& smaller, const NodeSet& larger) const;
+  Verdict Death(const NodeSet& community) const;
+  Verdict Move(NodeId node, const NodeSet& from, const NodeSet& to) const;
+
+ private:
+  const Graph& graph_;
+  const int64_t interactions_before_;
+};
+
+}  // namespace shoal
+
+#endif  // SHOAL_CORE_LIFECYCLE_JUDGE_H_

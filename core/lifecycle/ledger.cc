@@ -1,0 +1,288 @@
+#include "core/lifecycle/ledger.h"
+
+#include <algorithm>
+#include <tuple>
+#include <utility>
+
+namespace shoal {
+namespace {
+
+// A dead community can come back for this many TTLs.
+constexpr int kTtlsRemembered = 10;
+
+Event Headline(EventType type, const Cause& cause) {
+  return {
+      .type = type, .first_seen = cause.first_seen, .evidence = cause.evidence};
+}
+
+void KeepEarliest(std::optional<Time>& earliest, std::optional<Time> time) {
+  if (time) earliest = std::min(*time, earliest.value_or(*time));
+}
+
+// Within a step, a split precedes its parent's loss, and whatever happens to a
+// community precedes its end.
+int PlaceInStep(EventType type) {
+  switch (type) {
+    case EventType::kBirth:
+    case EventType::kResurge:
+    case EventType::kSplit:
+      return 0;
+    case EventType::kShrink:
+      return 1;
+    case EventType::kMerge:
+    case EventType::kGrow:
+      return 2;
+    case EventType::kDeath:
+      break;
+  }
+  return 3;
+}
+
+}  // namespace
+
+Ledger::Ledger(const NodeTable& nodes, Duration ttl)
+    : nodes_(nodes),
+      ttl_(ttl),
+      graveyard_(ttl == kForever ? kForever : kTtlsRemembered * ttl) {}
+
+Slot Ledger::Start(std::span<const NodeId> members, Slot parent,
+                   const Cause& cause, Time now) {
+  // A community cannot be seen to lose those whom it gained in this very step.
+  const auto was_in_parent = [&](NodeId node) {
+    return cover_.Contains(parent, node) && DraftOf(parent).balance[node] == 0;
+  };
+  if (std::ranges::none_of(members, was_in_parent)) parent = kNoSlot;
+
+  const std::optional<CommunityId> old_id =
+      parent == kNoSlot ? graveyard_.Raise(members, nodes_, now) : std::nullopt;
+  const Slot slot = Open(old_id ? *old_id : ++last_id_, now);
+  Event& start = DraftOf(slot).start.emplace(
+      Headline(old_id ? EventType::kResurge : EventType::kBirth, cause));
+  if (parent != kNoSlot) {
+    start.type = EventType::kSplit;
+    start.related = {id(parent)};
+    std::vector<NodeId>& split_off = DraftOf(parent).split_off;
+    split_off.insert(split_off.end(), members.begin(), members.end());
+  }
+  return slot;
+}
+
+void Ledger::Add(Slot slot, NodeId node, std::optional<Time> first_seen) {
+  Draft& draft = DraftOf(slot);
+  ++draft.balance[node];
+  KeepEarliest(draft.gain_first_seen, first_seen);
+  cover_.Add(slot, node);
+}
+
+void Ledger::Remove(Slot slot, NodeId node, std::optional<Time> first_seen) {
+  Draft& draft = DraftOf(slot);
+  --draft.balance[node];
+  KeepEarliest(draft.loss_first_seen, first_seen);
+  cover_.Remove(slot, node);
+}
+
+void Ledger::Absorb(Slot survivor, Slot absorbed, const Cause& cause) {
+  Draft& from = DraftOf(absorbed);
+  from.ended = true;
+  // Nobody has heard of a community that started in this step.
+  if (from.start) return;
+  std::optional<Event>& merge = DraftOf(survivor).merge;
+  if (!merge) merge = Headline(EventType::kMerge, cause);
+  merge->related.push_back(id(absorbed));
+  if (const std::optional<Event> earlier = std::exchange(from.merge, {})) {
+    merge->related.insert(merge->related.end(), earlier->related.begin(),
+                          earlier->related.end());
+  }
+  std::ranges::sort(merge->related);
+}
+
+void Ledger::End(Slot slot, const Cause& cause) {
+  Draft& draft = DraftOf(slot);
+  draft.ended = true;
+  draft.death = Headline(EventType::kDeath, cause);
+}
+
+bool Ledger::HasEnded(Slot slot) const {
+  const auto draft = drafts_.find(slot);
+  return draft != drafts_.end() && draft->second.ended;
+}
+
+bool Ledger::Outranks(Slot a, Slot b) const {
+  const auto rank = [this](Slot slot) {
+    const auto draft = drafts_.find(slot);
+    const int64_t size =
+        draft == drafts_.end() ? cover_.size(slot) : draft->second.size_before;
+    return std::tuple(-size, entries_[slot].birth_time, id(slot));
+  };
+  return rank(a) < rank(b);
+}
+
+void Ledger::Publish(Time now, std::vector<Event>& events) {
+  if (drafts_.empty()) return;
+  const size_t first = events.size();
+  for (auto& [slot, draft] : drafts_) {
+    if (!draft.start) {
+      Narrate(slot, draft, now, events);
+    } else if (!draft.ended) {
+      draft.start->community = id(slot);
+      draft.start->added = nodes_.SortedNames(cover_.members(slot));
+      draft.start->size = std::ssize(draft.start->added);
+      events.push_back(*std::move(draft.start));
+    }
+    Entry& entry = entries_[slot];
+    entry.peak_size = std::max(entry.peak_size, cover_.size(slot));
+    if (draft.ended) {
+      slots_by_id_.erase(std::exchange(entry, {}).id);
+      cover_.Release(slot);
+    }
+  }
+  drafts_.clear();
+
+  const std::span<Event> step = std::span(events).subspan(first);
+  std::ranges::sort(step, {}, [](const Event& event) {
+    return std::pair(PlaceInStep(event.type), event.community);
+  });
+  for (Event& event : step) {
+    event.revision = ++revision_;
+    event.time = now;
+    ++event_counts_[event.type];
+  }
+  if (!step.empty()) step.back().last_in_step = true;
+}
+
+void Ledger::Narrate(Slot slot, Draft& draft, Time now,
+                     std::vector<Event>& events) {
+  std::ranges::sort(draft.split_off);
+  std::vector<NodeId> gained;
+  std::vector<NodeId> shed;  // Lost to a split.
+  std::vector<NodeId> left;  // Lost otherwise.
+  for (const auto& [node, balance] : draft.balance) {
+    if (balance > 0) gained.push_back(node);
+    if (balance >= 0) continue;
+    (std::ranges::binary_search(draft.split_off, node) ? shed : left)
+        .push_back(node);
+  }
+
+  Entry& entry = entries_[slot];
+  int64_t size = draft.size_before;
+  const auto tell = [&](Event event, std::span<const NodeId> added,
+                        std::span<const NodeId> removed) {
+    size += std::ssize(added) - std::ssize(removed);
+    event.community = entry.id;
+    event.added = nodes_.SortedNames(added);
+    event.removed = nodes_.SortedNames(removed);
+    event.size = size;
+    events.push_back(std::move(event));
+  };
+  // Those who leave as a community ends are told by its DEATH, or by a MERGE.
+  if (!draft.ended) shed.insert(shed.end(), left.begin(), left.end());
+  if (!shed.empty()) {
+    tell(Headline(EventType::kShrink, {draft.loss_first_seen}), {}, shed);
+  }
+  if (draft.merge) {
+    tell(*std::move(draft.merge), gained, {});
+  } else if (!gained.empty()) {
+    tell(Headline(EventType::kGrow, {draft.gain_first_seen}), gained, {});
+  }
+  Remember(entry, left, now);
+  if (draft.death) {
+    tell(*std::move(draft.death), {}, left);
+    std::vector<std::string> names;
+    for (FormerMember& member : entry.former_members) {
+      names.push_back(std::move(member.name));
+    }
+    graveyard_.Bury(entry.id, std::move(names), now);
+  }
+}
+
+void Ledger::Remember(Entry& entry, std::span<const NodeId> leavers, Time now) {
+  std::list<FormerMember>& former = entry.former_members;
+  for (std::string& name : nodes_.SortedNames(leavers)) {
+    former.push_back({now, std::move(name)});
+  }
+  while (!former.empty() && (former.size() > 2 * entry.peak_size ||
+                             After(former.front().left, ttl_) < now)) {
+    former.pop_front();
+  }
+}
+
+Slot Ledger::Open(CommunityId id, Time birth_time) {
+  const Slot slot = cover_.Create();
+  entries_.resize(cover_.id_limit());
+  entries_[slot] = {.id = id, .birth_time = birth_time};
+  slots_by_id_[id] = slot;
+  return slot;
+}
+
+Ledger::Draft& Ledger::DraftOf(Slot slot) {
+  const auto [draft, is_new] = drafts_.try_emplace(slot);
+  if (is_new) draft->second.size_before = cover_.size(slot);
+  return draft->second;
+}
+
+Publication Ledger::Published() const {
+  Publication publication = {revision_, last_id_, event_counts_};
+  for (const auto& [id, slot] : slots_by_id_) {
+    publication.communities.push_back(
+        {id, entries_[slot].birth_time,
+         nodes_.SortedNames(cover_.members(slot))});
+  }
+  return publication;
+}
+
+void Ledger::Adopt(const Publication& publication) {
+  revision_ = publication.revision;
+  last_id_ = publication.last_id;
+  event_counts_ = publication.events;
+  for (const Community& community : publication.communities) {
+    const Slot slot = Open(community.id, community.birth_time);
+    entries_[slot].peak_size = community.members.size();
+    for (const std::string& name : community.members) {
+      cover_.Add(slot, *nodes_.Find(name));
+    }
+  }
+}
+
+void Ledger::Save(Encoder& out) const {
+  out.PutInt(revision_);
+  out.PutInt(last_id_);
+  for (const EventType type : kEventTypes) out.PutInt(event_counts_[type]);
+  cover_.Save(out);
+  for (const Entry& entry : entries_) {
+    out.PutInt(entry.id);
+    if (entry.id == 0) continue;
+    out.PutTime(entry.birth_time);
+    out.PutUint(entry.peak_size);
+    out.PutUint(entry.former_members.size());
+    for (const FormerMember& member : entry.former_members) {
+      out.PutTime(member.left);
+      out.PutString(member.name);
+    }
+  }
+  graveyard_.Save(out);
+}
+
+void Ledger::Load(Decoder& in) {
+  revision_ = in.GetInt();
+  last_id_ = in.GetInt();
+  for (const EventType type : kEventTypes) event_counts_[type] = in.GetInt();
+  cover_.Load(in, nodes_);
+  entries_.resize(cover_.id_limit());
+  for (Slot slot = 0; slot < entries_.size(); ++slot) {
+    Entry& entry = entries_[slot];
+    entry.id = in.GetInt();
+    in.Require((entry.id == 0) == (cover_.size(slot) == 0),
+               "a community has no id or no members");
+    if (entry.id == 0) continue;
+    in.Require(slots_by_id_.emplace(entry.id, slot).second, "an id repeats");
+    entry.birth_time = in.GetTime();
+    entry.peak_size = in.GetUint();
+    entry.former_members.resize(in.GetCount());
+    for (FormerMember& member : entry.former_members) {
+      member = {in.GetTime(), std::string(in.GetString())};
+    }
+  }
+  graveyard_.Load(in);
+}
+
+}  // namespace shoal

@@ -1,0 +1,128 @@
+#ifndef SHOAL_CORE_LIFECYCLE_LEDGER_H_
+#define SHOAL_CORE_LIFECYCLE_LEDGER_H_
+
+#include <list>
+#include <map>
+#include <optional>
+#include <span>
+#include <string>
+#include <vector>
+
+#include "absl/container/btree_map.h"
+#include "core/base/codec.h"
+#include "core/base/time.h"
+#include "core/detect/cover.h"
+#include "core/graph/node_table.h"
+#include "core/lifecycle/event.h"
+#include "core/lifecycle/graveyard.h"
+
+namespace shoal {
+
+// A dense, recycled handle of a published community.
+using Slot = SetId;
+inline constexpr Slot kNoSlot = kNoSet;
+
+// Why a change is published.
+struct Cause {
+  std::optional<Time> first_seen;
+  std::optional<Evidence> evidence;
+};
+
+// The published communities. It takes changes during a step, and at its end
+// tells their net effect as events, so that folding those always gives its
+// state. It decides nothing but which id a new community gets.
+class Ledger {
+ public:
+  // `nodes` must outlive the ledger. `ttl` is the graph's, and sets how long
+  // past members and dead communities are remembered.
+  Ledger(const NodeTable& nodes, Duration ttl);
+
+  // Starts an empty community that is to hold `members`: a SPLIT of `parent`,
+  // or without one a RESURGE if they are much like a dead community's, and
+  // otherwise a BIRTH.
+  Slot Start(std::span<const NodeId> members, Slot parent, const Cause& cause,
+             Time now);
+
+  // `first_seen` is unset for a change that did not settle.
+  void Add(Slot slot, NodeId node, std::optional<Time> first_seen);
+  void Remove(Slot slot, NodeId node, std::optional<Time> first_seen);
+
+  // These end a community whose members have all been removed.
+  void Absorb(Slot survivor, Slot absorbed, const Cause& cause);
+  void End(Slot slot, const Cause& cause);
+
+  // Whether it has ended in this step.
+  bool HasEnded(Slot slot) const;
+
+  // Whether `a` rather than `b` survives their merge: the larger when the step
+  // began, and then the older.
+  bool Outranks(Slot a, Slot b) const;
+
+  // Ends the step, and appends its events. Call it before a removed node's id
+  // is released.
+  void Publish(Time now, std::vector<Event>& events);
+
+  const Cover& cover() const { return cover_; }
+  CommunityId id(Slot slot) const { return entries_[slot].id; }
+  const absl::btree_map<CommunityId, Slot>& slots_by_id() const {
+    return slots_by_id_;
+  }
+  Revision revision() const { return revision_; }
+  const EventCounts& event_counts() const { return event_counts_; }
+
+  // These four are for use between steps. Adopt and Load require a new ledger,
+  // and Adopt that every member's name is in the node table.
+  Publication Published() const;
+  void Adopt(const Publication& publication);
+  void Save(Encoder& out) const;
+  void Load(Decoder& in);
+
+ private:
+  struct FormerMember {
+    Time left;
+    std::string name;
+  };
+  struct Entry {
+    CommunityId id = 0;  // Zero for a free slot.
+    Time birth_time;
+    // A community fades before it dies, so it is known again by those who left
+    // in its last TTL, up to twice as many as it ever had.
+    std::list<FormerMember> former_members;
+    size_t peak_size = 0;
+  };
+  // What has happened to a community in this step.
+  struct Draft {
+    size_t size_before = 0;
+    std::map<NodeId, int> balance;  // +1 for a net gain, -1 for a net loss.
+    std::optional<Time> gain_first_seen;
+    std::optional<Time> loss_first_seen;
+    // The type, cause and related ids of each event that is to be told.
+    std::optional<Event> start;
+    std::optional<Event> merge;
+    std::optional<Event> death;
+    bool ended = false;
+    std::vector<NodeId> split_off;  // The members of its new pieces.
+  };
+
+  Slot Open(CommunityId id, Time birth_time);
+  Draft& DraftOf(Slot slot);
+  // Appends the events of one community but for its start.
+  void Narrate(Slot slot, Draft& draft, Time now, std::vector<Event>& events);
+  void Remember(Entry& entry, std::span<const NodeId> leavers, Time now);
+
+  const NodeTable& nodes_;
+  const Duration ttl_;
+
+  Cover cover_;
+  std::vector<Entry> entries_;  // By slot.
+  absl::btree_map<CommunityId, Slot> slots_by_id_;
+  std::map<Slot, Draft> drafts_;
+  Graveyard graveyard_;
+  CommunityId last_id_ = 0;
+  Revision revision_ = 0;
+  EventCounts event_counts_;
+};
+
+}  // namespace shoal
+
+#endif  // SHOAL_CORE_LIFECYCLE_LEDGER_H_

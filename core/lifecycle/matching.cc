@@ -1,0 +1,132 @@
+#include "core/lifecycle/matching.h"
+
+#include <algorithm>
+#include <tuple>
+
+namespace shoal {
+
+void Matching::Grow() {
+  ties_.resize(communities_.id_limit());
+  claims_.resize(groups_.cover().id_limit());
+}
+
+void Matching::CountMove(const Groups::Move& move) {
+  for (const auto& membership : communities_.memberships(move.node)) {
+    Count(membership.set, move.group, move.joined ? 1 : -1);
+  }
+}
+
+void Matching::CountMember(Slot slot, NodeId node, int change) {
+  for (const auto& membership : groups_.cover().memberships(node)) {
+    Count(slot, membership.set, change);
+  }
+}
+
+void Matching::Count(Slot slot, GroupId group, int change) {
+  auto& overlaps = ties_[slot].overlaps;
+  if ((overlaps[group] += change) == 0) overlaps.erase(group);
+}
+
+size_t Matching::overlap(Slot slot, GroupId group) const {
+  const auto found = ties_[slot].overlaps.find(group);
+  return found == ties_[slot].overlaps.end() ? 0 : found->second;
+}
+
+GroupId Matching::BestGroup(Slot slot) const {
+  const GroupId current = followed(slot);
+  if (current != kNoGroup && groups_.size(current) >= min_size_ &&
+      2 * overlap(slot, current) > communities_.size(slot)) {
+    return current;
+  }
+  // Of equal overlaps: the current group, and then the closest fit.
+  const auto rank = [&](GroupId group) {
+    return std::tuple(overlap(slot, group), group == current,
+                      -static_cast<int64_t>(groups_.size(group)), ~group);
+  };
+  GroupId best = kNoGroup;
+  for (const auto& [group, shared] : ties_[slot].overlaps) {
+    // A few strays must not carry a community's id into a group of strangers.
+    const bool related = IsMostlyIn(slot, group) ||
+                         2 * overlap(slot, group) >= groups_.size(group);
+    if (related && groups_.size(group) >= min_size_ &&
+        (best == kNoGroup || rank(group) > rank(best))) {
+      best = group;
+    }
+  }
+  return best;
+}
+
+Slot Matching::BestOwner(GroupId group) const {
+  Slot best = owner(group);
+  for (const Slot slot : followers(group)) {
+    if (best == kNoSlot || overlap(slot, group) > overlap(best, group)) {
+      best = slot;
+    }
+  }
+  return best;
+}
+
+void Matching::Follow(Slot slot, GroupId group) {
+  if (followed(slot) != kNoGroup) {
+    Claims& claims = claims_[followed(slot)];
+    claims.followers.erase(std::ranges::lower_bound(claims.followers, slot));
+    if (claims.owner == slot) claims.owner = kNoSlot;
+  }
+  ties_[slot].followed = group;
+  if (group != kNoGroup) {
+    auto& followers = claims_[group].followers;
+    followers.insert(std::ranges::lower_bound(followers, slot), slot);
+  }
+}
+
+void Matching::CountAll() {
+  Grow();
+  for (Slot slot = 0; slot < ties_.size(); ++slot) {
+    for (const NodeId node : communities_.members(slot)) {
+      CountMember(slot, node, 1);
+    }
+  }
+  for (Groups::Move move : groups_.moves()) {
+    move.joined = !move.joined;
+    CountMove(move);
+  }
+}
+
+void Matching::Save(Encoder& out) const {
+  for (Slot slot = 0; slot < communities_.id_limit(); ++slot) {
+    const bool follows = slot < ties_.size() && followed(slot) != kNoGroup;
+    out.PutBool(follows);
+    if (!follows) continue;
+    out.PutUint(followed(slot));
+    out.PutBool(owner(followed(slot)) == slot);
+  }
+}
+
+void Matching::Load(Decoder& in) {
+  CountAll();
+  for (Slot slot = 0; slot < ties_.size(); ++slot) {
+    if (!in.GetBool()) continue;
+    const GroupId group = in.GetBelow(claims_.size());
+    if (!in.Require(communities_.size(slot) > 0, "a free slot has a group")) {
+      return;
+    }
+    Follow(slot, group);
+    if (in.GetBool()) SetOwner(group, slot);
+  }
+}
+
+absl::Status Matching::CheckInvariants() const {
+  Matching fresh(groups_, communities_, min_size_);
+  fresh.CountAll();
+  for (Slot slot = 0; slot < ties_.size(); ++slot) {
+    if (ties_[slot].overlaps != fresh.ties_[slot].overlaps) {
+      return absl::InternalError("an overlap is stale");
+    }
+    if (followed(slot) != kNoGroup && owner(followed(slot)) == kNoSlot) {
+      return absl::InternalError("a followed group has no owner");
+    }
+  }
+  return absl::OkStatus();
+}
+
+}  // namespace shoal

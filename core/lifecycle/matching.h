@@ -1,0 +1,88 @@
+#ifndef SHOAL_CORE_LIFECYCLE_MATCHING_H_
+#define SHOAL_CORE_LIFECYCLE_MATCHING_H_
+
+#include <cstdint>
+#include <span>
+#include <vector>
+
+#include "absl/container/flat_hash_map.h"
+#include "absl/container/inlined_vector.h"
+#include "absl/status/status.h"
+#include "core/base/codec.h"
+#include "core/detect/groups.h"
+#include "core/lifecycle/ledger.h"
+
+namespace shoal {
+
+// Which of the detector's groups each published community is.
+//
+// A community follows the group that holds most of its members, if any. Of the
+// communities that follow one group, one owns it.
+class Matching {
+ public:
+  // Both must outlive the matching. Groups below `min_size` are not followed.
+  Matching(const Groups& groups, const Cover& communities, size_t min_size)
+      : groups_(groups), communities_(communities), min_size_(min_size) {}
+
+  // Makes room for the groups and communities that now exist.
+  void Grow();
+
+  // The matching must be told of every change to either side.
+  void CountMove(const Groups::Move& move);
+  void CountMember(Slot slot, NodeId node, int change);
+
+  // The number of nodes in both.
+  size_t overlap(Slot slot, GroupId group) const;
+
+  // Whether at least half of the community is in the group.
+  bool IsMostlyIn(Slot slot, GroupId group) const {
+    return 2 * overlap(slot, group) >= communities_.size(slot);
+  }
+
+  // The group that the community should follow now, or kNoGroup.
+  GroupId BestGroup(Slot slot) const;
+  // The follower that should own the group now, or kNoSlot.
+  Slot BestOwner(GroupId group) const;
+
+  // A community that stops following a group stops owning it.
+  void Follow(Slot slot, GroupId group);
+  void SetOwner(GroupId group, Slot slot) { claims_[group].owner = slot; }
+
+  GroupId followed(Slot slot) const { return ties_[slot].followed; }
+  Slot owner(GroupId group) const { return claims_[group].owner; }
+  std::span<const Slot> followers(GroupId group) const {
+    return {claims_[group].followers.data(), claims_[group].followers.size()};
+  }
+
+  // Load requires a new matching, and that both sides have been loaded.
+  void Save(Encoder& out) const;
+  void Load(Decoder& in);
+
+  // Internal if an overlap differs from a recount.
+  absl::Status CheckInvariants() const;
+
+ private:
+  struct Ties {
+    GroupId followed = kNoGroup;
+    absl::flat_hash_map<GroupId, int64_t> overlaps;  // None is zero.
+  };
+  struct Claims {
+    Slot owner = kNoSlot;
+    absl::InlinedVector<Slot, 2> followers;  // Ascending.
+  };
+
+  void Count(Slot slot, GroupId group, int change);
+  // Counts the overlaps as they were before the moves not yet told.
+  void CountAll();
+
+  const Groups& groups_;
+  const Cover& communities_;
+  const size_t min_size_;
+
+  std::vector<Ties> ties_;      // By slot.
+  std::vector<Claims> claims_;  // By group.
+};
+
+}  // namespace shoal
+
+#endif  // SHOAL_CORE_LIFECYCLE_MATCHING_H_

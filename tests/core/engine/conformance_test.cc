@@ -1,0 +1,197 @@
+// What must hold for every algorithm, under every kind of step and settling.
+
+#include <memory>
+#include <string>
+#include <tuple>
+#include <vector>
+
+#include "core/base/random.h"
+#include "core/detect/registry/registry.h"
+#include "core/engine/engine.h"
+#include "tests/support/event_checker.h"
+#include "tests/support/script.h"
+#include "tests/support/status.h"
+
+namespace shoal {
+namespace {
+
+using std::chrono::seconds;
+
+constexpr int kScriptLength = 1200;
+constexpr uint64_t kSeeds = 3;
+
+struct Setting {
+  std::string name;
+  GraphOptions options;
+};
+
+std::vector<Setting> SettingsOf(
+    const std::string& algorithm, const std::string& label = "",
+    const std::map<std::string, std::string>& set = {}) {
+  std::vector<Setting> settings = {
+      {"defaults", {.ttl = kScriptTtl}},
+      {"at_once",
+       {.ttl = kScriptTtl, .step = {{.count = 7}}, .settle = seconds(0)}},
+      {"spans",
+       {.ttl = kScriptTtl,
+        .step = {{.span = seconds(30)}},
+        .settle = seconds(20),
+        .weights = WeightScale::kSum,
+        .min_size = 2}},
+      {"forever",
+       {.step = {{.count = 25}},
+        .weights = WeightScale::kBinary,
+        .min_size = 4}},
+  };
+  for (Setting& setting : settings) {
+    setting.name = algorithm + label + "_" + setting.name;
+    setting.options.algorithm = algorithm;
+    setting.options.algorithm_options = set;
+  }
+  return settings;
+}
+
+std::vector<Setting> AllSettings() {
+  std::vector<Setting> all;
+  const auto add = [&](const std::vector<Setting>& settings) {
+    all.insert(all.end(), settings.begin(), settings.end());
+  };
+  for (const Algorithm& algorithm : Algorithms())
+    add(SettingsOf(algorithm.name));
+  add(SettingsOf("leiden", "_fixed", {{"resolution", "2"}}));
+  return all;
+}
+
+void PrintTo(const Setting& setting, std::ostream* out) {
+  *out << setting.name;
+}
+
+class ConformanceTest : public testing::TestWithParam<Setting> {
+ protected:
+  static const GraphOptions& Options() { return GetParam().options; }
+  static std::unique_ptr<Engine> NewEngine() {
+    return Engine::Create(Options()).value();
+  }
+  static void Apply(Engine& engine, std::span<const ScriptedChange> script) {
+    std::vector<Change> changes;
+    for (const ScriptedChange& change : script)
+      changes.push_back(change.view());
+    engine.Apply(changes);
+  }
+  static void ExpectAgreement(Engine& engine, EventChecker& checker) {
+    ASSERT_OK(checker.Fold(engine.TakeEvents()));
+    ASSERT_EQ(checker.Published().communities, engine.Published().communities);
+    ASSERT_EQ(checker.Published().events, engine.Stats().events);
+    ASSERT_EQ(checker.Published().revision, engine.revision());
+  }
+};
+
+TEST_P(ConformanceTest, EventsFoldToTheListingAndSumsEqualARecomputation) {
+  for (uint64_t seed = 1; seed <= kSeeds; ++seed) {
+    SCOPED_TRACE(seed);
+    const auto engine = NewEngine();
+    EventChecker checker(Options().min_size);
+    Random random(seed);
+    for (const ScriptedChange& change : RandomScript(seed, kScriptLength)) {
+      Apply(*engine, {&change, 1});
+      if (!random.Chance(0.04)) continue;
+      engine->Flush(/*finalize=*/random.Chance(0.05));
+      ASSERT_OK(engine->CheckInvariants());
+      ASSERT_NO_FATAL_FAILURE(ExpectAgreement(*engine, checker));
+    }
+    engine->Flush(/*finalize=*/true);
+    EXPECT_EQ(engine->Stats().settling_count, 0);
+    EXPECT_GT(engine->revision(), 0);
+  }
+}
+
+TEST_P(ConformanceTest, CutsAndRestoresChangeNothing) {
+  for (uint64_t seed = 1; seed <= kSeeds; ++seed) {
+    SCOPED_TRACE(seed);
+    const std::vector<ScriptedChange> script =
+        RandomScript(seed, kScriptLength);
+    const auto whole = NewEngine();
+    Apply(*whole, script);
+    whole->Flush(/*finalize=*/true);
+
+    auto cut = NewEngine();
+    std::vector<Event> events;
+    Random random(seed);
+    for (std::span rest(script); !rest.empty();) {
+      ASSERT_OK_AND_ASSIGN(cut, Engine::Restore(Options(), cut->Save()));
+      const size_t length = std::min<size_t>(random.Below(30), rest.size());
+      Apply(*cut, rest.first(length));
+      rest = rest.subspan(length);
+      if (rest.empty()) cut->Flush(/*finalize=*/true);
+      for (Event& event : cut->TakeEvents()) events.push_back(std::move(event));
+    }
+    EXPECT_EQ(events, whole->TakeEvents());
+    EXPECT_EQ(cut->Stats(), whole->Stats());
+  }
+}
+
+TEST_P(ConformanceTest, NothingIsLeftOnceEverythingHasGone) {
+  const auto engine = NewEngine();
+  std::vector<ScriptedChange> script = RandomScript(1, kScriptLength);
+  if (Options().ttl == kForever) {
+    for (int index = 0; index < kScriptLength; ++index) {
+      script.push_back(
+          {.source = script[index].source, .action = Action::kRemoveNode});
+    }
+  }
+  Apply(*engine, script);
+  engine->AdvanceClock(kLatestTime);
+  engine->Flush(/*finalize=*/false);
+
+  EventChecker checker(Options().min_size);
+  ExpectAgreement(*engine, checker);
+  const EngineStats stats = engine->Stats();
+  EXPECT_EQ(stats.community_count, 0);
+  EXPECT_EQ(stats.settling_count, 0);
+  EXPECT_EQ(stats.node_count, 0);
+  EXPECT_EQ(stats.total_weight, 0);
+  EXPECT_FALSE(engine->graph().nodes().Find(script.front().source));
+}
+
+// As after an upgrade: the stored events came from other code and other input.
+TEST_P(ConformanceTest, GoesOnFromWhatAnotherEnginePublished) {
+  for (uint64_t seed = 1; seed <= kSeeds; ++seed) {
+    SCOPED_TRACE(seed);
+    const std::vector<ScriptedChange> script =
+        RandomScript(seed, kScriptLength);
+    const std::span all(script);
+    const auto other =
+        Engine::Create({.ttl = 2 * kScriptTtl, .min_size = 4}).value();
+    Apply(*other, all.first(kScriptLength / 2));
+    other->Flush(/*finalize=*/true);
+    EventChecker checker(Options().min_size);
+    ASSERT_OK(checker.Fold(other->TakeEvents()));
+
+    auto engine = NewEngine();
+    Apply(*engine, all.first(kScriptLength / 2));
+    engine->Adopt(checker.Published());
+    ASSERT_OK_AND_ASSIGN(engine, Engine::Restore(Options(), engine->Save()));
+    EXPECT_EQ(engine->Published(), checker.Published());
+    Apply(*engine, all.subspan(kScriptLength / 2));
+    engine->Flush(/*finalize=*/false);
+    EXPECT_OK(engine->CheckInvariants());
+    ExpectAgreement(*engine, checker);
+  }
+}
+
+TEST_P(ConformanceTest, RefusesACheckpointThatIsCutShort) {
+  const auto engine = NewEngine();
+  Apply(*engine, RandomScript(1, kScriptLength / 4));
+  const std::string checkpoint = engine->Save();
+  for (size_t length = 0; length < checkpoint.size(); length += 13) {
+    EXPECT_TRUE(
+        FailsWith(Engine::Restore(Options(), checkpoint.substr(0, length)),
+                  absl::StatusCode::kDataLoss, "damaged checkpoint"));
+  }
+}
+
+INSTANTIATE_TEST_SUITE_P(, ConformanceTest, testing::ValuesIn(AllSettings()),
+                         [](const auto& test) { return test.param.name; });
+
+}  // namespace
+}  // namespace shoal
