@@ -57,6 +57,13 @@ struct Algorithm {
   std::string name;
   std::string summary;
   std::vector<OptionSpec> options;
+  // Whether it steps in batches by default, rather than per event.
+  bool batched = false;
+  // Whether its changes settle by default, rather than being published at once.
+  bool settles = true;
+  // If true, a community is its group for life, and splits and merges are those
+  // that the detector notes. If false, the tracker infers them from overlaps.
+  bool keeps_lineage = false;
   std::unique_ptr<Detector> (*create)(const DetectorContext&,
                                       const DetectorOptions&);
 };

@@ -52,6 +52,9 @@ class Detector {
   // removal, also when the weight stays the same.
   virtual void OnEdgeChange(const EdgeChange& change) = 0;
 
+  // Called before the edges of `node` are removed because the node is.
+  virtual void OnNodeRemoval(NodeId /*node*/) {}
+
   // After this the tracker reads the groups.
   virtual void EndStep(const StepEnd& step) = 0;
 

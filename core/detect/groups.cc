@@ -4,14 +4,15 @@ namespace shoal {
 
 void Groups::EndStep() {
   moves_.clear();
+  descents_.clear();
   while (!changed_.empty()) {
     const GroupId group = changed_.Pop();
-    if (size(group) == 0) cover_.Release(group);
+    if (size(group) == 0) sets_.Release(group);
   }
 }
 
 void Groups::Save(Encoder& out) const {
-  cover_.Save(out);
+  sets_.Save(out);
   changed_.Save(out);
   out.PutUint(moves_.size());
   for (const Move& move : moves_) {
@@ -19,15 +20,26 @@ void Groups::Save(Encoder& out) const {
     out.PutUint(move.node);
     out.PutBool(move.joined);
   }
+  out.PutUint(descents_.size());
+  for (const Descent& descent : descents_) {
+    out.PutUint(descent.group);
+    out.PutUint(descent.other);
+    out.PutBool(descent.split);
+  }
 }
 
 void Groups::Load(Decoder& in, const NodeTable& nodes) {
-  cover_.Load(in, nodes);
-  changed_.Load(in, cover_.id_limit());
+  sets_.Load(in, nodes);
+  changed_.Load(in, sets_.id_limit());
   moves_.resize(in.GetCount());
   for (Move& move : moves_) {
-    move = {in.GetBelow(cover_.id_limit()), in.GetBelow(nodes.id_limit()),
+    move = {in.GetBelow(sets_.id_limit()), in.GetBelow(nodes.id_limit()),
             in.GetBool()};
+  }
+  descents_.resize(in.GetCount());
+  for (Descent& descent : descents_) {
+    descent = {in.GetBelow(sets_.id_limit()), in.GetBelow(sets_.id_limit()),
+               in.GetBool()};
   }
 }
 

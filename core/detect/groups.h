@@ -6,7 +6,7 @@
 
 #include "core/base/codec.h"
 #include "core/base/work_list.h"
-#include "core/detect/cover.h"
+#include "core/detect/node_sets.h"
 #include "core/graph/node_table.h"
 
 namespace shoal {
@@ -29,32 +29,49 @@ class Groups {
     bool joined;
   };
 
+  // `group` was split off from `other`, or else was absorbed by it.
+  struct Descent {
+    GroupId group;
+    GroupId other;
+    bool split;
+  };
+
   GroupId Create() {
-    const GroupId group = cover_.Create();
+    const GroupId group = sets_.Create();
     changed_.Push(group);
     return group;
   }
   // Requires that `node` is not in `group`.
   void Join(GroupId group, NodeId node) {
-    cover_.Add(group, node);
+    sets_.Add(group, node);
     Note({group, node, true});
   }
   // Requires that `node` is in `group`.
   void Leave(GroupId group, NodeId node) {
-    cover_.Remove(group, node);
+    sets_.Remove(group, node);
     Note({group, node, false});
   }
 
-  const Cover& cover() const { return cover_; }
-  std::span<const NodeId> members(GroupId group) const {
-    return cover_.members(group);
+  // For an Algorithm that keeps its own lineage. The nodes must be moved too:
+  // a piece is a new group, and an absorbed group must end the step empty.
+  void NoteSplit(GroupId piece, GroupId parent) {
+    descents_.push_back({piece, parent, true});
   }
-  size_t size(GroupId group) const { return cover_.size(group); }
+  void NoteMerge(GroupId absorbed, GroupId survivor) {
+    descents_.push_back({absorbed, survivor, false});
+  }
 
-  // This step's moves, in order.
+  const NodeSets& sets() const { return sets_; }
+  std::span<const NodeId> members(GroupId group) const {
+    return sets_.members(group);
+  }
+  size_t size(GroupId group) const { return sets_.size(group); }
+
+  // This step's, in order.
   std::span<const Move> moves() const { return moves_; }
+  std::span<const Descent> descents() const { return descents_; }
 
-  // For the engine: forgets the moves and frees the groups left empty.
+  // For the engine: forgets the step, and frees the groups left empty.
   void EndStep();
 
   // Load requires that there have been no groups.
@@ -67,8 +84,9 @@ class Groups {
     changed_.Push(move.group);
   }
 
-  Cover cover_;
+  NodeSets sets_;
   std::vector<Move> moves_;
+  std::vector<Descent> descents_;
   WorkList changed_;
 };
 

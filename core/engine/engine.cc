@@ -86,6 +86,7 @@ bool Engine::Remove(const Change& change) {
   const std::optional<NodeId> source = graph_.nodes().Find(change.source);
   if (!source || graph_.degree(*source) == 0) return false;
   if (change.action == Action::kRemoveNode) {
+    detector_->OnNodeRemoval(*source);
     while (graph_.degree(*source) > 0) {
       Forward(window_->Remove(graph_.neighbors(*source).back().edge));
     }
@@ -199,7 +200,8 @@ void Engine::ResetDetection() {
       graph_, *groups_, *ledger_,
       TrackerOptions{.min_size = static_cast<size_t>(options_.min_size),
                      .settle = options_.settle,
-                     .max_settle = options_.max_settle});
+                     .max_settle = options_.max_settle,
+                     .keep_lineage = algorithm.keeps_lineage});
 }
 
 void Engine::DetectFromLedger() {
@@ -207,7 +209,7 @@ void Engine::DetectFromLedger() {
   if (!clock_) return;
   std::vector<std::vector<NodeId>> communities;
   for (const auto& [id, slot] : ledger_->slots_by_id()) {
-    const std::span<const NodeId> members = ledger_->cover().members(slot);
+    const std::span<const NodeId> members = ledger_->sets().members(slot);
     communities.emplace_back(members.begin(), members.end());
   }
   detector_->Adopt(communities);
@@ -242,7 +244,7 @@ std::vector<CommunityId> Engine::CommunityIds() const {
 
 std::vector<CommunityId> Engine::CommunitiesOf(NodeId node) const {
   std::vector<CommunityId> ids;
-  for (const auto& membership : ledger_->cover().memberships(node)) {
+  for (const auto& membership : ledger_->sets().memberships(node)) {
     ids.push_back(ledger_->id(membership.set));
   }
   std::ranges::sort(ids);
@@ -252,7 +254,7 @@ std::vector<CommunityId> Engine::CommunitiesOf(NodeId node) const {
 std::span<const NodeId> Engine::MembersOf(CommunityId community) const {
   const auto found = ledger_->slots_by_id().find(community);
   if (found == ledger_->slots_by_id().end()) return {};
-  return ledger_->cover().members(found->second);
+  return ledger_->sets().members(found->second);
 }
 
 absl::Status Engine::CheckInvariants() const {

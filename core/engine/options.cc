@@ -31,9 +31,18 @@ absl::Status CheckStep(const StepRule& step) {
       "step must be either a positive count or a positive span");
 }
 
-absl::Status ResolveSettling(GraphOptions& options) {
+StepRule DefaultStep(const Algorithm& algorithm, Duration ttl) {
+  if (!algorithm.batched) return StepRule::PerEvent();
+  if (ttl == kForever) return {.count = 1000};
+  // A change is then seen by two more steps while it settles.
+  return {.span = std::max(ttl / 8, Duration(1))};
+}
+
+absl::Status ResolveSettling(const Algorithm& algorithm,
+                             GraphOptions& options) {
   SHOAL_RETURN_IF_ERROR(CheckDuration("settle", options.settle, true));
   SHOAL_RETURN_IF_ERROR(CheckDuration("max_settle", options.max_settle, true));
+  if (!options.settle && !algorithm.settles) options.settle = Duration::zero();
   if (options.settle) {
     options.max_settle = options.max_settle.value_or(*options.settle);
   } else if (options.ttl != kForever) {
@@ -81,9 +90,9 @@ absl::StatusOr<GraphOptions> ResolveOptions(GraphOptions options) {
   if (options.min_size < 1) {
     return absl::InvalidArgumentError("min_size must be at least 1");
   }
-  if (!options.step) options.step = StepRule::PerEvent();
+  if (!options.step) options.step = DefaultStep(*algorithm, options.ttl);
   SHOAL_RETURN_IF_ERROR(CheckStep(*options.step));
-  SHOAL_RETURN_IF_ERROR(ResolveSettling(options));
+  SHOAL_RETURN_IF_ERROR(ResolveSettling(*algorithm, options));
   SHOAL_RETURN_IF_ERROR(CheckDuration("max_skew", options.max_skew, true));
   if (!options.max_skew) {
     options.max_skew = std::clamp<Duration>(

@@ -42,8 +42,8 @@ struct Survey {
 };
 
 Survey TakeSurvey(const Graph& graph, int64_t interactions_before,
-                  std::span<const NodeId> nodes, const NodeSet& inside,
-                  const NodeSet& other) {
+                  std::span<const NodeId> nodes, const SetView& inside,
+                  const SetView& other) {
   Survey survey = {.size = static_cast<double>(nodes.size())};
   for (const NodeId node : nodes) {
     for (const Neighbor& neighbor : graph.neighbors(node)) {
@@ -66,7 +66,7 @@ Survey TakeSurvey(const Graph& graph, int64_t interactions_before,
 
 // Estimated from an even sample if the set is large, so that the many small
 // pieces of a huge community do not each cost its size.
-double VolumeOf(const Graph& graph, const NodeSet& set) {
+double VolumeOf(const Graph& graph, const SetView& set) {
   constexpr size_t kSampleSize = 4096;
   const std::span<const NodeId> members = set.members();
   const size_t stride = 1 + members.size() / kSampleSize;
@@ -100,10 +100,10 @@ double ShareOf(double part, double rest) {
 
 }  // namespace
 
-Verdict Judge::Birth(const NodeSet& group) const {
+Verdict Judge::Birth(const SetView& group) const {
   const Survey survey =
       TakeSurvey(graph_, interactions_before_, group.members(), group,
-                 {group.cover, kNoSet});
+                 {group.sets, kNoSet});
   const double volume = survey.all.total();
   const bool isolated = survey.all.inner >= 0.9 * volume;
   const bool strong =
@@ -114,7 +114,7 @@ Verdict Judge::Birth(const NodeSet& group) const {
           {survey.all.inner / 2, volume * volume / (2 * total)}};
 }
 
-Verdict Judge::Split(const NodeSet& piece, const NodeSet& rest) const {
+Verdict Judge::Split(const SetView& piece, const SetView& rest) const {
   const Survey survey =
       TakeSurvey(graph_, interactions_before_, piece.members(), piece, rest);
   const double share = ShareOf(survey.all.total(), VolumeOf(graph_, rest));
@@ -132,7 +132,7 @@ Verdict Judge::Split(const NodeSet& piece, const NodeSet& rest) const {
            (survey.all.inner + survey.all.across) * (1 - share)}};
 }
 
-Verdict Judge::Merge(const NodeSet& smaller, const NodeSet& larger) const {
+Verdict Judge::Merge(const SetView& smaller, const SetView& larger) const {
   const Survey survey = TakeSurvey(graph_, interactions_before_,
                                    smaller.members(), smaller, larger);
   const double other_volume = VolumeOf(graph_, larger);
@@ -145,15 +145,15 @@ Verdict Judge::Merge(const NodeSet& smaller, const NodeSet& larger) const {
           {survey.all.across, survey.all.total() * other_volume / total}};
 }
 
-Verdict Judge::Death(const NodeSet& community) const {
+Verdict Judge::Death(const SetView& community) const {
   const Survey survey =
       TakeSurvey(graph_, interactions_before_, community.members(), community,
-                 {community.cover, kNoSet});
+                 {community.sets, kNoSet});
   const bool strong = survey.all.inner < 0.2 * survey.all.total();
   return {{strong, survey.Renewed()}};
 }
 
-Verdict Judge::Move(NodeId node, const NodeSet& from, const NodeSet& to) const {
+Verdict Judge::Move(NodeId node, const SetView& from, const SetView& to) const {
   const Survey survey =
       TakeSurvey(graph_, interactions_before_, {&node, 1}, from, to);
   const bool strong =

@@ -4,21 +4,21 @@
 #include <cstdint>
 #include <span>
 
-#include "core/detect/cover.h"
+#include "core/detect/node_sets.h"
 #include "core/graph/graph.h"
 #include "core/lifecycle/agenda.h"
 #include "core/lifecycle/event.h"
 
 namespace shoal {
 
-// One set of a cover: a group or a community. kNoSet is the empty set.
-struct NodeSet {
-  bool Contains(NodeId node) const { return cover.Contains(set, node); }
+// A group or a community. kNoSet is the empty set.
+struct SetView {
+  bool Contains(NodeId node) const { return sets.Contains(set, node); }
   std::span<const NodeId> members() const {
-    return set == kNoSet ? std::span<const NodeId>() : cover.members(set);
+    return set == kNoSet ? std::span<const NodeId>() : sets.members(set);
   }
 
-  const Cover& cover;
+  const NodeSets& sets;
   SetId set;
 };
 
@@ -40,11 +40,11 @@ class Judge {
       : graph_(graph), interactions_before_(interactions_before) {}
 
   // Each costs the edges of its first argument.
-  Verdict Birth(const NodeSet& group) const;
-  Verdict Split(const NodeSet& piece, const NodeSet& rest) const;
-  Verdict Merge(const NodeSet& smaller, const NodeSet& larger) const;
-  Verdict Death(const NodeSet& community) const;
-  Verdict Move(NodeId node, const NodeSet& from, const NodeSet& to) const;
+  Verdict Birth(const SetView& group) const;
+  Verdict Split(const SetView& piece, const SetView& rest) const;
+  Verdict Merge(const SetView& smaller, const SetView& larger) const;
+  Verdict Death(const SetView& community) const;
+  Verdict Move(NodeId node, const SetView& from, const SetView& to) const;
 
  private:
   const Graph& graph_;

@@ -49,7 +49,7 @@ Slot Ledger::Start(std::span<const NodeId> members, Slot parent,
                    const Cause& cause, Time now) {
   // A community cannot be seen to lose those whom it gained in this very step.
   const auto was_in_parent = [&](NodeId node) {
-    return cover_.Contains(parent, node) && DraftOf(parent).balance[node] == 0;
+    return sets_.Contains(parent, node) && DraftOf(parent).balance[node] == 0;
   };
   if (std::ranges::none_of(members, was_in_parent)) parent = kNoSlot;
 
@@ -71,14 +71,14 @@ void Ledger::Add(Slot slot, NodeId node, std::optional<Time> first_seen) {
   Draft& draft = DraftOf(slot);
   ++draft.balance[node];
   KeepEarliest(draft.gain_first_seen, first_seen);
-  cover_.Add(slot, node);
+  sets_.Add(slot, node);
 }
 
 void Ledger::Remove(Slot slot, NodeId node, std::optional<Time> first_seen) {
   Draft& draft = DraftOf(slot);
   --draft.balance[node];
   KeepEarliest(draft.loss_first_seen, first_seen);
-  cover_.Remove(slot, node);
+  sets_.Remove(slot, node);
 }
 
 void Ledger::Absorb(Slot survivor, Slot absorbed, const Cause& cause) {
@@ -111,7 +111,7 @@ bool Ledger::Outranks(Slot a, Slot b) const {
   const auto rank = [this](Slot slot) {
     const auto draft = drafts_.find(slot);
     const int64_t size =
-        draft == drafts_.end() ? cover_.size(slot) : draft->second.size_before;
+        draft == drafts_.end() ? sets_.size(slot) : draft->second.size_before;
     return std::tuple(-size, entries_[slot].birth_time, id(slot));
   };
   return rank(a) < rank(b);
@@ -125,15 +125,15 @@ void Ledger::Publish(Time now, std::vector<Event>& events) {
       Narrate(slot, draft, now, events);
     } else if (!draft.ended) {
       draft.start->community = id(slot);
-      draft.start->added = nodes_.SortedNames(cover_.members(slot));
+      draft.start->added = nodes_.SortedNames(sets_.members(slot));
       draft.start->size = std::ssize(draft.start->added);
       events.push_back(*std::move(draft.start));
     }
     Entry& entry = entries_[slot];
-    entry.peak_size = std::max(entry.peak_size, cover_.size(slot));
+    entry.peak_size = std::max(entry.peak_size, sets_.size(slot));
     if (draft.ended) {
       slots_by_id_.erase(std::exchange(entry, {}).id);
-      cover_.Release(slot);
+      sets_.Release(slot);
     }
   }
   drafts_.clear();
@@ -207,8 +207,8 @@ void Ledger::Remember(Entry& entry, std::span<const NodeId> leavers, Time now) {
 }
 
 Slot Ledger::Open(CommunityId id, Time birth_time) {
-  const Slot slot = cover_.Create();
-  entries_.resize(cover_.id_limit());
+  const Slot slot = sets_.Create();
+  entries_.resize(sets_.id_limit());
   entries_[slot] = {.id = id, .birth_time = birth_time};
   slots_by_id_[id] = slot;
   return slot;
@@ -216,7 +216,7 @@ Slot Ledger::Open(CommunityId id, Time birth_time) {
 
 Ledger::Draft& Ledger::DraftOf(Slot slot) {
   const auto [draft, is_new] = drafts_.try_emplace(slot);
-  if (is_new) draft->second.size_before = cover_.size(slot);
+  if (is_new) draft->second.size_before = sets_.size(slot);
   return draft->second;
 }
 
@@ -225,7 +225,7 @@ Publication Ledger::Published() const {
   for (const auto& [id, slot] : slots_by_id_) {
     publication.communities.push_back(
         {id, entries_[slot].birth_time,
-         nodes_.SortedNames(cover_.members(slot))});
+         nodes_.SortedNames(sets_.members(slot))});
   }
   return publication;
 }
@@ -238,7 +238,7 @@ void Ledger::Adopt(const Publication& publication) {
     const Slot slot = Open(community.id, community.birth_time);
     entries_[slot].peak_size = community.members.size();
     for (const std::string& name : community.members) {
-      cover_.Add(slot, *nodes_.Find(name));
+      sets_.Add(slot, *nodes_.Find(name));
     }
   }
 }
@@ -247,7 +247,7 @@ void Ledger::Save(Encoder& out) const {
   out.PutInt(revision_);
   out.PutInt(last_id_);
   for (const EventType type : kEventTypes) out.PutInt(event_counts_[type]);
-  cover_.Save(out);
+  sets_.Save(out);
   for (const Entry& entry : entries_) {
     out.PutInt(entry.id);
     if (entry.id == 0) continue;
@@ -266,12 +266,12 @@ void Ledger::Load(Decoder& in) {
   revision_ = in.GetInt();
   last_id_ = in.GetInt();
   for (const EventType type : kEventTypes) event_counts_[type] = in.GetInt();
-  cover_.Load(in, nodes_);
-  entries_.resize(cover_.id_limit());
+  sets_.Load(in, nodes_);
+  entries_.resize(sets_.id_limit());
   for (Slot slot = 0; slot < entries_.size(); ++slot) {
     Entry& entry = entries_[slot];
     entry.id = in.GetInt();
-    in.Require((entry.id == 0) == (cover_.size(slot) == 0),
+    in.Require((entry.id == 0) == (sets_.size(slot) == 0),
                "a community has no id or no members");
     if (entry.id == 0) continue;
     in.Require(slots_by_id_.emplace(entry.id, slot).second, "an id repeats");

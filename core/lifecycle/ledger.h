@@ -11,7 +11,7 @@
 #include "absl/container/btree_map.h"
 #include "core/base/codec.h"
 #include "core/base/time.h"
-#include "core/detect/cover.h"
+#include "core/detect/node_sets.h"
 #include "core/graph/node_table.h"
 #include "core/lifecycle/event.h"
 #include "core/lifecycle/graveyard.h"
@@ -62,7 +62,7 @@ class Ledger {
   // is released.
   void Publish(Time now, std::vector<Event>& events);
 
-  const Cover& cover() const { return cover_; }
+  const NodeSets& sets() const { return sets_; }
   CommunityId id(Slot slot) const { return entries_[slot].id; }
   const absl::btree_map<CommunityId, Slot>& slots_by_id() const {
     return slots_by_id_;
@@ -113,7 +113,7 @@ class Ledger {
   const NodeTable& nodes_;
   const Duration ttl_;
 
-  Cover cover_;
+  NodeSets sets_;
   std::vector<Entry> entries_;  // By slot.
   absl::btree_map<CommunityId, Slot> slots_by_id_;
   std::map<Slot, Draft> drafts_;

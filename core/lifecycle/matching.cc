@@ -7,7 +7,7 @@ namespace shoal {
 
 void Matching::Grow() {
   ties_.resize(communities_.id_limit());
-  claims_.resize(groups_.cover().id_limit());
+  claims_.resize(groups_.sets().id_limit());
 }
 
 void Matching::CountMove(const Groups::Move& move) {
@@ -17,7 +17,7 @@ void Matching::CountMove(const Groups::Move& move) {
 }
 
 void Matching::CountMember(Slot slot, NodeId node, int change) {
-  for (const auto& membership : groups_.cover().memberships(node)) {
+  for (const auto& membership : groups_.sets().memberships(node)) {
     Count(slot, membership.set, change);
   }
 }
@@ -100,6 +100,9 @@ void Matching::Save(Encoder& out) const {
     out.PutUint(followed(slot));
     out.PutBool(owner(followed(slot)) == slot);
   }
+  for (GroupId group = 0; group < groups_.sets().id_limit(); ++group) {
+    out.PutInt(group < claims_.size() ? origin(group) : 0);
+  }
 }
 
 void Matching::Load(Decoder& in) {
@@ -113,6 +116,7 @@ void Matching::Load(Decoder& in) {
     Follow(slot, group);
     if (in.GetBool()) SetOwner(group, slot);
   }
+  for (Claims& claims : claims_) claims.origin = in.GetInt();
 }
 
 absl::Status Matching::CheckInvariants() const {

@@ -21,7 +21,7 @@ namespace shoal {
 class Matching {
  public:
   // Both must outlive the matching. Groups below `min_size` are not followed.
-  Matching(const Groups& groups, const Cover& communities, size_t min_size)
+  Matching(const Groups& groups, const NodeSets& communities, size_t min_size)
       : groups_(groups), communities_(communities), min_size_(min_size) {}
 
   // Makes room for the groups and communities that now exist.
@@ -48,6 +48,10 @@ class Matching {
   void Follow(Slot slot, GroupId group);
   void SetOwner(GroupId group, Slot slot) { claims_[group].owner = slot; }
 
+  // The community from which the detector says the group split off, or zero.
+  CommunityId origin(GroupId group) const { return claims_[group].origin; }
+  void SetOrigin(GroupId group, CommunityId id) { claims_[group].origin = id; }
+
   GroupId followed(Slot slot) const { return ties_[slot].followed; }
   Slot owner(GroupId group) const { return claims_[group].owner; }
   std::span<const Slot> followers(GroupId group) const {
@@ -68,6 +72,7 @@ class Matching {
   };
   struct Claims {
     Slot owner = kNoSlot;
+    CommunityId origin = 0;
     absl::InlinedVector<Slot, 2> followers;  // Ascending.
   };
 
@@ -76,7 +81,7 @@ class Matching {
   void CountAll();
 
   const Groups& groups_;
-  const Cover& communities_;
+  const NodeSets& communities_;
   const size_t min_size_;
 
   std::vector<Ties> ties_;      // By slot.

@@ -13,8 +13,9 @@ Tracker::Tracker(const Graph& graph, const Groups& groups, Ledger& ledger,
     : graph_(graph),
       groups_(groups),
       ledger_(ledger),
-      communities_(ledger.cover()),
+      communities_(ledger.sets()),
       min_size_(options.min_size),
+      keep_lineage_(options.keep_lineage),
       matching_(groups, communities_, min_size_),
       agenda_(graph, options.settle, options.max_settle) {}
 
@@ -30,6 +31,7 @@ void Tracker::EndStep(const StepEnd& step) {
   }
 
   ReadMoves();
+  ReadDescents();
   for (const NodeId node : step.departed) {
     while (!communities_.memberships(node).empty()) {
       Remove(communities_.memberships(node).back().set, node, std::nullopt);
@@ -42,11 +44,12 @@ void Tracker::EndStep(const StepEnd& step) {
       Reconcile();
     }
   } while (EndUndersized());
+  unmatched_ = false;
 }
 
 void Tracker::ReadMoves() {
   matching_.Grow();
-  if (std::exchange(unmatched_, false)) {
+  if (unmatched_) {
     for (const auto& [id, slot] : ledger_.slots_by_id()) {
       stale_communities_.Push(slot);
       shrunk_.Push(slot);
@@ -61,6 +64,23 @@ void Tracker::ReadMoves() {
     stale_nodes_.Push(move.node);
     for (const auto& membership : communities_.memberships(move.node)) {
       stale_communities_.Push(membership.set);
+    }
+  }
+}
+
+void Tracker::ReadDescents() {
+  for (const auto& [group, other, split] : groups_.descents()) {
+    if (split) {
+      // The parent may itself be a piece that is not yet published.
+      const auto parents = matching_.followers(other);
+      matching_.SetOrigin(group, parents.empty() ? matching_.origin(other)
+                                                 : ledger_.id(parents.front()));
+      continue;
+    }
+    while (!matching_.followers(group).empty()) {
+      const Slot slot = matching_.followers(group).back();
+      Follow(slot, other);
+      stale_communities_.Push(slot);
     }
   }
 }
@@ -80,7 +100,12 @@ void Tracker::Reconcile() {
 }
 
 void Tracker::RematchCommunity(Slot slot) {
-  const GroupId group = matching_.BestGroup(slot);
+  GroupId group = matching_.followed(slot);
+  if (!keep_lineage_ || (unmatched_ && group == kNoGroup)) {
+    group = matching_.BestGroup(slot);
+  } else if (group != kNoGroup && groups_.size(group) == 0) {
+    group = kNoGroup;
+  }
   Follow(slot, group);
   if (group != kNoGroup) {
     const Slot owner = matching_.owner(group);
@@ -93,11 +118,15 @@ void Tracker::RematchCommunity(Slot slot) {
 }
 
 void Tracker::RematchGroup(GroupId group) {
+  if (groups_.size(group) == 0) matching_.SetOrigin(group, 0);
   if (groups_.size(group) < min_size_) {
     for (const Slot slot : matching_.followers(group)) {
       stale_communities_.Push(slot);
     }
-  } else if (matching_.owner(group) == kNoSlot) {
+  }
+  if (const Slot owner = matching_.owner(group); owner != kNoSlot) {
+    stale_communities_.Push(owner);
+  } else {
     SetOwner(group, matching_.BestOwner(group));
   }
   if (agenda_.SetPending({Subject::kGroup, group}, LacksCommunity(group),
@@ -112,9 +141,11 @@ void Tracker::Follow(Slot slot, GroupId group) {
   if (before != kNoGroup) {
     // When the piece of a split outgrows the rest, it is still the same split.
     if (group != kNoGroup) {
+      stale_groups_.Push(group);
       agenda_.HandOver({Subject::kGroup, group}, {Subject::kGroup, before});
     }
     if (matching_.owner(before) == slot) SetOwner(before, kNoSlot);
+    stale_groups_.Push(before);
   }
   matching_.Follow(slot, group);
   for (const NodeId node : communities_.members(slot)) stale_nodes_.Push(node);
@@ -139,7 +170,8 @@ void Tracker::SetOwner(GroupId group, Slot slot) {
 bool Tracker::LacksGroup(Slot slot) const {
   const GroupId group = matching_.followed(slot);
   return communities_.size(slot) > 0 &&
-         (group == kNoGroup || matching_.owner(group) != slot);
+         (group == kNoGroup || matching_.owner(group) != slot ||
+          groups_.size(group) < min_size_);
 }
 
 bool Tracker::LacksCommunity(GroupId group) const {
@@ -147,7 +179,7 @@ bool Tracker::LacksCommunity(GroupId group) const {
 }
 
 bool Tracker::IsInFollowedGroup(NodeId node, Slot slot) const {
-  return groups_.cover().Contains(matching_.followed(slot), node);
+  return groups_.sets().Contains(matching_.followed(slot), node);
 }
 
 // A node stays as it is while its group's birth or its community's merge is
@@ -156,7 +188,7 @@ Tracker::Placement Tracker::PlacementOf(NodeId node) const {
   const auto published = communities_.memberships(node);
   Placement placement;
   bool awaits_birth = false;
-  for (const auto& membership : groups_.cover().memberships(node)) {
+  for (const auto& membership : groups_.sets().memberships(node)) {
     const GroupId group = membership.set;
     awaits_birth |= LacksCommunity(group);
     if (matching_.owner(group) != kNoSlot &&
@@ -194,7 +226,8 @@ void Tracker::LookAtCommunity(Slot slot) {
 
   const Judge judge = JudgeOf(subject);
   const GroupId group = matching_.followed(slot);
-  if (group != kNoGroup && matching_.IsMostlyIn(slot, group)) {
+  if (group != kNoGroup && matching_.owner(group) != slot &&
+      (keep_lineage_ || matching_.IsMostlyIn(slot, group))) {
     const Slot owner = matching_.owner(group);
     const Verdict verdict =
         judge.Merge({communities_, slot}, {communities_, owner});
@@ -218,13 +251,13 @@ void Tracker::LookAtGroup(GroupId group) {
   if (!agenda_.IsPending(subject)) return;
 
   const Judge judge = JudgeOf(subject);
-  const NodeSet members = {groups_.cover(), group};
+  const SetView members = {groups_.sets(), group};
   const Slot parent = ParentOf(group);
-  const std::optional<Cause> cause =
-      Decide(subject, parent == kNoSlot
-                          ? judge.Birth(members)
-                          : judge.Split(members, {groups_.cover(),
-                                                  matching_.followed(parent)}));
+  const std::optional<Cause> cause = Decide(
+      subject,
+      parent == kNoSlot
+          ? judge.Birth(members)
+          : judge.Split(members, {groups_.sets(), matching_.followed(parent)}));
   if (!cause) return;
 
   const Slot slot = ledger_.Start(groups_.members(group), parent, *cause, now_);
@@ -247,7 +280,7 @@ void Tracker::LookAtNode(NodeId node) {
   const Subject subject = {Subject::kNode, node};
   const Placement placement = PlacementOf(node);
   const auto first_of = [this](const Slots& slots) {
-    return NodeSet{communities_, slots.empty() ? kNoSlot : slots.front()};
+    return SetView{communities_, slots.empty() ? kNoSlot : slots.front()};
   };
   const std::optional<Cause> cause =
       Decide(subject, JudgeOf(subject).Move(node, first_of(placement.leaves),
@@ -282,7 +315,10 @@ Slot Tracker::ParentOf(GroupId group) const {
     }
   }
   for (const auto& [id, count] : leavers) {
-    if (2 * count >= groups_.size(group)) return ledger_.slots_by_id().at(id);
+    if (keep_lineage_ ? id == matching_.origin(group)
+                      : 2 * count >= groups_.size(group)) {
+      return ledger_.slots_by_id().at(id);
+    }
   }
   return kNoSlot;
 }
@@ -346,7 +382,7 @@ void Tracker::Save(Encoder& out) const {
 void Tracker::Load(Decoder& in) {
   unmatched_ = in.GetBool();
   matching_.Load(in);
-  agenda_.Load(in, {groups_.cover().id_limit(), communities_.id_limit(),
+  agenda_.Load(in, {groups_.sets().id_limit(), communities_.id_limit(),
                     graph_.nodes().id_limit()});
 }
 
@@ -361,7 +397,7 @@ absl::Status Tracker::CheckInvariants() const {
   for (const auto& [id, slot] : ledger_.slots_by_id()) {
     expect({Subject::kCommunity, slot}, LacksGroup(slot));
   }
-  for (GroupId group = 0; group < groups_.cover().id_limit(); ++group) {
+  for (GroupId group = 0; group < groups_.sets().id_limit(); ++group) {
     expect({Subject::kGroup, group}, LacksCommunity(group));
   }
   for (NodeId node = 0; node < graph_.nodes().id_limit(); ++node) {

@@ -23,6 +23,8 @@ struct TrackerOptions {
   // Both unset means that settling follows activity.
   std::optional<Duration> settle;
   std::optional<Duration> max_settle;
+  // As Algorithm::keeps_lineage.
+  bool keep_lineage = false;
 };
 
 // Brings the ledger's communities into line with the detector's groups, slowly
@@ -66,6 +68,7 @@ class Tracker {
 
   // Finding the disagreements.
   void ReadMoves();
+  void ReadDescents();
   void Reconcile();
   void RematchCommunity(Slot slot);
   void RematchGroup(GroupId group);
@@ -84,7 +87,8 @@ class Tracker {
   Judge JudgeOf(Subject subject) const;
   // Takes a ripe subject off the agenda, and postpones any other.
   std::optional<Cause> Decide(Subject subject, const Verdict& verdict);
-  // The community that at least half of `group` is leaving, or kNoSlot.
+  // The community that `group` is a piece of, or kNoSlot: the one noted, or the
+  // one that at least half of its nodes are leaving.
   Slot ParentOf(GroupId group) const;
   void Merge(Slot a, Slot b, const Cause& cause);
   // Returns whether any community was too small to live.
@@ -98,8 +102,9 @@ class Tracker {
   const Graph& graph_;
   const Groups& groups_;
   Ledger& ledger_;
-  const Cover& communities_;
+  const NodeSets& communities_;
   const size_t min_size_;
+  const bool keep_lineage_;
 
   Matching matching_;
   Agenda agenda_;

@@ -48,7 +48,7 @@ void Partition::Drop(NodeId node) {
 
 void Partition::Adopt(std::span<const std::vector<NodeId>> communities) {
   const auto is_free = [&](NodeId node) {
-    return graph_.degree(node) > 0 && groups_.cover().memberships(node).empty();
+    return graph_.degree(node) > 0 && groups_.sets().memberships(node).empty();
   };
   for (const std::vector<NodeId>& members : communities) {
     const GroupId group = groups_.Create();
@@ -69,11 +69,11 @@ bool Partition::Recompute() {
   const size_t node_limit = graph_.nodes().id_limit();
   group_of_.assign(node_limit, kNoGroup);
   own_weights_.assign(node_limit, 0);
-  volumes_.assign(groups_.cover().id_limit(), 0);
+  volumes_.assign(groups_.sets().id_limit(), 0);
   inner_volume_ = 0;
   squared_volumes_ = 0;
   for (NodeId node = 0; node < node_limit; ++node) {
-    const auto memberships = groups_.cover().memberships(node);
+    const auto memberships = groups_.sets().memberships(node);
     if (memberships.empty() && graph_.degree(node) == 0) continue;
     if (memberships.size() != 1) return false;
     group_of_[node] = memberships.front().set;

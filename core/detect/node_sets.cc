@@ -1,10 +1,10 @@
-#include "core/detect/cover.h"
+#include "core/detect/node_sets.h"
 
 #include <algorithm>
 
 namespace shoal {
 
-SetId Cover::Create() {
+SetId NodeSets::Create() {
   if (free_ids_.empty()) {
     members_.emplace_back();
     return members_.size() - 1;
@@ -14,14 +14,14 @@ SetId Cover::Create() {
   return set;
 }
 
-void Cover::Add(SetId set, NodeId node) {
+void NodeSets::Add(SetId set, NodeId node) {
   if (node >= memberships_.size()) memberships_.resize(node + size_t{1});
   memberships_[node].insert(Find(set, node),
                             {set, static_cast<uint32_t>(size(set))});
   members_[set].push_back(node);
 }
 
-void Cover::Remove(SetId set, NodeId node) {
+void NodeSets::Remove(SetId set, NodeId node) {
   std::vector<NodeId>& members = members_[set];
   auto* const leaving = Find(set, node);
   Find(set, members.back())->position = leaving->position;
@@ -36,12 +36,12 @@ void Cover::Remove(SetId set, NodeId node) {
   }
 }
 
-Cover::Memberships::iterator Cover::Find(SetId set, NodeId node) {
+NodeSets::Memberships::iterator NodeSets::Find(SetId set, NodeId node) {
   return std::ranges::lower_bound(memberships_[node], set, {},
                                   &Membership::set);
 }
 
-void Cover::Save(Encoder& out) const {
+void NodeSets::Save(Encoder& out) const {
   out.PutUint(members_.size());
   for (const std::vector<NodeId>& members : members_) {
     out.PutUint(members.size());
@@ -51,7 +51,7 @@ void Cover::Save(Encoder& out) const {
   for (const SetId set : free_ids_) out.PutUint(set);
 }
 
-void Cover::Load(Decoder& in, const NodeTable& nodes) {
+void NodeSets::Load(Decoder& in, const NodeTable& nodes) {
   members_.resize(in.GetCount());
   for (SetId set = 0; set < members_.size(); ++set) {
     for (size_t left = in.GetCount(); left > 0; --left) {

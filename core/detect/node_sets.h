@@ -1,5 +1,5 @@
-#ifndef SHOAL_CORE_DETECT_COVER_H_
-#define SHOAL_CORE_DETECT_COVER_H_
+#ifndef SHOAL_CORE_DETECT_NODE_SETS_H_
+#define SHOAL_CORE_DETECT_NODE_SETS_H_
 
 #include <cstdint>
 #include <limits>
@@ -19,7 +19,7 @@ inline constexpr SetId kNoSet = std::numeric_limits<SetId>::max();
 // Sets of nodes that may overlap, readable from both sides. A change costs the
 // number of sets that a node is in, whatever their sizes. Orders depend only on
 // the sequence of changes, and any change invalidates the spans.
-class Cover {
+class NodeSets {
  public:
   struct Membership {
     SetId set;
@@ -52,7 +52,7 @@ class Cover {
   // Every id is below this. A free id has no members.
   size_t id_limit() const { return members_.size(); }
 
-  // Keeps the ids and every order. Load requires an empty cover.
+  // Keeps the ids and every order. Load requires that there are no sets.
   void Save(Encoder& out) const;
   void Load(Decoder& in, const NodeTable& nodes);
 
@@ -68,4 +68,4 @@ class Cover {
 
 }  // namespace shoal
 
-#endif  // SHOAL_CORE_DETECT_COVER_H_
+#endif  // SHOAL_CORE_DETECT_NODE_SETS_H_
