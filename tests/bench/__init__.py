@@ -1,0 +1,1 @@
+"""Benchmarks that drive the built programs. `./dev bench` runs them."""

@@ -1,0 +1,50 @@
+"""The benchmarks at their smallest, so that they keep working."""
+
+import subprocess
+import sys
+
+import pytest
+from shoald import PATIENCE, ROOT
+
+pytest.importorskip("igraph", reason="needs python3-igraph, which ./dev bench installs")
+
+
+def bench(line):
+    """The rows of its tables, by their first cell."""
+    printed = subprocess.check_output(
+        [sys.executable, "-m", "tests.bench", *line.split()],
+        cwd=ROOT,
+        text=True,
+        timeout=PATIENCE,
+    )
+    rows = (line.strip("| ").split(" | ") for line in printed.splitlines())
+    return {row[0]: row[1:] for row in rows}
+
+
+def test_ingest_counts_the_whole_stream():
+    [count] = bench("ingest --groups 10")["Interactions"]
+    assert 10 * 20 * 36 < int(count.replace(",", "")) < 10 * 100 * 36
+
+
+def test_quality_scores_shoal():
+    row = bench("quality --streams sparse --seeds 1 --no-baseline")["sparse"]
+    assert float(row[0]) > 0.8
+
+
+def test_real_scores_both_methods(shared):
+    _, *scores = bench("real --sets workplace")["workplace"]
+    assert len(scores) == 6 and all(0.3 < float(score) < 1 for score in scores)
+
+
+def test_the_baseline_reports_each_kind_of_change(monkeypatch):
+    monkeypatch.syspath_prepend(ROOT)
+    from tests.bench.baseline import Matcher
+    from tests.bench.quality import fold
+
+    matcher = Matcher()
+    matcher.step(1, [frozenset(g) for g in ("abcdefg", "hijk", "lmn", "opq")])
+    groups = [frozenset(g) for g in ("abcd", "efg", "hijklmn", "xyz")]
+    matcher.step(2, groups)
+    kinds = sorted(event["type"] for event in matcher.events[4:])
+    assert kinds == ["BIRTH", "DEATH", "MERGE", "SHRINK", "SPLIT"]
+    assert {frozenset(group) for group in fold(matcher.events) if group} == set(groups)

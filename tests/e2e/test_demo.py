@@ -1,0 +1,80 @@
+"""tools/demo.sh, which `./dev demo` runs."""
+
+import os
+import re
+import signal
+import subprocess
+
+import pytest
+from shoald import PATIENCE, ROOT
+
+RING = "".join(f"{n},{u},{v}\n" for n, (u, v) in enumerate(["ab", "bc", "ca"] * 3))
+
+
+@pytest.fixture
+def demo(tmp_path):
+    """Starts the demo, and checks afterwards that it left nothing behind."""
+    scratch = tmp_path / "scratch"
+    scratch.mkdir()
+    started = []
+
+    def start(*words):
+        started.append(
+            subprocess.Popen(
+                [ROOT / "tools" / "demo.sh", *words],
+                cwd=tmp_path,
+                env={**os.environ, "TMPDIR": str(scratch)},
+                stdout=subprocess.PIPE,
+                stderr=subprocess.STDOUT,
+                text=True,
+                start_new_session=True,
+                # A shell cannot trap a signal that its parent ignores.
+                preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+            )
+        )
+        return started[-1]
+
+    yield start
+    for process in started:
+        process.terminate()
+        process.wait(PATIENCE)
+    assert not list(scratch.iterdir())
+
+
+def finish(process):
+    """All that it printed. This waits for its server too, which shares the pipe."""
+    return process.communicate(timeout=PATIENCE)[0]
+
+
+def test_it_shows_every_kind_of_change_and_then_the_communities(demo):
+    process = demo()
+    printed = finish(process)
+    assert process.returncode == 0, printed
+    events, communities = printed.split("== shoal communities")
+    kinds = re.findall(r" r\d+ +([A-Z]+) ", events)
+    assert sorted(kinds) == ["BIRTH"] * 7 + ["DEATH", "MERGE", "SPLIT"]
+    assert len(re.findall(r"Z +[a-z]+-[a-z]+, ", communities)) == 6
+
+
+@pytest.mark.parametrize("options, ttl", [([], "forever"), (["--ttl", "1d"], "1d")])
+def test_it_replays_a_file(demo, tmp_path, options, ttl):
+    (tmp_path / "my ring.csv").write_text(RING)
+    process = demo("my ring.csv", "--columns", "time,source,target", *options)
+    printed = finish(process)
+    assert process.returncode == 0, printed
+    assert f"create demo --ttl {ttl}\n" in printed
+    assert "BIRTH" in printed and printed.count("a, b, c") == 2
+
+
+def test_it_fails_on_a_missing_file(demo):
+    process = demo("absent.csv")
+    assert "shoal: " in finish(process).split("shoal watch")[1]
+    assert process.returncode == 1
+
+
+def test_it_stops_on_ctrl_c(demo):
+    process = demo()
+    assert any("BIRTH" in line for line in process.stdout)
+    os.killpg(process.pid, signal.SIGINT)
+    finish(process)
+    assert process.returncode == 130
