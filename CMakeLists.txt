@@ -26,6 +26,7 @@ include(cmake/targets.cmake)
 
 add_subdirectory(core)
 add_subdirectory(proto)
+add_subdirectory(server)
 add_subdirectory(client)
 
 if(SHOAL_TESTS)

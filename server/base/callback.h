@@ -1,0 +1,17 @@
+#ifndef SHOAL_SERVER_BASE_CALLBACK_H_
+#define SHOAL_SERVER_BASE_CALLBACK_H_
+
+#include <functional>
+
+#include "absl/status/status.h"
+
+namespace shoal {
+
+using Task = std::function<void()>;
+
+// Told how an operation ended: exactly once, and on any thread.
+using Done = std::function<void(const absl::Status&)>;
+
+}  // namespace shoal
+
+#endif  // SHOAL_SERVER_BASE_CALLBACK_H_

@@ -1,0 +1,125 @@
+#ifndef SHOAL_SERVER_BASE_COW_SET_H_
+#define SHOAL_SERVER_BASE_COW_SET_H_
+
+#include <algorithm>
+#include <functional>
+#include <iterator>
+#include <memory>
+#include <utility>
+#include <vector>
+
+namespace shoal {
+
+// A sorted set that is copied in constant time. Copies share their items in
+// small chunks, and a change copies only the index of the chunks and the chunk
+// that it falls in, if those are still shared.
+//
+// Not thread-safe: a set and its copies need one lock between them.
+template <typename T, typename Less = std::less<T>>
+class CowSet {
+ public:
+  // Adds `item`, in place of an equivalent one if there is one.
+  void Put(T item) {
+    Index& index = Own(index_);
+    if (index.empty()) {
+      index.push_back(std::make_shared<Chunk>(1, std::move(item)));
+      return;
+    }
+    const size_t at = std::min(ChunkOf(item), index.size() - 1);
+    Chunk& chunk = Own(index[at]);
+    const auto place = LowerBound(chunk, item);
+    if (place != chunk.end() && !Less()(item, *place)) {
+      *place = std::move(item);
+      return;
+    }
+    chunk.insert(place, std::move(item));
+    if (chunk.size() == kChunkSize) Split(at);
+  }
+
+  // Does nothing if `item` is absent.
+  void Erase(const T& item) {
+    const size_t at = ChunkOf(item);
+    if (at == index_->size()) return;
+    Index& index = Own(index_);
+    Chunk& chunk = Own(index[at]);
+    const auto place = LowerBound(chunk, item);
+    if (Less()(item, *place)) return;
+    chunk.erase(place);
+    if (chunk.empty()) {
+      index.erase(index.begin() + at);
+      return;
+    }
+    JoinIfSmall(at);
+    if (at > 0) JoinIfSmall(at - 1);
+  }
+
+  // The first item that is not less than `from`, or null. Valid until the set
+  // changes.
+  const T* First(const T& from) const {
+    const size_t at = ChunkOf(from);
+    return at == index_->size() ? nullptr : &*LowerBound(*(*index_)[at], from);
+  }
+
+  // Calls `visit` with each item from First(from) on, until it returns false.
+  template <typename Visit>
+  void Scan(const T& from, Visit visit) const {
+    for (size_t at = ChunkOf(from); at < index_->size(); ++at) {
+      const Chunk& chunk = *(*index_)[at];
+      for (auto item = LowerBound(chunk, from); item != chunk.end(); ++item) {
+        if (!visit(*item)) return;
+      }
+    }
+  }
+
+ private:
+  using Chunk = std::vector<T>;  // Never empty.
+  using Index = std::vector<std::shared_ptr<Chunk>>;
+
+  static constexpr size_t kChunkSize = 128;
+
+  template <typename Shared>
+  static Shared& Own(std::shared_ptr<Shared>& shared) {
+    if (shared.use_count() > 1) shared = std::make_shared<Shared>(*shared);
+    return *shared;
+  }
+
+  template <typename Items>
+  static auto LowerBound(Items& chunk, const T& item) {
+    return std::lower_bound(chunk.begin(), chunk.end(), item, Less());
+  }
+
+  // The first chunk with an item that is not less than `item`, or the end.
+  size_t ChunkOf(const T& item) const {
+    return std::partition_point(
+               index_->begin(), index_->end(),
+               [&](const auto& chunk) { return Less()(chunk->back(), item); }) -
+           index_->begin();
+  }
+
+  void Split(size_t at) {
+    Chunk& chunk = *(*index_)[at];
+    const auto middle = chunk.begin() + kChunkSize / 2;
+    auto upper = std::make_shared<Chunk>(std::make_move_iterator(middle),
+                                         std::make_move_iterator(chunk.end()));
+    chunk.erase(middle, chunk.end());
+    chunk.shrink_to_fit();
+    index_->insert(index_->begin() + at + 1, std::move(upper));
+  }
+
+  // Keeps the number of chunks in proportion to the number of items.
+  void JoinIfSmall(size_t at) {
+    Index& index = *index_;
+    if (at + 1 == index.size()) return;
+    const Chunk& next = *index[at + 1];
+    if (index[at]->size() + next.size() > kChunkSize / 2) return;
+    Chunk& chunk = Own(index[at]);
+    chunk.insert(chunk.end(), next.begin(), next.end());
+    index.erase(index.begin() + at + 1);
+  }
+
+  std::shared_ptr<Index> index_ = std::make_shared<Index>();
+};
+
+}  // namespace shoal
+
+#endif  // SHOAL_SERVER_BASE_COW_SET_H_

@@ -1,0 +1,57 @@
+#include "server/host/event_feed.h"
+
+#include <algorithm>
+
+#include "core/base/status_macros.h"
+
+namespace shoal {
+
+absl::StatusOr<std::vector<EventFragment>> EventFeed::Read(Revision published) {
+  SHOAL_ASSIGN_OR_RETURN(std::vector<EventFragment> fragments,
+                         store_.ReadEvents(cursor_, published, kFragmentBytes));
+  std::vector<EventFragment> passed;
+  for (EventFragment& fragment : fragments) {
+    if (cursor_.fragment == 0) {
+      SHOAL_ASSIGN_OR_RETURN(passing_, Passes(fragment));
+    }
+    cursor_.StepOver(fragment);
+    if (passing_) passed.push_back(std::move(fragment));
+  }
+  return passed;
+}
+
+absl::StatusOr<bool> EventFeed::Passes(const EventFragment& first) const {
+  const Event& event = first.event;
+  if (!filter_.types.empty() && !filter_.types.contains(event.type)) {
+    return false;
+  }
+  const auto wanted = [&](CommunityId id) {
+    return filter_.communities.contains(id);
+  };
+  if (!filter_.communities.empty() && !wanted(event.community) &&
+      std::ranges::none_of(event.related, wanted)) {
+    return false;
+  }
+  if (filter_.nodes.empty() || NamesNode(event)) return true;
+
+  EventCursor ahead = cursor_;
+  ahead.StepOver(first);
+  while (ahead.revision == event.revision) {
+    SHOAL_ASSIGN_OR_RETURN(
+        const std::vector<EventFragment> next,
+        store_.ReadEvents(ahead, event.revision, /*max_bytes=*/1));
+    if (NamesNode(next.front().event)) return true;
+    ahead.StepOver(next.front());
+  }
+  return false;
+}
+
+bool EventFeed::NamesNode(const Event& event) const {
+  const auto wanted = [&](const std::string& name) {
+    return filter_.nodes.contains(name);
+  };
+  return std::ranges::any_of(event.added, wanted) ||
+         std::ranges::any_of(event.removed, wanted);
+}
+
+}  // namespace shoal

@@ -1,0 +1,51 @@
+#ifndef SHOAL_SERVER_HOST_EVENT_FEED_H_
+#define SHOAL_SERVER_HOST_EVENT_FEED_H_
+
+#include <string>
+#include <utility>
+#include <vector>
+
+#include "absl/container/flat_hash_set.h"
+#include "absl/status/statusor.h"
+#include "core/lifecycle/event.h"
+#include "server/storage/graph_store.h"
+
+namespace shoal {
+
+// An event must pass each set that is not empty.
+struct EventFilter {
+  absl::flat_hash_set<EventType> types;
+  absl::flat_hash_set<CommunityId> communities;
+  absl::flat_hash_set<std::string> nodes;
+};
+
+// One subscriber's place in a graph's events. It always reads the stored log,
+// whose newest part RocksDB has in memory. So there is no queue to grow, and no
+// switch between catching up and keeping up at which to lose an event.
+class EventFeed {
+ public:
+  // `store` must outlive the feed.
+  EventFeed(const GraphStore& store, Revision start, EventFilter filter)
+      : store_(store), filter_(std::move(filter)), cursor_{start} {}
+
+  // Reads on by about one message's worth, but not past `published`, and
+  // returns what passes the filter.
+  absl::StatusOr<std::vector<EventFragment>> Read(Revision published);
+
+  // Every event up to this one has been returned whole, or passed over.
+  Revision through() const { return cursor_.revision - 1; }
+
+ private:
+  // Judges a whole event from its first fragment, which is at the cursor.
+  absl::StatusOr<bool> Passes(const EventFragment& first) const;
+  bool NamesNode(const Event& event) const;
+
+  const GraphStore& store_;
+  const EventFilter filter_;
+  EventCursor cursor_;
+  bool passing_ = false;  // Whether the event at the cursor passes.
+};
+
+}  // namespace shoal
+
+#endif  // SHOAL_SERVER_HOST_EVENT_FEED_H_

@@ -1,0 +1,226 @@
+#include "server/host/host.h"
+
+#include <algorithm>
+#include <utility>
+
+#include "absl/memory/memory.h"
+#include "absl/random/random.h"
+#include "absl/strings/ascii.h"
+#include "absl/strings/str_cat.h"
+#include "core/base/status_macros.h"
+#include "core/base/text.h"
+#include "server/base/log.h"
+#include "server/base/status.h"
+
+namespace shoal {
+namespace {
+
+// Far more than there are cores: a graph waits for a thread only while this
+// many others are in the middle of a step.
+constexpr size_t kMaxWorkers = 256;
+
+constexpr size_t kMaxGraphIdBytes = 128;
+constexpr size_t kMaxRequestIdBytes = 128;
+
+std::string NewUid() {
+  absl::BitGen random;
+  return absl::StrCat(
+      absl::Hex(absl::Uniform<uint64_t>(random), absl::kZeroPad16),
+      absl::Hex(absl::Uniform<uint64_t>(random), absl::kZeroPad16));
+}
+
+}  // namespace
+
+// The sole right to create or delete the graph with one id. With it, the host's
+// lock need not be held while the disk works.
+class Host::Claim {
+ public:
+  Claim(Host& host, absl::string_view id) : host_(host), id_(id) {
+    absl::MutexLock lock(&host_.mutex_);
+    while (!host_.claimed_.insert(id_).second) {
+      host_.claim_ended_.Wait(&host_.mutex_);
+    }
+  }
+  Claim(const Claim&) = delete;
+  Claim& operator=(const Claim&) = delete;
+
+  ~Claim() {
+    absl::MutexLock lock(&host_.mutex_);
+    host_.claimed_.erase(id_);
+    host_.claim_ended_.SignalAll();
+  }
+
+ private:
+  Host& host_;
+  const std::string id_;
+};
+
+absl::StatusOr<std::unique_ptr<Host>> Host::Open(const DataDirectory& directory,
+                                                 HostOptions options) {
+  const std::string place =
+      absl::StrCat("cannot use the data directory ", directory.path);
+  absl::StatusOr<std::unique_ptr<Database>> database =
+      Database::Open(directory);
+  SHOAL_RETURN_IF_ERROR(Prefixed(place, database.status()));
+  auto host =
+      absl::WrapUnique(new Host(*std::move(database), std::move(options)));
+  SHOAL_RETURN_IF_ERROR(Prefixed(place, host->RecoverAll()));
+  return host;
+}
+
+Host::Host(std::unique_ptr<Database> database, HostOptions options)
+    : options_(std::move(options)),
+      database_(std::move(database)),
+      workers_(kMaxWorkers) {}
+
+Host::~Host() {
+  Close();
+  Drain();
+}
+
+absl::StatusOr<Host::GraphPtr> Host::Create(const std::string& id,
+                                            const GraphOptions& options,
+                                            const std::string& request_id) {
+  SHOAL_RETURN_IF_ERROR(Prefixed("graph_id", ValidateGraphId(id)));
+  if (request_id.size() > kMaxRequestIdBytes) {
+    return absl::InvalidArgumentError(absl::StrCat(
+        "request_id: the limit is ", kMaxRequestIdBytes, " bytes"));
+  }
+  SHOAL_ASSIGN_OR_RETURN(GraphOptions effective, ResolveOptions(options));
+
+  const Claim claim(*this, id);
+  absl::StatusOr<GraphPtr> existing = Find(id);
+  if (existing.ok()) {
+    const GraphDefinition& first = (*existing)->definition();
+    if (!request_id.empty() && request_id == first.request_id &&
+        options == first.options) {
+      return existing;
+    }
+    return absl::AlreadyExistsError(
+        absl::StrCat("the graph ", Quote(id), " already exists"));
+  }
+  if (!absl::IsNotFound(existing.status())) return existing;
+
+  uint64_t number = 0;
+  {
+    absl::MutexLock lock(&mutex_);
+    number = ++last_number_;
+  }
+  SHOAL_ASSIGN_OR_RETURN(
+      std::unique_ptr<GraphStore> store,
+      GraphStore::Create(*database_, number,
+                         {id, NewUid(), options_.now(), request_id, options,
+                          std::move(effective)}));
+  Log(LogLevel::kInfo, "created graph ", Quote(id));
+  return Add(std::move(store));
+}
+
+absl::StatusOr<Host::GraphPtr> Host::Find(absl::string_view id,
+                                          absl::string_view uid) const {
+  absl::ReaderMutexLock lock(&mutex_);
+  SHOAL_RETURN_IF_ERROR(closed_);
+  const auto found = graphs_.find(id);
+  if (found == graphs_.end()) {
+    return absl::NotFoundError(absl::StrCat("there is no graph ", Quote(id)));
+  }
+  SHOAL_RETURN_IF_ERROR(CheckUid(found->second->definition(), uid));
+  return found->second;
+}
+
+std::vector<Host::GraphPtr> Host::List(absl::string_view after,
+                                       size_t limit) const {
+  std::vector<GraphPtr> graphs;
+  absl::ReaderMutexLock lock(&mutex_);
+  for (auto next = graphs_.upper_bound(after);
+       next != graphs_.end() && graphs.size() < limit; ++next) {
+    graphs.push_back(next->second);
+  }
+  return graphs;
+}
+
+absl::Status Host::Delete(absl::string_view id, absl::string_view uid) {
+  const Claim claim(*this, id);
+  SHOAL_ASSIGN_OR_RETURN(const GraphPtr graph, Find(id, uid));
+  SHOAL_RETURN_IF_ERROR(graph->Delete());
+  Log(LogLevel::kInfo, "deleted graph ", Quote(id));
+  absl::MutexLock lock(&mutex_);
+  graphs_.erase(id);
+  return absl::OkStatus();
+}
+
+void Host::Tick() const {
+  for (const GraphPtr& graph : List()) graph->Tick();
+}
+
+void Host::Close() {
+  const absl::Status reason = absl::UnavailableError("the server is stopping");
+  {
+    absl::MutexLock lock(&mutex_);
+    closed_ = reason;
+  }
+  for (const GraphPtr& graph : List()) graph->Close(reason);
+}
+
+void Host::Drain() {
+  // An input waits for the disk twice: before it is applied, and before it is
+  // published. If a write fails, its input's reply says so.
+  for (int stage = 0; stage < 2; ++stage) {
+    database_->Sync().IgnoreError();
+    workers_.AwaitIdle();
+  }
+}
+
+absl::Status Host::RecoverAll() {
+  SHOAL_ASSIGN_OR_RETURN(std::vector<std::unique_ptr<GraphStore>> stores,
+                         GraphStore::OpenAll(*database_));
+  if (!stores.empty()) {
+    Log(LogLevel::kInfo, "graphs to recover: ", stores.size());
+    absl::MutexLock lock(&mutex_);
+    last_number_ = stores.back()->number();
+  }
+  std::vector<absl::Status> results(stores.size());
+  WorkerPool recoverers(CoreCount());
+  for (size_t index = 0; index < stores.size(); ++index) {
+    recoverers.Post([&, index] {
+      const std::string place =
+          absl::StrCat("graph ", Quote(stores[index]->definition().id));
+      results[index] = Prefixed(place, Add(std::move(stores[index])).status());
+    });
+  }
+  recoverers.AwaitIdle();
+  for (const absl::Status& result : results) SHOAL_RETURN_IF_ERROR(result);
+  return absl::OkStatus();
+}
+
+absl::StatusOr<Host::GraphPtr> Host::Add(std::unique_ptr<GraphStore> store) {
+  std::unique_ptr<InputLog> log = store->OpenInputLog();
+  SHOAL_ASSIGN_OR_RETURN(
+      GraphPtr graph,
+      HostedGraph::Open(std::move(store), std::move(log), workers_, options_));
+  absl::MutexLock lock(&mutex_);
+  graphs_[graph->definition().id] = graph;
+  return graph;
+}
+
+absl::Status ValidateGraphId(absl::string_view id) {
+  const auto allowed = [](char c) {
+    return absl::ascii_isalnum(c) || c == '_' || c == '-' || c == '.';
+  };
+  if (!id.empty() && id.size() <= kMaxGraphIdBytes &&
+      absl::ascii_isalnum(id.front()) && std::ranges::all_of(id, allowed)) {
+    return absl::OkStatus();
+  }
+  return absl::InvalidArgumentError(absl::StrCat(
+      Quote(id), " cannot name a graph: use 1 to ", kMaxGraphIdBytes,
+      " ASCII letters, digits, '_', '-' and '.', starting with a letter or "
+      "digit"));
+}
+
+absl::Status CheckUid(const GraphDefinition& graph, absl::string_view uid) {
+  if (uid.empty() || uid == graph.uid) return absl::OkStatus();
+  return absl::FailedPreconditionError(absl::StrCat(
+      "graph_uid: the graph ", Quote(graph.id),
+      " has been created anew; its uid is ", graph.uid, ", not ", Quote(uid)));
+}
+
+}  // namespace shoal

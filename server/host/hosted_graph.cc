@@ -1,0 +1,244 @@
+#include "server/host/hosted_graph.h"
+
+#include <zlib.h>
+
+#include <utility>
+
+#include "absl/strings/str_cat.h"
+#include "core/base/status_macros.h"
+#include "core/base/text.h"
+#include "server/base/log.h"
+#include "server/base/status.h"
+#include "server/storage/input_record.h"
+
+namespace shoal {
+namespace {
+
+constexpr Duration kProducerSweepInterval = std::chrono::hours(1);
+
+absl::Status Validate(const HostedGraph::PushRequest& request,
+                      const TimeRules& rules) {
+  SHOAL_RETURN_IF_ERROR(ValidateProducerId(request.producer));
+  if (!request.producer.empty() && request.sequence < 1) {
+    return absl::InvalidArgumentError(
+        "sequence: with a producer_id it is required, and counts from 1");
+  }
+  for (size_t index = 0; index < request.changes.size(); ++index) {
+    const absl::Status status = ValidateChange(request.changes[index], rules);
+    if (!status.ok()) return AtChange(index, status);
+  }
+  return absl::OkStatus();
+}
+
+uint32_t Digest(absl::string_view bytes) {
+  return crc32_z(0, reinterpret_cast<const Bytef*>(bytes.data()), bytes.size());
+}
+
+void IgnoreReply(const absl::StatusOr<Receipt>& /*receipt*/) {}
+
+}  // namespace
+
+absl::StatusOr<std::shared_ptr<HostedGraph>> HostedGraph::Open(
+    std::unique_ptr<GraphStore> store, std::unique_ptr<InputLog> log,
+    WorkerPool& workers, const HostOptions& options) {
+  SHOAL_ASSIGN_OR_RETURN(Recovered recovered, Recover(*store, *log));
+  return std::shared_ptr<HostedGraph>(
+      new HostedGraph(std::move(store), std::move(log), workers, options,
+                      std::move(recovered)));
+}
+
+HostedGraph::HostedGraph(std::unique_ptr<GraphStore> store,
+                         std::unique_ptr<InputLog> log, WorkerPool& workers,
+                         const HostOptions& options, Recovered recovered)
+    : store_(std::move(store)),
+      log_(std::move(log)),
+      workers_(workers),
+      options_(options),
+      admitted_(recovered.machine.moment().position),
+      admitted_producers_(recovered.machine.producers()),
+      applier_(std::make_shared<Strand>(workers)),
+      machine_(std::move(recovered.machine)),
+      publisher_(std::make_shared<Strand>(workers)),
+      published_(std::move(recovered.membership), machine_.summary()) {}
+
+absl::Status HostedGraph::Push(const PushRequest& request, Reply reply) {
+  SHOAL_RETURN_IF_ERROR(Validate(request, CurrentRules()));
+  const std::string changes = EncodeChanges(request.changes);
+  PushInput push = {.stamp = has_wall_clock(),
+                    .producer = request.producer,
+                    .sequence = request.sequence,
+                    .digest = request.producer.empty() ? 0 : Digest(changes),
+                    .changes = changes};
+
+  absl::MutexLock lock(&mutex_);
+  SHOAL_RETURN_IF_ERROR(CheckOpen());
+  SHOAL_ASSIGN_OR_RETURN(const bool repeat, admitted_producers_.IsRepeat(push));
+  if (repeat) {
+    AnswerRepeat(push, std::move(reply));
+    return absl::OkStatus();
+  }
+  // Read under the lock, so that a stamp is not behind the tick before it.
+  push.received = options_.now();
+  SHOAL_RETURN_IF_ERROR(Admit(push, std::move(reply)));
+  admitted_producers_.Record(push, {});
+  return absl::OkStatus();
+}
+
+absl::Status HostedGraph::Flush(bool finalize, Reply reply) {
+  absl::MutexLock lock(&mutex_);
+  return Admit(FlushInput{finalize}, std::move(reply));
+}
+
+absl::Status HostedGraph::AdvanceClock(Time time, Reply reply) {
+  SHOAL_RETURN_IF_ERROR(ValidateTime(time, CurrentRules()));
+  absl::MutexLock lock(&mutex_);
+  return Admit(ClockInput{time}, std::move(reply));
+}
+
+void HostedGraph::Query(Reader read, Done done) {
+  applier_->Post([self = shared_from_this(), read = std::move(read),
+                  done = std::move(done)] {
+    self->publisher_->Post([self, done, status = read(self->machine_)] {
+      done(self->publish_failure_.ok() ? status : self->publish_failure_);
+    });
+  });
+}
+
+void HostedGraph::Tick() {
+  published_.Tick();
+  absl::MutexLock lock(&mutex_);
+  const Time now = options_.now();
+  // Ticks do not pile up behind a slow step: the next one covers the gap.
+  if (has_wall_clock() && published_.moment().position >= last_tick_ &&
+      Admit(ClockInput{now}, IgnoreReply).ok()) {
+    last_tick_ = admitted_;
+  }
+  if (now < next_producer_sweep_) return;
+  next_producer_sweep_ = now + kProducerSweepInterval;
+  const ForgetInput forget = {now - kProducerIdleLimit};
+  if (admitted_producers_.Forget(forget)) {
+    // If this is refused, so is every later push.
+    Admit(forget, IgnoreReply).IgnoreError();
+  }
+}
+
+void HostedGraph::Close(const absl::Status& reason) {
+  // With the lock, no input is half admitted when this returns.
+  absl::MutexLock lock(&mutex_);
+  published_.Close(reason);
+}
+
+absl::Status HostedGraph::Delete() {
+  SHOAL_RETURN_IF_ERROR(store_->Drop());
+  Close(GraphDeleted(definition().id));
+  return absl::OkStatus();
+}
+
+TimeRules HostedGraph::CurrentRules() const {
+  return {.time_required = !has_wall_clock(),
+          .now = options_.now(),
+          .max_skew = *definition().effective_options.max_skew};
+}
+
+bool HostedGraph::has_wall_clock() const {
+  return definition().effective_options.clock == ClockSource::kWall;
+}
+
+absl::Status HostedGraph::CheckOpen() const {
+  SHOAL_RETURN_IF_ERROR(published_.closed());
+  return log_->writable();
+}
+
+absl::Status HostedGraph::Admit(const Input& input, Reply reply) {
+  SHOAL_RETURN_IF_ERROR(CheckOpen());
+  std::string record = EncodeInput({kEngineVersion, input});
+  Done apply = applier_->Reserve(
+      [self = shared_from_this(), record, reply = std::move(reply)](
+          const absl::Status& logged) { self->Apply(logged, record, reply); });
+  log_->Append(++admitted_, std::move(record), std::move(apply));
+  return absl::OkStatus();
+}
+
+// The first request may still be on its way, and may yet fail. So the answer
+// follows it through the stages.
+void HostedGraph::AnswerRepeat(const PushInput& push, Reply reply) {
+  auto receipt = std::make_shared<Receipt>();
+  Query(
+      [this, receipt, producer = std::string(push.producer),
+       sequence = push.sequence](const StateMachine& machine) {
+        *receipt = {.summary = machine.summary(),
+                    .repeat = true,
+                    .counts = machine.producers().CountsOf(producer, sequence)};
+        return apply_failure_;
+      },
+      [receipt, reply = std::move(reply)](const absl::Status& status) {
+        reply(status.ok() ? absl::StatusOr<Receipt>(*receipt) : status);
+      });
+}
+
+void HostedGraph::Apply(const absl::Status& logged, absl::string_view record,
+                        Reply reply) {
+  apply_failure_.Update(logged);
+  absl::StatusOr<StateMachine::Effect> effect =
+      apply_failure_.ok() ? machine_.Apply(record) : apply_failure_;
+  if (!effect.ok()) {
+    apply_failure_ = effect.status();
+    publisher_->Post([reply = std::move(reply), failure = apply_failure_] {
+      reply(failure);
+    });
+    return;
+  }
+
+  const auto events =
+      std::make_shared<const std::vector<Event>>(std::move(effect->events));
+  Done publish = publisher_->Reserve(
+      [self = shared_from_this(), events, reply = std::move(reply),
+       receipt =
+           Receipt{.summary = machine_.summary(), .counts = effect->counts}](
+          const absl::Status& stored) {
+        self->Publish(stored, *events, receipt, reply);
+      });
+  if (events->empty()) {
+    publish(absl::OkStatus());
+  } else {
+    store_->AppendEvents(*events, machine_.moment().position,
+                         std::move(publish));
+  }
+  CheckpointIfDue();
+}
+
+// Only taking the checkpoint holds up the apply stage; writing it does not.
+void HostedGraph::CheckpointIfDue() {
+  if (!machine_.CheckpointIsDue(options_.min_checkpoint_interval_bytes) ||
+      checkpointing_.exchange(true)) {
+    return;
+  }
+  workers_.Post([self = shared_from_this(), checkpoint = machine_.Checkpoint(),
+                 position = machine_.moment().position] {
+    const absl::Status status =
+        StoreCheckpoint(checkpoint, position, *self->store_, *self->log_);
+    if (!status.ok() && !absl::IsNotFound(status)) {
+      Log(LogLevel::kError, "graph ", Quote(self->definition().id),
+          ": no checkpoint was written: ", status.message());
+    }
+    self->checkpointing_ = false;
+  });
+}
+
+void HostedGraph::Publish(const absl::Status& stored,
+                          std::span<const Event> events, const Receipt& receipt,
+                          const Reply& reply) {
+  publish_failure_.Update(stored);
+  if (!publish_failure_.ok()) {
+    reply(publish_failure_);
+    return;
+  }
+  published_.Publish(events, receipt.summary);
+  reply(receipt);
+}
+
+absl::Status AtChange(size_t index, const absl::Status& problem) {
+  return Prefixed(absl::StrCat("changes[", index, "]"), problem);
+}
+
+}  // namespace shoal

@@ -1,0 +1,144 @@
+#ifndef SHOAL_SERVER_HOST_HOSTED_GRAPH_H_
+#define SHOAL_SERVER_HOST_HOSTED_GRAPH_H_
+
+#include <atomic>
+#include <chrono>
+#include <functional>
+#include <memory>
+#include <optional>
+#include <span>
+#include <string>
+
+#include "absl/base/thread_annotations.h"
+#include "absl/status/statusor.h"
+#include "absl/synchronization/mutex.h"
+#include "server/base/strand.h"
+#include "server/base/worker_pool.h"
+#include "server/host/producers.h"
+#include "server/host/published_state.h"
+#include "server/host/recovery.h"
+#include "server/host/state_machine.h"
+#include "server/storage/graph_store.h"
+#include "server/storage/input_log.h"
+
+namespace shoal {
+
+struct HostOptions {
+  // The server's clock.
+  std::function<Time()> now = [] {
+    return std::chrono::floor<Duration>(std::chrono::system_clock::now());
+  };
+  // The least log between two checkpoints of a graph. More means fewer
+  // checkpoints of small graphs, and a longer replay at each restart.
+  size_t min_checkpoint_interval_bytes = size_t{1} << 20;
+};
+
+// The answer to an input, once it is durable and its events are published.
+struct Receipt {
+  Summary summary;
+  bool repeat = false;
+  std::optional<ChangeCounts> counts;
+};
+
+// One graph in a running server. An input passes three stages, which overlap:
+//
+//   admit    On the caller's thread: validate it, check its sequence, and
+//            append it to the input log.
+//   apply    Once the log has it: run the engine, and store the events.
+//   publish  Once the store has those: show them to readers, and answer.
+//
+// Each stage keeps the order of admission. Thread-safe; no method waits for the
+// disk or the engine.
+class HostedGraph : public std::enable_shared_from_this<HostedGraph> {
+ public:
+  struct PushRequest {
+    std::span<const Change> changes;  // Needed only during the call.
+    absl::string_view producer;
+    int64_t sequence = 0;
+  };
+
+  // Runs in the publish stage, so it must be brief. After an error, the input
+  // may yet be applied by the next restart.
+  using Reply = std::function<void(const absl::StatusOr<Receipt>&)>;
+  using Reader = std::function<absl::Status(const StateMachine&)>;
+
+  // Recovers the graph. `workers` and `options` must outlive its work.
+  static absl::StatusOr<std::shared_ptr<HostedGraph>> Open(
+      std::unique_ptr<GraphStore> store, std::unique_ptr<InputLog> log,
+      WorkerPool& workers, const HostOptions& options);
+
+  const GraphDefinition& definition() const { return store_->definition(); }
+  const GraphStore& store() const { return *store_; }
+  PublishedState& published() { return published_; }
+
+  // Each either refuses the input, so that nothing changes, or returns OK and
+  // calls `reply` later. Replies come in the order of the calls.
+  absl::Status Push(const PushRequest& request, Reply reply);
+  absl::Status Flush(bool finalize, Reply reply);
+  absl::Status AdvanceClock(Time time, Reply reply);
+
+  // Calls `read` on the live state, after the inputs admitted so far. Calls
+  // `done` with its result once that state is published, and before any later
+  // one is. What `read` saw must not be shown before then.
+  void Query(Reader read, Done done);
+
+  // To be called once a second. Moves a wall clock, forgets idle producers and
+  // ticks the published state.
+  void Tick();
+
+  // Refuses further inputs, and ends streams, with `reason`. Those that have
+  // been admitted go on.
+  void Close(const absl::Status& reason);
+
+  // Deletes the stored graph, which it waits for, and closes.
+  absl::Status Delete();
+
+ private:
+  HostedGraph(std::unique_ptr<GraphStore> store, std::unique_ptr<InputLog> log,
+              WorkerPool& workers, const HostOptions& options,
+              Recovered recovered);
+
+  TimeRules CurrentRules() const;
+  bool has_wall_clock() const;
+
+  absl::Status CheckOpen() const;
+  absl::Status Admit(const Input& input, Reply reply)
+      ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_);
+  void AnswerRepeat(const PushInput& push, Reply reply);
+
+  void Apply(const absl::Status& logged, absl::string_view record, Reply reply);
+  void CheckpointIfDue();
+
+  void Publish(const absl::Status& stored, std::span<const Event> events,
+               const Receipt& receipt, const Reply& reply);
+
+  const std::unique_ptr<GraphStore> store_;
+  const std::unique_ptr<InputLog> log_;
+  WorkerPool& workers_;
+  const HostOptions& options_;
+
+  // The admit stage. It runs ahead of `machine_`, so it has its own producers.
+  absl::Mutex mutex_;
+  LogPosition admitted_ ABSL_GUARDED_BY(mutex_);
+  Producers admitted_producers_ ABSL_GUARDED_BY(mutex_);
+  LogPosition last_tick_ ABSL_GUARDED_BY(mutex_) = 0;
+  Time next_producer_sweep_ ABSL_GUARDED_BY(mutex_);
+
+  // The apply stage.
+  const std::shared_ptr<Strand> applier_;
+  StateMachine machine_;
+  absl::Status apply_failure_;
+  std::atomic<bool> checkpointing_ = false;
+
+  // The publish stage. After a failure `machine_` is ahead of it for good.
+  const std::shared_ptr<Strand> publisher_;
+  PublishedState published_;
+  absl::Status publish_failure_;
+};
+
+// `problem`, with the index of the change that has it.
+absl::Status AtChange(size_t index, const absl::Status& problem);
+
+}  // namespace shoal
+
+#endif  // SHOAL_SERVER_HOST_HOSTED_GRAPH_H_

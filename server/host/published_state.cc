@@ -1,0 +1,111 @@
+#include "server/host/published_state.h"
+
+#include <algorithm>
+#include <utility>
+
+namespace shoal {
+
+PublishedState::PublishedState(Membership membership, Summary summary)
+    : membership_(std::move(membership)), summary_(std::move(summary)) {}
+
+void PublishedState::Publish(std::span<const Event> events,
+                             const Summary& summary) {
+  {
+    // The members and the revision must change as one, for a watch that starts
+    // from a listing's revision and for a listing that follows an event.
+    absl::MutexLockMaybe members_lock(events.empty() ? nullptr
+                                                     : &members_mutex_);
+    for (const Event& event : events) membership_.Apply(event);
+    absl::MutexLock lock(&mutex_);
+    summary_ = summary;
+  }
+  if (!events.empty()) WakeAll();
+}
+
+Summary PublishedState::summary() const {
+  absl::MutexLock lock(&mutex_);
+  return summary_;
+}
+
+Moment PublishedState::moment() const {
+  absl::MutexLock lock(&mutex_);
+  return summary_.moment;
+}
+
+std::optional<Time> PublishedState::BirthTime(CommunityId community) const {
+  absl::MutexLock lock(&members_mutex_);
+  return membership_.BirthTime(community);
+}
+
+absl::StatusOr<PublishedState::Listing> PublishedState::List(
+    const PageQuery& query, const std::optional<Moment>& at) {
+  absl::MutexLock lock(&members_mutex_);
+  const Moment shown = at.value_or(moment());
+  const auto kept = std::ranges::find_if(snapshots_, [&](const Snapshot& old) {
+    return old.membership.revision() == shown.revision;
+  });
+  if (kept != snapshots_.end()) {
+    kept->idle_ticks = 0;
+    snapshots_.splice(snapshots_.begin(), snapshots_, kept);
+    return Listing{shown, kept->membership.ReadPage(query)};
+  }
+  if (shown.revision != membership_.revision()) return ListingLapsed();
+
+  Listing listing = {shown, membership_.ReadPage(query)};
+  if (listing.page.next) {
+    snapshots_.push_front({membership_});
+    if (snapshots_.size() > kMaxSnapshots) snapshots_.pop_back();
+  }
+  return listing;
+}
+
+void PublishedState::Await(Revision seen, Task wake) {
+  {
+    absl::MutexLock lock(&mutex_);
+    if (closed_.ok() && summary_.moment.revision <= seen) {
+      waiters_.push_back(std::move(wake));
+      return;
+    }
+  }
+  wake();
+}
+
+void PublishedState::Tick() {
+  WakeAll();
+  // One thread ticks for all graphs, so it must not wait for a large event.
+  if (!members_mutex_.TryLock()) return;
+  for (Snapshot& snapshot : snapshots_) ++snapshot.idle_ticks;
+  snapshots_.remove_if([](const Snapshot& snapshot) {
+    return snapshot.idle_ticks > kSnapshotTicks;
+  });
+  members_mutex_.Unlock();
+}
+
+void PublishedState::Close(const absl::Status& reason) {
+  {
+    absl::MutexLock lock(&mutex_);
+    closed_.Update(reason);
+  }
+  WakeAll();
+}
+
+absl::Status PublishedState::closed() const {
+  absl::MutexLock lock(&mutex_);
+  return closed_;
+}
+
+void PublishedState::WakeAll() {
+  std::vector<Task> waiters;
+  {
+    absl::MutexLock lock(&mutex_);
+    waiters.swap(waiters_);
+  }
+  for (const Task& wake : waiters) wake();
+}
+
+absl::Status ListingLapsed() {
+  return absl::AbortedError(
+      "page_token: it has lapsed; start again from the first page");
+}
+
+}  // namespace shoal

@@ -1,0 +1,86 @@
+#ifndef SHOAL_SERVER_HOST_PUBLISHED_STATE_H_
+#define SHOAL_SERVER_HOST_PUBLISHED_STATE_H_
+
+#include <list>
+#include <optional>
+#include <span>
+#include <vector>
+
+#include "absl/base/thread_annotations.h"
+#include "absl/status/statusor.h"
+#include "absl/synchronization/mutex.h"
+#include "server/base/callback.h"
+#include "server/host/membership.h"
+#include "server/host/state_machine.h"
+
+namespace shoal {
+
+// The most past revisions that a graph keeps for unfinished listings, and the
+// ticks for which it keeps one that nobody reads.
+inline constexpr size_t kMaxSnapshots = 32;
+inline constexpr int kSnapshotTicks = 120;
+
+// What a graph has made durable and told the world. It never touches the
+// engine, so it answers during a slow step or after a failed write.
+// Thread-safe.
+class PublishedState {
+ public:
+  struct Listing {
+    Moment moment;
+    Page page;
+  };
+
+  PublishedState(Membership membership, Summary summary);
+
+  // Moves on to `summary` through `events`, which must be durable.
+  void Publish(std::span<const Event> events, const Summary& summary);
+
+  // Neither waits for a large event to be folded.
+  Summary summary() const;
+  Moment moment() const;
+
+  std::optional<Time> BirthTime(CommunityId community) const;
+
+  // A page at the present, or at the moment `at` of an earlier page. Aborted if
+  // that has lapsed.
+  absl::StatusOr<Listing> List(const PageQuery& query,
+                               const std::optional<Moment>& at);
+
+  // Calls `wake` once: when the revision is above `seen`, at the next tick or
+  // on closing, whichever is first. It must be brief.
+  void Await(Revision seen, Task wake);
+
+  // To be called once a second.
+  void Tick();
+
+  // Ends the graph's streams with `reason`.
+  void Close(const absl::Status& reason);
+  // That reason, or OK.
+  absl::Status closed() const;
+
+ private:
+  struct Snapshot {
+    Membership membership;
+    int idle_ticks = 0;
+  };
+
+  void WakeAll();
+
+  // Taken before `mutex_`.
+  mutable absl::Mutex members_mutex_;
+  Membership membership_ ABSL_GUARDED_BY(members_mutex_);
+  // The most recently read first.
+  std::list<Snapshot> snapshots_ ABSL_GUARDED_BY(members_mutex_);
+
+  mutable absl::Mutex mutex_;
+  Summary summary_ ABSL_GUARDED_BY(mutex_);
+  std::vector<Task> waiters_ ABSL_GUARDED_BY(mutex_);
+  absl::Status closed_ ABSL_GUARDED_BY(mutex_);
+};
+
+// The error for a page whose listing cannot be continued.
+absl::Status ListingLapsed();
+
+}  // namespace shoal
+
+#endif  // SHOAL_SERVER_HOST_PUBLISHED_STATE_H_

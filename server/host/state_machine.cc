@@ -1,0 +1,96 @@
+#include "server/host/state_machine.h"
+
+#include <algorithm>
+
+#include "core/base/codec.h"
+#include "core/base/status_macros.h"
+#include "server/storage/data_directory.h"
+#include "server/storage/records.h"
+
+namespace shoal {
+namespace {
+
+// Roughly what a stored input or event takes besides its contents.
+constexpr size_t kEntryBytes = 48;
+
+size_t StoredBytes(const Event& event) {
+  size_t bytes = kEntryBytes;
+  for (const std::string& name : event.added) bytes += name.size() + 1;
+  for (const std::string& name : event.removed) bytes += name.size() + 1;
+  return bytes;
+}
+
+}  // namespace
+
+absl::StatusOr<StateMachine> StateMachine::Create(const GraphOptions& options) {
+  StateMachine machine;
+  SHOAL_ASSIGN_OR_RETURN(machine.engine_, Engine::Create(options));
+  return machine;
+}
+
+absl::StatusOr<StateMachine> StateMachine::Restore(
+    const GraphOptions& options, absl::string_view checkpoint) {
+  StateMachine machine;
+  Decoder in(checkpoint);
+  machine.position_ = in.GetInt();
+  machine.producers_.Load(in);
+  const absl::string_view saved = in.GetString();
+  SHOAL_RETURN_IF_ERROR(CheckWhole(in, "the checkpoint"));
+  absl::StatusOr<std::unique_ptr<Engine>> engine =
+      Engine::Restore(options, saved);
+  if (absl::IsDataLoss(engine.status())) {
+    return DamagedStore(engine.status().message());
+  }
+  SHOAL_ASSIGN_OR_RETURN(machine.engine_, std::move(engine));
+  machine.checkpoint_bytes_ = checkpoint.size();
+  return machine;
+}
+
+absl::StatusOr<StateMachine::Effect> StateMachine::Apply(
+    absl::string_view record) {
+  SHOAL_ASSIGN_OR_RETURN(const InputRecord decoded, DecodeInput(record));
+  SHOAL_ASSIGN_OR_RETURN(const ChangeCounts counts, Apply(decoded.input));
+  Effect effect = {counts, engine_->TakeEvents(), decoded.engine_version};
+  ++position_;
+  replay_bytes_ += kEntryBytes + record.size();
+  for (const Event& event : effect.events) replay_bytes_ += StoredBytes(event);
+  return effect;
+}
+
+absl::StatusOr<ChangeCounts> StateMachine::Apply(const Input& input) {
+  ChangeCounts counts;
+  if (const auto* push = std::get_if<PushInput>(&input)) {
+    SHOAL_ASSIGN_OR_RETURN(const std::vector<Change> changes,
+                           DecodeChanges(*push));
+    counts = engine_->Apply(changes);
+    producers_.Record(*push, counts);
+  } else if (const auto* flush = std::get_if<FlushInput>(&input)) {
+    engine_->Flush(flush->finalize);
+  } else if (const auto* clock = std::get_if<ClockInput>(&input)) {
+    engine_->AdvanceClock(clock->time);
+  } else {
+    producers_.Forget(std::get<ForgetInput>(input));
+  }
+  return counts;
+}
+
+bool StateMachine::CheckpointIsDue(size_t min_bytes) const {
+  return replay_bytes_ >= std::max(min_bytes, checkpoint_bytes_);
+}
+
+std::string StateMachine::Checkpoint() {
+  Encoder out;
+  out.PutInt(position_);
+  producers_.Save(out);
+  out.PutString(engine_->Save());
+  std::string checkpoint = std::move(out).Finish();
+  checkpoint_bytes_ = checkpoint.size();
+  replay_bytes_ = 0;
+  return checkpoint;
+}
+
+Moment StateMachine::moment() const {
+  return {engine_->revision(), position_, engine_->clock()};
+}
+
+}  // namespace shoal

@@ -1,0 +1,85 @@
+#ifndef SHOAL_SERVER_HOST_STATE_MACHINE_H_
+#define SHOAL_SERVER_HOST_STATE_MACHINE_H_
+
+#include <memory>
+#include <optional>
+#include <string>
+#include <utility>
+#include <vector>
+
+#include "absl/status/statusor.h"
+#include "absl/strings/string_view.h"
+#include "core/engine/engine.h"
+#include "server/host/producers.h"
+#include "server/storage/input_log.h"
+#include "server/storage/input_record.h"
+
+namespace shoal {
+
+// A point in a graph's history.
+struct Moment {
+  Revision revision = 0;
+  LogPosition position = 0;
+  std::optional<Time> clock;
+
+  bool operator==(const Moment&) const = default;
+};
+
+// A moment, with the running counts at it.
+struct Summary {
+  Moment moment;
+  EngineStats stats;
+
+  bool operator==(const Summary&) const = default;
+};
+
+// All that follows from a graph's input log: its engine and its producers. It
+// does no I/O and reads no clock. Not thread-safe.
+class StateMachine {
+ public:
+  // What one input did.
+  struct Effect {
+    ChangeCounts counts;
+    std::vector<Event> events;
+    uint32_t logged_by = 0;  // The record's engine version.
+  };
+
+  // The state before the first input.
+  static absl::StatusOr<StateMachine> Create(const GraphOptions& options);
+
+  // The state that gave `checkpoint`.
+  static absl::StatusOr<StateMachine> Restore(const GraphOptions& options,
+                                              absl::string_view checkpoint);
+
+  // Applies the record at the next position.
+  absl::StatusOr<Effect> Apply(absl::string_view record);
+
+  // As Engine::Adopt.
+  void Adopt(const Publication& publication) { engine_->Adopt(publication); }
+
+  // Whether a restart would read more to replay the inputs since the last
+  // checkpoint than to load it, and at least `min_bytes`. Following this bounds
+  // both the time of a restart and the share of writes that are checkpoints.
+  bool CheckpointIsDue(size_t min_bytes) const;
+  std::string Checkpoint();
+
+  const Engine& engine() const { return *engine_; }
+  const Producers& producers() const { return producers_; }
+  Moment moment() const;
+  Summary summary() const { return {moment(), engine_->Stats()}; }
+
+ private:
+  StateMachine() = default;
+
+  absl::StatusOr<ChangeCounts> Apply(const Input& input);
+
+  std::unique_ptr<Engine> engine_;
+  Producers producers_;
+  LogPosition position_ = 0;
+  size_t checkpoint_bytes_ = 0;
+  size_t replay_bytes_ = 0;
+};
+
+}  // namespace shoal
+
+#endif  // SHOAL_SERVER_HOST_STATE_MACHINE_H_

@@ -1,0 +1,76 @@
+#ifndef SHOAL_SERVER_SERVICE_CALLS_H_
+#define SHOAL_SERVER_SERVICE_CALLS_H_
+
+// The API's calls in terms of messages and a Host, with no gRPC. shoal.proto
+// says what each does. They may wait for the disk or a lock.
+//
+// One that takes a Done either refuses the request with an error, or returns OK
+// and calls `done` later. Its request and response must live until then.
+
+#include "absl/status/statusor.h"
+#include "absl/strings/string_view.h"
+#include "server/base/callback.h"
+#include "server/host/host.h"
+#include "shoal/v1/shoal.pb.h"
+
+namespace shoal::calls {
+
+// The graph that `name`, the value of `field`, names.
+absl::StatusOr<Host::GraphPtr> FindGraph(const Host& host,
+                                         absl::string_view field,
+                                         absl::string_view name,
+                                         absl::string_view uid = "");
+
+v1::ResponseHeader Header(const HostedGraph& graph, const Moment& moment);
+
+// The catalogue: graph_calls.cc.
+
+absl::Status CreateGraph(Host& host, const v1::CreateGraphRequest& request,
+                         v1::Graph& response);
+absl::Status GetGraph(Host& host, const v1::GetGraphRequest& request,
+                      v1::Graph& response);
+absl::Status ListGraphs(Host& host, const v1::ListGraphsRequest& request,
+                        v1::ListGraphsResponse& response);
+absl::Status DeleteGraph(Host& host, const v1::DeleteGraphRequest& request,
+                         google::protobuf::Empty& response);
+
+// Inputs: input_calls.cc.
+
+// For both kinds of push. It needs `request` only during the call.
+absl::Status Push(
+    const Host::GraphPtr& graph, const v1::PushRequest& request,
+    std::function<void(absl::StatusOr<v1::PushResponse>)> respond);
+// Why a push could not be parsed, given as much of it as could.
+absl::Status ExplainUnparsedPush(const v1::PushRequest& part);
+
+absl::Status GetProducer(Host& host, const v1::GetProducerRequest& request,
+                         v1::Producer& response, Done done);
+absl::Status Flush(Host& host, const v1::FlushRequest& request,
+                   v1::FlushResponse& response, Done done);
+absl::Status AdvanceClock(Host& host, const v1::AdvanceClockRequest& request,
+                          v1::AdvanceClockResponse& response, Done done);
+
+// The published communities: community_calls.cc.
+
+absl::Status ListCommunities(Host& host,
+                             const v1::ListCommunitiesRequest& request,
+                             v1::ListCommunitiesResponse& response);
+absl::Status GetCommunity(Host& host, const v1::GetCommunityRequest& request,
+                          v1::GetCommunityResponse& response);
+absl::Status NoSuchCommunity(const HostedGraph& graph, CommunityId community);
+
+// The live graph: node_calls.cc and stats_calls.cc.
+
+absl::Status GetNode(Host& host, const v1::GetNodeRequest& request,
+                     v1::GetNodeResponse& response, Done done);
+absl::Status ListNeighbors(Host& host, const v1::ListNeighborsRequest& request,
+                           v1::ListNeighborsResponse& response, Done done);
+absl::Status GetGraphStats(Host& host, const v1::GetGraphStatsRequest& request,
+                           v1::GraphStats& response, Done done);
+absl::Status GetCommunityStats(Host& host,
+                               const v1::GetCommunityStatsRequest& request,
+                               v1::CommunityStats& response, Done done);
+
+}  // namespace shoal::calls
+
+#endif  // SHOAL_SERVER_SERVICE_CALLS_H_

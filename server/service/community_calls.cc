@@ -1,0 +1,89 @@
+#include <optional>
+#include <string>
+#include <utility>
+
+#include "absl/strings/str_cat.h"
+#include "core/base/status_macros.h"
+#include "core/base/text.h"
+#include "proto/convert/convert.h"
+#include "server/service/calls.h"
+#include "server/service/names.h"
+
+namespace shoal::calls {
+namespace {
+
+constexpr size_t kMaxCommunitiesPerPage = 10'000;
+
+// The page of `query` at which `token` points.
+absl::Status ReadPage(HostedGraph& graph, PageQuery query,
+                      absl::string_view token,
+                      v1::ListCommunitiesResponse& response) {
+  const GraphDefinition& definition = graph.definition();
+  std::optional<Moment> at;
+  if (!token.empty()) {
+    SHOAL_ASSIGN_OR_RETURN(ListingPlace place, ParseListingToken(token));
+    if (place.graph_uid != definition.uid) return ListingLapsed();
+    if (query.community && query.community != place.next.community) {
+      return BadPageToken();
+    }
+    at = place.moment;
+    query.from = std::move(place.next);
+  }
+  query.max_bytes = kPageBytes;
+  SHOAL_ASSIGN_OR_RETURN(PublishedState::Listing listing,
+                         graph.published().List(query, at));
+
+  *response.mutable_header() = Header(graph, listing.moment);
+  const std::optional<Member>& next = listing.page.next;
+  for (auto& [community, size] : listing.page.entries) {
+    v1::Community& out = *response.add_communities();
+    out.set_name(CommunityName(definition.id, community.id));
+    out.set_id(community.id);
+    *out.mutable_birth_time() = ToProto(community.birth_time);
+    out.set_size(size);
+    for (std::string& name : community.members)
+      out.add_members(std::move(name));
+    out.set_continued(next && next->community == community.id);
+  }
+  if (next) {
+    response.set_next_page_token(
+        ListingToken({definition.uid, listing.moment, *next}));
+  }
+  return absl::OkStatus();
+}
+
+}  // namespace
+
+absl::Status ListCommunities(Host& host,
+                             const v1::ListCommunitiesRequest& request,
+                             v1::ListCommunitiesResponse& response) {
+  SHOAL_ASSIGN_OR_RETURN(const size_t limit,
+                         PageSize(request.page_size(), kMaxCommunitiesPerPage));
+  SHOAL_ASSIGN_OR_RETURN(const Host::GraphPtr graph,
+                         FindGraph(host, "parent", request.parent()));
+  return ReadPage(*graph, {.node = request.node(), .max_communities = limit},
+                  request.page_token(), response);
+}
+
+absl::Status GetCommunity(Host& host, const v1::GetCommunityRequest& request,
+                          v1::GetCommunityResponse& response) {
+  SHOAL_ASSIGN_OR_RETURN(const CommunityRef ref,
+                         ParseCommunityName(request.name()));
+  SHOAL_ASSIGN_OR_RETURN(const Host::GraphPtr graph, host.Find(ref.graph_id));
+  v1::ListCommunitiesResponse page;
+  SHOAL_RETURN_IF_ERROR(ReadPage(*graph, {.community = ref.community},
+                                 request.page_token(), page));
+  if (page.communities().empty()) return NoSuchCommunity(*graph, ref.community);
+  *response.mutable_header() = page.header();
+  *response.mutable_community() = std::move(*page.mutable_communities(0));
+  response.set_next_page_token(page.next_page_token());
+  return absl::OkStatus();
+}
+
+absl::Status NoSuchCommunity(const HostedGraph& graph, CommunityId community) {
+  return absl::NotFoundError(absl::StrCat("the graph ",
+                                          Quote(graph.definition().id),
+                                          " has no community ", community));
+}
+
+}  // namespace shoal::calls

@@ -1,0 +1,116 @@
+#include <utility>
+#include <vector>
+
+#include "core/base/status_macros.h"
+#include "core/base/text.h"
+#include "proto/convert/convert.h"
+#include "server/service/calls.h"
+
+namespace shoal::calls {
+namespace {
+
+absl::StatusOr<std::vector<Change>> ChangesOf(const v1::PushRequest& request) {
+  std::vector<Change> changes;
+  changes.reserve(request.changes_size());
+  for (const v1::Change& message : request.changes()) {
+    const absl::StatusOr<Change> change = FromProto(message);
+    if (!change.ok()) return AtChange(changes.size(), change.status());
+    changes.push_back(*change);
+  }
+  return changes;
+}
+
+}  // namespace
+
+absl::Status Push(
+    const Host::GraphPtr& graph, const v1::PushRequest& request,
+    std::function<void(absl::StatusOr<v1::PushResponse>)> respond) {
+  SHOAL_RETURN_IF_ERROR(CheckUid(graph->definition(), request.graph_uid()));
+  SHOAL_ASSIGN_OR_RETURN(const std::vector<Change> changes, ChangesOf(request));
+  return graph->Push(
+      {changes, request.producer_id(), request.sequence()},
+      [graph, sequence = request.sequence(),
+       respond = std::move(respond)](const absl::StatusOr<Receipt>& receipt) {
+        if (!receipt.ok()) return respond(receipt.status());
+        v1::PushResponse response;
+        *response.mutable_header() = Header(*graph, receipt->summary.moment);
+        response.set_sequence(sequence);
+        response.set_repeat(receipt->repeat);
+        if (receipt->counts) {
+          *response.mutable_counts() = ToProto(*receipt->counts);
+        }
+        respond(std::move(response));
+      });
+}
+
+// The usual cause is a name that is not UTF-8, which the parser leaves behind
+// in the last change that it reached.
+absl::Status ExplainUnparsedPush(const v1::PushRequest& part) {
+  if (!part.changes().empty()) {
+    const v1::Change& last = *part.changes().rbegin();
+    if (!IsValidUtf8(last.source()) || !IsValidUtf8(last.target())) {
+      return AtChange(
+          part.changes_size() - 1,
+          ValidateChange({.source = last.source(), .target = last.target()},
+                         {}));
+    }
+  }
+  return absl::InvalidArgumentError(
+      "the request is not a valid PushRequest, with its text in UTF-8");
+}
+
+absl::Status GetProducer(Host& host, const v1::GetProducerRequest& request,
+                         v1::Producer& response, Done done) {
+  if (request.producer_id().empty()) {
+    return absl::InvalidArgumentError("producer_id: it is required");
+  }
+  SHOAL_RETURN_IF_ERROR(ValidateProducerId(request.producer_id()));
+  SHOAL_ASSIGN_OR_RETURN(const Host::GraphPtr graph,
+                         FindGraph(host, "graph", request.graph()));
+  graph->Query(
+      [graph, &request, &response](const StateMachine& machine) {
+        *response.mutable_header() = Header(*graph, machine.moment());
+        response.set_producer_id(request.producer_id());
+        response.set_last_sequence(
+            machine.producers().LastSequence(request.producer_id()));
+        return absl::OkStatus();
+      },
+      std::move(done));
+  return absl::OkStatus();
+}
+
+absl::Status Flush(Host& host, const v1::FlushRequest& request,
+                   v1::FlushResponse& response, Done done) {
+  SHOAL_ASSIGN_OR_RETURN(
+      const Host::GraphPtr graph,
+      FindGraph(host, "graph", request.graph(), request.graph_uid()));
+  return graph->Flush(
+      request.finalize(), [graph, &response, done = std::move(done)](
+                              const absl::StatusOr<Receipt>& receipt) {
+        if (receipt.ok()) {
+          *response.mutable_header() = Header(*graph, receipt->summary.moment);
+          response.set_settling_count(receipt->summary.stats.settling_count);
+        }
+        done(receipt.status());
+      });
+}
+
+absl::Status AdvanceClock(Host& host, const v1::AdvanceClockRequest& request,
+                          v1::AdvanceClockResponse& response, Done done) {
+  if (!request.has_time()) {
+    return absl::InvalidArgumentError("time: it is required");
+  }
+  SHOAL_ASSIGN_OR_RETURN(const Time time, FromProto(request.time()));
+  SHOAL_ASSIGN_OR_RETURN(
+      const Host::GraphPtr graph,
+      FindGraph(host, "graph", request.graph(), request.graph_uid()));
+  return graph->AdvanceClock(time, [graph, &response, done = std::move(done)](
+                                       const absl::StatusOr<Receipt>& receipt) {
+    if (receipt.ok()) {
+      *response.mutable_header() = Header(*graph, receipt->summary.moment);
+    }
+    done(receipt.status());
+  });
+}
+
+}  // namespace shoal::calls

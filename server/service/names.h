@@ -1,0 +1,56 @@
+#ifndef SHOAL_SERVER_SERVICE_NAMES_H_
+#define SHOAL_SERVER_SERVICE_NAMES_H_
+
+// The API's resource names and page tokens. What cannot be read gives
+// InvalidArgument.
+
+#include <cstdint>
+#include <string>
+
+#include "absl/status/statusor.h"
+#include "absl/strings/string_view.h"
+#include "core/lifecycle/event.h"
+#include "server/host/membership.h"
+#include "server/host/state_machine.h"
+
+namespace shoal {
+
+std::string GraphName(absl::string_view graph_id);
+std::string CommunityName(absl::string_view graph_id, CommunityId community);
+
+// The id in `name`, which is the value of `field`. It points into `name`.
+absl::StatusOr<absl::string_view> ParseGraphName(absl::string_view field,
+                                                 absl::string_view name);
+
+struct CommunityRef {
+  absl::string_view graph_id;
+  CommunityId community = 0;
+};
+absl::StatusOr<CommunityRef> ParseCommunityName(absl::string_view name);
+
+// The token of a listing by name, which goes on after `last`. The empty token
+// gives the empty name.
+std::string NameToken(absl::string_view last);
+absl::StatusOr<std::string> ParseNameToken(absl::string_view token);
+
+// Where a listing of communities goes on.
+struct ListingPlace {
+  std::string graph_uid;
+  Moment moment;
+  Member next;
+};
+std::string ListingToken(const ListingPlace& place);
+absl::StatusOr<ListingPlace> ParseListingToken(absl::string_view token);
+
+// The error for a token that the server did not give out for this call.
+absl::Status BadPageToken();
+
+// The number of items that a request's `page_size` asks for.
+absl::StatusOr<size_t> PageSize(int32_t page_size, size_t limit);
+
+// A page ends once it holds this much.
+inline constexpr size_t kPageBytes = size_t{1} << 20;
+
+}  // namespace shoal
+
+#endif  // SHOAL_SERVER_SERVICE_NAMES_H_

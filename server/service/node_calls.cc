@@ -1,0 +1,107 @@
+#include <algorithm>
+#include <functional>
+#include <optional>
+#include <string>
+#include <utility>
+#include <vector>
+
+#include "absl/strings/str_cat.h"
+#include "core/base/status_macros.h"
+#include "core/base/text.h"
+#include "server/service/calls.h"
+#include "server/service/names.h"
+
+namespace shoal::calls {
+namespace {
+
+constexpr size_t kMaxNeighborsPerPage = 10'000;
+
+// Calls `read` on the live graph, with the node that `request` names.
+template <typename Request>
+absl::Status QueryNode(Host& host, const Request& request,
+                       v1::ResponseHeader& header,
+                       std::function<void(const Engine&, NodeId)> read,
+                       Done done) {
+  const std::string& name = request.node();
+  if (name.empty()) return absl::InvalidArgumentError("node: it is required");
+  SHOAL_ASSIGN_OR_RETURN(const Host::GraphPtr graph,
+                         FindGraph(host, "graph", request.graph()));
+  graph->Query(
+      [graph, &name, &header,
+       read = std::move(read)](const StateMachine& machine) {
+        const std::optional<NodeId> node =
+            machine.engine().graph().nodes().Find(name);
+        if (!node) {
+          return absl::NotFoundError(
+              absl::StrCat("the graph ", Quote(graph->definition().id),
+                           " has no node ", Quote(name)));
+        }
+        header = Header(*graph, machine.moment());
+        read(machine.engine(), *node);
+        return absl::OkStatus();
+      },
+      std::move(done));
+  return absl::OkStatus();
+}
+
+template <typename Message>
+void Describe(const Engine& engine, NodeId node, Message& out) {
+  out.set_name(engine.graph().nodes().name(node));
+  for (const CommunityId id : engine.CommunitiesOf(node)) {
+    out.add_communities(id);
+  }
+}
+
+void ReadNeighbors(const Engine& engine, NodeId node, absl::string_view after,
+                   size_t limit, v1::ListNeighborsResponse& response) {
+  const NodeTable& nodes = engine.graph().nodes();
+  std::vector<Neighbor> rest;
+  for (const Neighbor& neighbor : engine.graph().neighbors(node)) {
+    if (NameLess()(after, nodes.name(neighbor.node))) rest.push_back(neighbor);
+  }
+  limit = std::min(limit, rest.size());
+  std::partial_sort(rest.begin(), rest.begin() + limit, rest.end(),
+                    [&](const Neighbor& a, const Neighbor& b) {
+                      return nodes.Less(a.node, b.node);
+                    });
+  size_t count = 0;
+  for (size_t bytes = 0; count < limit && bytes < kPageBytes; ++count) {
+    v1::Neighbor& out = *response.add_neighbors();
+    Describe(engine, rest[count].node, out);
+    out.set_weight(ToDouble(rest[count].weight));
+    bytes += out.ByteSizeLong();
+  }
+  if (count < rest.size()) {
+    response.set_next_page_token(NameToken(nodes.name(rest[count - 1].node)));
+  }
+}
+
+}  // namespace
+
+absl::Status GetNode(Host& host, const v1::GetNodeRequest& request,
+                     v1::GetNodeResponse& response, Done done) {
+  const auto read = [&response](const Engine& engine, NodeId node) {
+    v1::Node& out = *response.mutable_node();
+    Describe(engine, node, out);
+    out.set_degree(engine.graph().degree(node));
+    out.set_weighted_degree(ToDouble(engine.graph().strength(node)));
+  };
+  return QueryNode(host, request, *response.mutable_header(), read,
+                   std::move(done));
+}
+
+absl::Status ListNeighbors(Host& host, const v1::ListNeighborsRequest& request,
+                           v1::ListNeighborsResponse& response, Done done) {
+  SHOAL_ASSIGN_OR_RETURN(const size_t limit,
+                         PageSize(request.page_size(), kMaxNeighborsPerPage));
+  SHOAL_ASSIGN_OR_RETURN(const std::string after,
+                         ParseNameToken(request.page_token()));
+  const auto read = [after, limit, &response](const Engine& engine,
+                                              NodeId node) {
+    ReadNeighbors(engine, node, after, limit, response);
+  };
+  return QueryNode(host, request, *response.mutable_header(), read,
+                   std::move(done));
+}
+
+}  // namespace shoal::calls

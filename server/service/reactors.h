@@ -1,0 +1,121 @@
+#ifndef SHOAL_SERVER_SERVICE_REACTORS_H_
+#define SHOAL_SERVER_SERVICE_REACTORS_H_
+
+// The calls that need more of gRPC than a request and a response. Each does its
+// work on `workers`, and a reactor frees itself.
+//
+// Pushes arrive as bytes. That moves their parsing off gRPC's few threads, and
+// lets us refuse one that cannot be parsed: on a stream, gRPC would report it
+// as the stream's proper end.
+
+#include <memory>
+#include <string>
+#include <utility>
+
+#include "absl/status/status.h"
+#include "grpcpp/support/byte_buffer.h"
+#include "grpcpp/support/server_callback.h"
+#include "server/base/callback.h"
+#include "server/base/strand.h"
+#include "server/base/worker_pool.h"
+#include "server/host/host.h"
+#include "shoal/v1/shoal.pb.h"
+
+namespace shoal {
+
+// As the functions of calls.h that take a Done.
+absl::Status PushBytes(Host& host, const grpc::ByteBuffer& request,
+                       grpc::ByteBuffer& response, Done done);
+
+grpc::ServerBidiReactor<grpc::ByteBuffer, grpc::ByteBuffer>* StartPushStream(
+    Host& host, WorkerPool& workers);
+
+grpc::ServerWriteReactor<v1::WatchResponse>* StartWatch(
+    Host& host, WorkerPool& workers, const v1::WatchRequest& request);
+
+// Abseil's codes are gRPC's.
+inline grpc::Status ToGrpc(const absl::Status& status) {
+  return {static_cast<grpc::StatusCode>(status.code()),
+          std::string(status.message())};
+}
+
+// A stream as a state machine on a strand: whatever happens, Advance is called
+// to do what has become possible. So a stream needs no lock of its own.
+template <typename Reactor>
+class Stream : public Reactor,
+               public std::enable_shared_from_this<Stream<Reactor>> {
+ public:
+  // Keeps `stream` alive until gRPC is done with it.
+  static Reactor* Start(const std::shared_ptr<Stream>& stream) {
+    stream->self_ = stream;
+    stream->React([] {});
+    return stream.get();
+  }
+
+ protected:
+  explicit Stream(WorkerPool& workers)
+      : strand_(std::make_shared<Strand>(workers)) {}
+
+  // Runs `update` and then Advance on the strand, unless the stream has ended.
+  // For any thread.
+  void React(Task update) {
+    strand_->Post(
+        [self = this->shared_from_this(), update = std::move(update)] {
+          if (self->ended_) return;
+          update();
+          self->Advance();
+        });
+  }
+
+  // The rest is for the strand.
+
+  virtual void Advance() = 0;
+
+  // Has Advance called when PublishedState::Await says.
+  void AwaitChange(PublishedState& published, Revision seen) {
+    if (std::exchange(awaiting_, true)) return;
+    published.Await(seen, [weak = this->weak_from_this(), this] {
+      if (const auto alive = weak.lock()) React([this] { awaiting_ = false; });
+    });
+  }
+
+  // Requires that no write is under way. `message` must live until it is over.
+  template <typename Message>
+  void Send(const Message& message) {
+    writing_ = true;
+    this->StartWrite(&message);
+  }
+
+  // Requires that no write is under way.
+  void End(const absl::Status& status) {
+    ended_ = true;
+    this->Finish(ToGrpc(status));
+  }
+
+  bool writing() const { return writing_; }
+  // Whether the client has gone.
+  bool cancelled() const { return cancelled_; }
+
+ private:
+  void OnWriteDone(bool ok) final {
+    React([this, ok] {
+      writing_ = false;
+      cancelled_ = cancelled_ || !ok;
+    });
+  }
+  void OnCancel() final {
+    React([this] { cancelled_ = true; });
+  }
+  void OnDone() final { std::exchange(self_, nullptr); }
+
+  const std::shared_ptr<Strand> strand_;
+  std::shared_ptr<Stream> self_;
+  bool awaiting_ = false;
+  bool writing_ = false;
+  bool cancelled_ = false;
+  bool ended_ = false;
+};
+
+}  // namespace shoal
+
+#endif  // SHOAL_SERVER_SERVICE_REACTORS_H_

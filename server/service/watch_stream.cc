@@ -1,0 +1,132 @@
+#include <algorithm>
+#include <chrono>
+#include <optional>
+#include <utility>
+#include <vector>
+
+#include "absl/strings/str_cat.h"
+#include "core/base/status_macros.h"
+#include "proto/convert/convert.h"
+#include "server/base/status.h"
+#include "server/host/event_feed.h"
+#include "server/service/calls.h"
+#include "server/service/reactors.h"
+
+namespace shoal {
+namespace {
+
+using SteadyClock = std::chrono::steady_clock;
+
+// A stream that has been silent this long sends a notice at the next tick.
+constexpr auto kNoticeInterval = std::chrono::seconds(2);
+
+absl::StatusOr<EventFilter> FilterOf(const v1::WatchRequest& request) {
+  EventFilter filter = {
+      .communities = {request.communities().begin(),
+                      request.communities().end()},
+      .nodes = {request.nodes().begin(), request.nodes().end()}};
+  for (const int value : request.types()) {
+    const absl::StatusOr<EventType> type =
+        FromProto(static_cast<v1::Event::Type>(value));
+    SHOAL_RETURN_IF_ERROR(Prefixed("types", type.status()));
+    filter.types.insert(*type);
+  }
+  return filter;
+}
+
+absl::StatusOr<Revision> StartOf(const v1::WatchRequest& request,
+                                 Revision published) {
+  const Revision start = request.start_revision();
+  if (start < 0) {
+    return absl::InvalidArgumentError("start_revision: it is negative");
+  }
+  if (start > published + 1) {
+    return absl::OutOfRangeError(
+        absl::StrCat("start_revision: ", start,
+                     " is beyond the next to be published, ", published + 1));
+  }
+  return start == 0 ? published + 1 : start;
+}
+
+// It reads the next message only once the last has been written, so a stalled
+// subscriber costs one message of memory, and the graph no work at all.
+class WatchStream final
+    : public Stream<grpc::ServerWriteReactor<v1::WatchResponse>> {
+ public:
+  WatchStream(Host& host, WorkerPool& workers, v1::WatchRequest request)
+      : Stream(workers), host_(host), request_(std::move(request)) {}
+
+ private:
+  void Advance() override {
+    if (writing()) return;
+    if (cancelled()) return End(absl::CancelledError());
+    if (last_ && response_.through_revision() == *last_) {
+      return End(absl::OkStatus());
+    }
+    const absl::Status status = feed_ ? Continue() : Begin();
+    if (!status.ok()) End(status);
+  }
+
+  absl::Status Begin() {
+    SHOAL_ASSIGN_OR_RETURN(EventFilter filter, FilterOf(request_));
+    SHOAL_ASSIGN_OR_RETURN(graph_,
+                           calls::FindGraph(host_, "graph", request_.graph(),
+                                            request_.graph_uid()));
+    const Moment now = graph_->published().moment();
+    SHOAL_ASSIGN_OR_RETURN(const Revision start,
+                           StartOf(request_, now.revision));
+    feed_.emplace(graph_->store(), start, std::move(filter));
+    if (request_.stop_at_current()) last_ = now.revision;
+    SendEvents({}, now);
+    return absl::OkStatus();
+  }
+
+  absl::Status Continue() {
+    PublishedState& published = graph_->published();
+    SHOAL_RETURN_IF_ERROR(published.closed());
+    const Moment now = published.moment();
+    SHOAL_ASSIGN_OR_RETURN(const std::vector<EventFragment> fragments,
+                           feed_->Read(last_.value_or(now.revision)));
+    if (!fragments.empty() || feed_->through() == last_ ||
+        SteadyClock::now() - last_sent_ >= kNoticeInterval) {
+      SendEvents(fragments, now);
+    } else {
+      AwaitChange(published, feed_->through());
+    }
+    return absl::OkStatus();
+  }
+
+  void SendEvents(const std::vector<EventFragment>& fragments,
+                  const Moment& now) {
+    response_ = v1::WatchResponse();
+    *response_.mutable_header() = calls::Header(*graph_, now);
+    for (const EventFragment& fragment : fragments) {
+      v1::Event& event = *response_.add_events();
+      event = ToProto(fragment.event);
+      event.set_continued(fragment.continued);
+    }
+    response_.set_through_revision(feed_->through());
+    last_sent_ = SteadyClock::now();
+    Send(response_);
+  }
+
+  Host& host_;
+  const v1::WatchRequest request_;
+
+  Host::GraphPtr graph_;
+  std::optional<EventFeed> feed_;
+  std::optional<Revision> last_;  // Where the stream ends, if it does.
+
+  v1::WatchResponse response_;  // The last message.
+  SteadyClock::time_point last_sent_;
+};
+
+}  // namespace
+
+grpc::ServerWriteReactor<v1::WatchResponse>* StartWatch(
+    Host& host, WorkerPool& workers, const v1::WatchRequest& request) {
+  return WatchStream::Start(
+      std::make_shared<WatchStream>(host, workers, request));
+}
+
+}  // namespace shoal

@@ -1,0 +1,111 @@
+#include "server/storage/input_record.h"
+
+#include <utility>
+
+#include "core/base/codec.h"
+#include "core/base/status_macros.h"
+#include "server/storage/records.h"
+
+namespace shoal {
+namespace {
+
+// A change starts with these flags, above its action.
+constexpr uint32_t kActionMask = 3;
+constexpr uint32_t kHasTime = 4;
+constexpr uint32_t kHasWeight = 8;
+constexpr uint32_t kHasTtl = 16;
+
+void Put(const PushInput& push, Encoder& out) {
+  out.PutTime(push.received);
+  out.PutBool(push.stamp);
+  out.PutString(push.producer);
+  out.PutInt(push.sequence);
+  out.PutUint(push.digest);
+  out.PutString(push.changes);
+}
+void Put(const FlushInput& flush, Encoder& out) { out.PutBool(flush.finalize); }
+void Put(const ClockInput& clock, Encoder& out) { out.PutTime(clock.time); }
+void Put(const ForgetInput& forget, Encoder& out) {
+  out.PutTime(forget.idle_since);
+}
+
+Input GetInput(Decoder& in) {
+  switch (in.GetBelow(std::variant_size_v<Input>)) {
+    case 0:
+      return PushInput{.received = in.GetTime(),
+                       .stamp = in.GetBool(),
+                       .producer = in.GetString(),
+                       .sequence = in.GetInt(),
+                       .digest = static_cast<uint32_t>(in.GetUint()),
+                       .changes = in.GetString()};
+    case 1:
+      return FlushInput{in.GetBool()};
+    case 2:
+      return ClockInput{in.GetTime()};
+    default:
+      return ForgetInput{in.GetTime()};
+  }
+}
+
+}  // namespace
+
+std::string EncodeInput(const InputRecord& record) {
+  Encoder out;
+  out.PutUint(record.engine_version);
+  out.PutUint(record.input.index());
+  std::visit([&](const auto& input) { Put(input, out); }, record.input);
+  return std::move(out).Finish();
+}
+
+absl::StatusOr<InputRecord> DecodeInput(absl::string_view bytes) {
+  Decoder in(bytes);
+  const InputRecord record = {static_cast<uint32_t>(in.GetUint()),
+                              GetInput(in)};
+  SHOAL_RETURN_IF_ERROR(CheckWhole(in, "an input"));
+  return record;
+}
+
+std::string EncodeChanges(std::span<const Change> changes) {
+  Encoder out;
+  out.PutUint(changes.size());
+  Time previous;
+  for (const Change& change : changes) {
+    out.PutUint(
+        static_cast<uint32_t>(change.action) | (change.time ? kHasTime : 0) |
+        (change.weight != 1 ? kHasWeight : 0) | (change.ttl ? kHasTtl : 0));
+    out.PutString(change.source);
+    out.PutString(change.target);
+    if (change.time) {
+      out.PutInt((*change.time - previous).count());
+      previous = *change.time;
+    }
+    if (change.weight != 1) out.PutDouble(change.weight);
+    if (change.ttl) out.PutInt(change.ttl->count());
+  }
+  return std::move(out).Finish();
+}
+
+absl::StatusOr<std::vector<Change>> DecodeChanges(const PushInput& push) {
+  Decoder in(push.changes);
+  std::vector<Change> changes(in.GetCount());
+  Time previous;
+  for (Change& change : changes) {
+    const uint32_t flags = in.GetBelow(uint64_t{2} * kHasTtl);
+    change.action = static_cast<Action>(flags & kActionMask);
+    in.Require(change.action <= Action::kRemoveNode, "unknown action");
+    change.source = in.GetString();
+    change.target = in.GetString();
+    if ((flags & kHasTime) != 0) {
+      previous += Duration(in.GetInt());
+      change.time = previous;
+    } else if (push.stamp) {
+      change.time = push.received;
+    }
+    if ((flags & kHasWeight) != 0) change.weight = in.GetDouble();
+    if ((flags & kHasTtl) != 0) change.ttl = Duration(in.GetInt());
+  }
+  SHOAL_RETURN_IF_ERROR(CheckWhole(in, "a list of changes"));
+  return changes;
+}
+
+}  // namespace shoal

@@ -1,0 +1,62 @@
+#ifndef SHOAL_SERVER_STORAGE_INPUT_RECORD_H_
+#define SHOAL_SERVER_STORAGE_INPUT_RECORD_H_
+
+// The records of an input log. docs/storage.md gives their bytes.
+
+#include <cstdint>
+#include <optional>
+#include <span>
+#include <string>
+#include <variant>
+#include <vector>
+
+#include "absl/status/statusor.h"
+#include "absl/strings/string_view.h"
+#include "core/base/time.h"
+#include "core/engine/change.h"
+
+namespace shoal {
+
+// One request's changes. It does not own its strings.
+struct PushInput {
+  Time received;       // By the server's clock.
+  bool stamp = false;  // Whether that is the time of changes that have none.
+  absl::string_view producer;  // May be empty.
+  int64_t sequence = 0;
+  uint32_t digest = 0;        // Of `changes`, if there is a producer.
+  absl::string_view changes;  // From EncodeChanges.
+};
+
+struct FlushInput {
+  bool finalize = false;
+};
+
+struct ClockInput {
+  Time time;
+};
+
+// Forgets the producers whose last push was received before `idle_since`.
+struct ForgetInput {
+  Time idle_since;
+};
+
+// The index of each kind is stored, so new ones go at the end.
+using Input = std::variant<PushInput, FlushInput, ClockInput, ForgetInput>;
+
+struct InputRecord {
+  uint32_t engine_version = 0;  // Of the server that logged it.
+  Input input;
+};
+
+std::string EncodeInput(const InputRecord& record);
+// The result points into `bytes`.
+absl::StatusOr<InputRecord> DecodeInput(absl::string_view bytes);
+
+// Equal changes give equal bytes.
+std::string EncodeChanges(std::span<const Change> changes);
+// The changes of `push`, stamped if it says so. They point into its bytes.
+absl::StatusOr<std::vector<Change>> DecodeChanges(const PushInput& push);
+
+}  // namespace shoal
+
+#endif  // SHOAL_SERVER_STORAGE_INPUT_RECORD_H_

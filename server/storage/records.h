@@ -1,0 +1,52 @@
+#ifndef SHOAL_SERVER_STORAGE_RECORDS_H_
+#define SHOAL_SERVER_STORAGE_RECORDS_H_
+
+// Stored graph definitions and events. docs/storage.md gives their bytes.
+
+#include <string>
+#include <vector>
+
+#include "absl/status/statusor.h"
+#include "absl/strings/string_view.h"
+#include "core/base/codec.h"
+#include "core/base/time.h"
+#include "core/engine/options.h"
+#include "core/lifecycle/event.h"
+
+namespace shoal {
+
+// What is fixed when a graph is created.
+struct GraphDefinition {
+  std::string id;
+  std::string uid;
+  Time create_time;
+  std::string request_id;
+  GraphOptions options;
+  // Stored too, so that a later change of a default leaves this graph alone.
+  GraphOptions effective_options;
+
+  bool operator==(const GraphDefinition&) const = default;
+};
+
+std::string EncodeDefinition(const GraphDefinition& definition);
+absl::StatusOr<GraphDefinition> DecodeDefinition(absl::string_view bytes);
+
+// An event is stored, read and sent in fragments with about this many bytes of
+// names, so that no subscriber needs room for a whole large community.
+inline constexpr size_t kFragmentBytes = size_t{256} << 10;
+
+// An event with a run of its `added` and `removed`. Most events have only one.
+struct EventFragment {
+  Event event;
+  bool continued = false;  // Whether another fragment of the event follows.
+};
+
+std::vector<std::string> EncodeFragments(const Event& event);
+absl::StatusOr<EventFragment> DecodeFragment(absl::string_view bytes);
+
+// DataLoss naming `record`, unless `in` has read all of its bytes and no more.
+absl::Status CheckWhole(const Decoder& in, absl::string_view record);
+
+}  // namespace shoal
+
+#endif  // SHOAL_SERVER_STORAGE_RECORDS_H_
