@@ -1,6 +1,7 @@
 """Fixtures for the tests that drive the built programs."""
 
 import pytest
+from api import Api
 from shoald import ROOT, Server, isolate_environment
 
 isolate_environment()
@@ -13,6 +14,14 @@ def server(tmp_path_factory):
     started.start()
     yield started
     started.finish()
+
+
+@pytest.fixture
+def api(server):
+    """A plain gRPC client of `server`."""
+    client = Api(server)
+    yield client
+    client.channel.close()
 
 
 @pytest.fixture

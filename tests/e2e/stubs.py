@@ -1,0 +1,42 @@
+"""Python stubs, generated from the protos when the tests start."""
+
+import atexit
+import importlib
+import shutil
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+
+from shoald import ROOT
+
+STANDARD = Path("/usr/share/grpc-proto/grpc")
+
+_folder = tempfile.mkdtemp(prefix="shoal-stubs-")
+atexit.register(shutil.rmtree, _folder)
+subprocess.run(
+    [
+        "protoc",
+        f"--proto_path={ROOT / 'proto'}",
+        f"--proto_path={STANDARD / 'health/v1'}",
+        f"--proto_path={STANDARD / 'reflection/v1alpha'}",
+        f"--plugin=protoc-gen-grpc={shutil.which('grpc_python_plugin')}",
+        f"--python_out={_folder}",
+        f"--grpc_out={_folder}",
+        "shoal/v1/resources.proto",
+        "shoal/v1/shoal.proto",
+        "health.proto",
+        "reflection.proto",
+    ],
+    check=True,
+)
+sys.path.insert(0, _folder)
+
+calls = importlib.import_module("shoal.v1.shoal_pb2")
+resources = importlib.import_module("shoal.v1.resources_pb2")
+health = importlib.import_module("health_pb2")
+reflection = importlib.import_module("reflection_pb2")
+
+ShoalStub = importlib.import_module("shoal.v1.shoal_pb2_grpc").ShoalStub
+HealthStub = importlib.import_module("health_pb2_grpc").HealthStub
+ReflectionStub = importlib.import_module("reflection_pb2_grpc").ServerReflectionStub
