@@ -21,6 +21,7 @@ endif()
 
 find_package(absl REQUIRED)
 find_package(simdjson REQUIRED)
+find_package(spectra REQUIRED)
 
 include(cmake/targets.cmake)
 

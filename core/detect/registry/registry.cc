@@ -7,12 +7,14 @@
 #include "absl/strings/str_join.h"
 #include "core/base/text.h"
 #include "core/detect/leiden/leiden_detector.h"
+#include "core/detect/timerank/timerank_detector.h"
 
 namespace shoal {
 
 std::span<const Algorithm> Algorithms() {
   static const auto& algorithms = *new std::vector<Algorithm>{
       LeidenAlgorithm(),
+      TimeRankAlgorithm(),
   };
   return algorithms;
 }

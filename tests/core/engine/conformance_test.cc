@@ -59,6 +59,11 @@ std::vector<Setting> AllSettings() {
   for (const Algorithm& algorithm : Algorithms())
     add(SettingsOf(algorithm.name));
   add(SettingsOf("leiden", "_fixed", {{"resolution", "2"}}));
+  add(SettingsOf("timerank", "_given_k",
+                 {{"k", "6"},
+                  {"window", "3"},
+                  {"links", "aoc"},
+                  {"frame_weights", "muturank"}}));
   return all;
 }
 
