@@ -1,8 +1,24 @@
 find_package(CLI11 REQUIRED)
 find_package(ZLIB REQUIRED)
 
+# The stub of gRPC's standard health service, from the grpc-proto package.
+set(health grpc/health/v1/health)
+find_path(GRPC_PROTO_DIR ${health}.proto PATH_SUFFIXES share/grpc-proto REQUIRED)
+set(generated ${PROJECT_BINARY_DIR}/generated)
+set(outputs .pb.h .pb.cc .grpc.pb.h .grpc.pb.cc)
+list(TRANSFORM outputs PREPEND ${generated}/${health})
+add_custom_command(
+  OUTPUT ${outputs}
+  COMMAND protobuf::protoc -I ${GRPC_PROTO_DIR} --cpp_out=${generated}
+    --grpc_out=${generated} --plugin=protoc-gen-grpc=${GRPC_CPP_PLUGIN}
+    ${health}.proto
+  DEPENDS ${GRPC_PROTO_DIR}/${health}.proto)
+add_library(health_proto STATIC ${outputs})
+target_link_libraries(health_proto PUBLIC shoal_proto)
+
+shoal_library(cpp proto_convert health_proto core_analysis absl::synchronization)
 shoal_library(formats core_analysis_score core_engine ZLIB::ZLIB
   simdjson::simdjson)
-shoal_library(cli client_formats core_analysis core_analysis_generate
-  absl::cord CLI11::CLI11)
+shoal_library(cli client_cpp client_formats core_analysis
+  core_analysis_generate absl::cord CLI11::CLI11)
 shoal_program(shoal cli/main.cc client_cli)

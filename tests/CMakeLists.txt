@@ -6,4 +6,5 @@ target_compile_options(tests_support PRIVATE -O0)
 target_compile_definitions(tests_support PRIVATE
   SHOAL_SHARED_DIR="${PROJECT_SOURCE_DIR}/../shared")
 
+add_subdirectory(client)
 add_subdirectory(core)

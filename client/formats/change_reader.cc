@@ -38,11 +38,6 @@ absl::StatusOr<bool> ChangeReader::Next() {
 
 absl::Status ChangeReader::ChooseLayout() {
   const Fields row = rows_.fields();
-  if (absl::StartsWith(row[0], "{\"") || absl::StartsWith(row[0], "<?xml")) {
-    return rows_.Error(
-        "this is JSON or XML; give text with commas, tabs or spaces between "
-        "its columns");
-  }
   const absl::StatusOr<Layout> layout = Layout::Of(row, options_.columns);
   if (!layout.ok()) return rows_.Error(layout.status().message());
   layout_ = *layout;

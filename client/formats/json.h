@@ -3,6 +3,7 @@
 
 #include <concepts>
 #include <cstdint>
+#include <map>
 #include <optional>
 #include <string>
 #include <vector>
@@ -19,8 +20,8 @@ namespace shoal {
 class JsonObject {
  public:
   // `value` is text, a number, a bool, a Time (RFC 3339), a Duration (seconds),
-  // a JsonObject, or a vector of these. kForever and a number that is not
-  // finite are null. Control characters are escaped, so a terminal is safe.
+  // a JsonObject, or a vector or map of these. kForever and a number that is
+  // not finite are null. Control characters are escaped, so a terminal is safe.
   template <typename Value>
   JsonObject& Add(absl::string_view key, const Value& value) {
     if (!members_.empty()) members_ += ',';
@@ -62,6 +63,13 @@ class JsonObject {
       Append(value);
     }
     members_ += ']';
+  }
+
+  template <typename Value>
+  void Append(const std::map<std::string, Value>& values) {
+    JsonObject object;
+    for (const auto& [key, value] : values) object.Add(key, value);
+    Append(object);
   }
 
   std::string members_;

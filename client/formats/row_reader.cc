@@ -21,6 +21,11 @@ absl::string_view TrimEnd(absl::string_view text) {
   return text;
 }
 
+bool IsJsonOrXml(absl::string_view line) {
+  return absl::StartsWith(line, "{\"") || absl::StartsWith(line, "[{") ||
+         absl::StartsWith(line, "<?xml");
+}
+
 char DetectSeparator(absl::string_view line) {
   int commas = 0;
   int semicolons = 0;
@@ -46,7 +51,14 @@ absl::StatusOr<bool> RowReader::Next() {
     if (TrimEnd(line).empty() || SkipsAsComment(line)) continue;
 
     first_line_ = lines_.line_number();
-    if (separator_ == 0) separator_ = DetectSeparator(line);
+    if (separator_ == 0) {
+      if (IsJsonOrXml(line)) {
+        return Error(
+            "this is JSON or XML; give text with commas, tabs or spaces "
+            "between its columns");
+      }
+      separator_ = DetectSeparator(line);
+    }
     fields_.clear();
     if (absl::StrContains(line, '"')) {
       SHOAL_RETURN_IF_ERROR(SplitQuoted(line));

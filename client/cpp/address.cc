@@ -1,0 +1,36 @@
+#include "client/cpp/address.h"
+
+#include <string>
+
+#include "absl/strings/ascii.h"
+#include "absl/strings/match.h"
+#include "absl/strings/numbers.h"
+#include "absl/strings/str_cat.h"
+#include "core/base/text.h"
+
+namespace shoal::client {
+
+absl::Status ValidateAddress(absl::string_view address) {
+  const size_t colon = address.rfind(':');
+  int port = 0;
+  if (colon != 0 && colon != absl::string_view::npos &&
+      !absl::StrContains(address, '/') &&
+      absl::SimpleAtoi(address.substr(colon + 1), &port) && port >= 1 &&
+      port <= 65535) {
+    return absl::OkStatus();
+  }
+  return absl::InvalidArgumentError(
+      absl::StrCat("the server's address ", Quote(address),
+                   " is not HOST:PORT, as in 127.0.0.1:7465"));
+}
+
+bool IsLocalAddress(absl::string_view address) {
+  const std::string host =
+      absl::AsciiStrToLower(address.substr(0, address.rfind(':')));
+  const bool numeric = host.find_first_not_of("0123456789.") == host.npos;
+  return (numeric && absl::StartsWith(host, "127.")) || host == "localhost" ||
+         absl::EndsWith(host, ".localhost") || host == "[::1]" ||
+         host == "0.0.0.0" || host == "[::]";
+}
+
+}  // namespace shoal::client

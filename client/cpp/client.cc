@@ -1,0 +1,292 @@
+#include "client/cpp/client.h"
+
+#include "absl/strings/str_cat.h"
+#include "client/cpp/address.h"
+#include "client/cpp/connection.h"
+#include "client/cpp/replies.h"
+#include "core/base/status_macros.h"
+#include "core/base/text.h"
+#include "grpc/health/v1/health.grpc.pb.h"
+#include "proto/convert/convert.h"
+
+namespace shoal::client {
+namespace {
+
+using Stub = v1::Shoal::Stub;
+
+template <typename Service, typename Request, typename Response>
+using Method = grpc::Status (Service::*)(grpc::ClientContext*, const Request&,
+                                         Response*);
+
+template <typename Service, typename Request, typename Response>
+absl::StatusOr<Response> CallOnce(const Connection& connection, Service& stub,
+                                  Method<Service, Request, Response> method,
+                                  const Request& request) {
+  grpc::ClientContext context;
+  connection.SetDeadline(context);
+  Response response;
+  SHOAL_RETURN_IF_ERROR(
+      connection.Explain((stub.*method)(&context, request, &response)));
+  return response;
+}
+
+// For a request that does no harm if it arrives twice.
+template <typename Request, typename Response>
+absl::StatusOr<Response> Call(const Connection& connection,
+                              Method<Stub, Request, Response> method,
+                              const Request& request) {
+  Retrier retrier(connection);
+  while (true) {
+    absl::StatusOr<Response> response =
+        CallOnce(connection, connection.stub(), method, request);
+    if (response.ok()) {
+      retrier.Succeeded();
+      return response;
+    }
+    SHOAL_RETURN_IF_ERROR(retrier.AwaitRetry(response.status()));
+  }
+}
+
+// Every page, and so at least one. Starts again if a page token lapses.
+template <typename Request, typename Response>
+absl::StatusOr<std::vector<Response>> CallForPages(
+    const Connection& connection, Method<Stub, Request, Response> method,
+    Request request) {
+  int restarts_left = 4;
+  std::vector<Response> pages;
+  while (true) {
+    absl::StatusOr<Response> page = Call(connection, method, request);
+    if (absl::IsAborted(page.status()) && restarts_left-- > 0) {
+      pages.clear();
+      request.clear_page_token();
+      continue;
+    }
+    SHOAL_RETURN_IF_ERROR(page.status());
+    request.set_page_token(page->next_page_token());
+    pages.push_back(*std::move(page));
+    if (request.page_token().empty()) return pages;
+  }
+}
+
+template <typename Response, typename Value>
+absl::StatusOr<Reply<Value>> MakeReply(const Response& response, Value value) {
+  SHOAL_ASSIGN_OR_RETURN(Header header, FromReply(response.header()));
+  return Reply<Value>{std::move(header), std::move(value)};
+}
+
+template <typename Request>
+Request RequestFor(const GraphRef& graph) {
+  Request request;
+  request.set_graph(GraphName(graph.id));
+  request.set_graph_uid(graph.uid);
+  return request;
+}
+
+std::string CommunityName(const std::string& graph, CommunityId id) {
+  return absl::StrCat(GraphName(graph), "/communities/", id);
+}
+
+}  // namespace
+
+absl::StatusOr<Client> Client::Connect(const std::string& address,
+                                       ClientOptions options) {
+  SHOAL_RETURN_IF_ERROR(ValidateAddress(address));
+  auto connection = std::make_shared<Connection>(address, std::move(options));
+  if (!connection->AwaitReady(connection->options().connect_timeout)) {
+    return absl::UnavailableError(absl::StrCat("cannot connect to ",
+                                               Printable(address),
+                                               "; is shoald running there?"));
+  }
+  return Client(std::move(connection));
+}
+
+absl::Status Client::CheckHealth() const {
+  namespace health = grpc::health::v1;
+  health::Health::Stub stub(connection_->channel());
+  SHOAL_ASSIGN_OR_RETURN(
+      const health::HealthCheckResponse response,
+      CallOnce(*connection_, stub, &health::Health::Stub::Check, {}));
+  if (response.status() == health::HealthCheckResponse::SERVING) {
+    return absl::OkStatus();
+  }
+  return absl::UnavailableError(absl::StrCat(
+      "the server at ", connection_->address(), " is not serving"));
+}
+
+absl::StatusOr<GraphInfo> Client::CreateGraph(
+    const std::string& graph, const GraphOptions& options) const {
+  v1::CreateGraphRequest request;
+  request.set_graph_id(graph);
+  *request.mutable_graph()->mutable_options() = ToProto(options);
+  request.set_request_id(RandomId());
+  SHOAL_ASSIGN_OR_RETURN(const v1::Graph created,
+                         Call(*connection_, &Stub::CreateGraph, request));
+  return FromReply(created);
+}
+
+absl::StatusOr<GraphInfo> Client::GetGraph(const std::string& graph) const {
+  v1::GetGraphRequest request;
+  request.set_name(GraphName(graph));
+  SHOAL_ASSIGN_OR_RETURN(const v1::Graph found,
+                         Call(*connection_, &Stub::GetGraph, request));
+  return FromReply(found);
+}
+
+absl::StatusOr<std::vector<GraphInfo>> Client::ListGraphs() const {
+  SHOAL_ASSIGN_OR_RETURN(const auto pages,
+                         CallForPages(*connection_, &Stub::ListGraphs, {}));
+  std::vector<GraphInfo> graphs;
+  for (const v1::ListGraphsResponse& page : pages) {
+    for (const v1::Graph& graph : page.graphs()) {
+      SHOAL_ASSIGN_OR_RETURN(graphs.emplace_back(), FromReply(graph));
+    }
+  }
+  return graphs;
+}
+
+absl::Status Client::DeleteGraph(const GraphRef& graph) const {
+  // The uid keeps a second attempt from deleting a newer graph of this name.
+  SHOAL_ASSIGN_OR_RETURN(const GraphInfo found, GetGraph(graph.id));
+  v1::DeleteGraphRequest request;
+  request.set_name(GraphName(graph.id));
+  request.set_graph_uid(graph.uid.empty() ? found.ref.uid : graph.uid);
+  const absl::Status status =
+      Call(*connection_, &Stub::DeleteGraph, request).status();
+  // It was there a moment ago, so an attempt whose reply was lost has worked.
+  return absl::IsNotFound(status) ? absl::OkStatus() : status;
+}
+
+absl::StatusOr<Reply<PushResult>> Client::Push(
+    const GraphRef& graph, std::span<const Change> changes,
+    const std::optional<Sequence>& sequence) const {
+  auto request = RequestFor<v1::PushRequest>(graph);
+  for (const Change& change : changes) {
+    // The server could not even parse a name that is not UTF-8.
+    const absl::Status valid = ValidateChange(change, {.time_required = false});
+    if (!valid.ok()) {
+      return absl::InvalidArgumentError(absl::StrCat(
+          "changes[", request.changes_size(), "]: ", valid.message()));
+    }
+    ToProto(change, *request.add_changes());
+  }
+  if (sequence) {
+    request.set_producer_id(sequence->producer_id);
+    request.set_sequence(sequence->number);
+  }
+  SHOAL_ASSIGN_OR_RETURN(
+      const v1::PushResponse response,
+      request.producer_id().empty()
+          ? CallOnce(*connection_, connection_->stub(), &Stub::Push, request)
+          : Call(*connection_, &Stub::Push, request));
+  return MakeReply(response,
+                   PushResult{FromProto(response.counts()), response.repeat()});
+}
+
+absl::StatusOr<Reply<int64_t>> Client::GetLastSequence(
+    const std::string& graph, const std::string& producer_id) const {
+  v1::GetProducerRequest request;
+  request.set_graph(GraphName(graph));
+  request.set_producer_id(producer_id);
+  SHOAL_ASSIGN_OR_RETURN(const v1::Producer producer,
+                         Call(*connection_, &Stub::GetProducer, request));
+  return MakeReply(producer, producer.last_sequence());
+}
+
+absl::StatusOr<Reply<int64_t>> Client::Flush(const GraphRef& graph,
+                                             bool finalize) const {
+  auto request = RequestFor<v1::FlushRequest>(graph);
+  request.set_finalize(finalize);
+  SHOAL_ASSIGN_OR_RETURN(const v1::FlushResponse response,
+                         Call(*connection_, &Stub::Flush, request));
+  return MakeReply(response, response.settling_count());
+}
+
+absl::StatusOr<Header> Client::AdvanceClock(const GraphRef& graph,
+                                            Time time) const {
+  auto request = RequestFor<v1::AdvanceClockRequest>(graph);
+  *request.mutable_time() = ToProto(time);
+  SHOAL_ASSIGN_OR_RETURN(const v1::AdvanceClockResponse response,
+                         Call(*connection_, &Stub::AdvanceClock, request));
+  return FromReply(response.header());
+}
+
+absl::StatusOr<Reply<std::vector<Community>>> Client::ListCommunities(
+    const std::string& graph, const std::string& node) const {
+  v1::ListCommunitiesRequest request;
+  request.set_parent(GraphName(graph));
+  request.set_node(node);
+  SHOAL_ASSIGN_OR_RETURN(
+      const auto pages,
+      CallForPages(*connection_, &Stub::ListCommunities, request));
+  std::vector<Community> communities;
+  for (const v1::ListCommunitiesResponse& page : pages) {
+    for (const v1::Community& piece : page.communities()) {
+      SHOAL_RETURN_IF_ERROR(AppendPiece(piece, communities));
+    }
+  }
+  return MakeReply(pages.back(), std::move(communities));
+}
+
+absl::StatusOr<Reply<Community>> Client::GetCommunity(const std::string& graph,
+                                                      CommunityId id) const {
+  v1::GetCommunityRequest request;
+  request.set_name(CommunityName(graph, id));
+  SHOAL_ASSIGN_OR_RETURN(
+      const auto pages,
+      CallForPages(*connection_, &Stub::GetCommunity, request));
+  std::vector<Community> joined;
+  for (const v1::GetCommunityResponse& page : pages) {
+    SHOAL_RETURN_IF_ERROR(AppendPiece(page.community(), joined));
+  }
+  return MakeReply(pages.back(), std::move(joined.front()));
+}
+
+absl::StatusOr<Reply<Node>> Client::GetNode(const std::string& graph,
+                                            const std::string& node) const {
+  v1::GetNodeRequest request;
+  request.set_graph(GraphName(graph));
+  request.set_node(node);
+  SHOAL_ASSIGN_OR_RETURN(const v1::GetNodeResponse response,
+                         Call(*connection_, &Stub::GetNode, request));
+  return MakeReply(response, FromReply(response.node()));
+}
+
+absl::StatusOr<Reply<std::vector<Neighbor>>> Client::ListNeighbors(
+    const std::string& graph, const std::string& node) const {
+  v1::ListNeighborsRequest request;
+  request.set_graph(GraphName(graph));
+  request.set_node(node);
+  SHOAL_ASSIGN_OR_RETURN(
+      const auto pages,
+      CallForPages(*connection_, &Stub::ListNeighbors, request));
+  std::vector<Neighbor> neighbors;
+  for (const v1::ListNeighborsResponse& page : pages) {
+    for (const v1::Neighbor& neighbor : page.neighbors()) {
+      neighbors.push_back(FromReply(neighbor));
+    }
+  }
+  return MakeReply(pages.back(), std::move(neighbors));
+}
+
+absl::StatusOr<Reply<GraphStats>> Client::GetGraphStats(
+    const std::string& graph, StatsView view) const {
+  v1::GetGraphStatsRequest request;
+  request.set_graph(GraphName(graph));
+  request.set_view(view == StatsView::kFull ? v1::GetGraphStatsRequest::FULL
+                                            : v1::GetGraphStatsRequest::BASIC);
+  SHOAL_ASSIGN_OR_RETURN(const v1::GraphStats stats,
+                         Call(*connection_, &Stub::GetGraphStats, request));
+  return MakeReply(stats, FromReply(stats));
+}
+
+absl::StatusOr<Reply<CommunityStats>> Client::GetCommunityStats(
+    const std::string& graph, CommunityId id) const {
+  v1::GetCommunityStatsRequest request;
+  request.set_name(CommunityName(graph, id));
+  SHOAL_ASSIGN_OR_RETURN(const v1::CommunityStats response,
+                         Call(*connection_, &Stub::GetCommunityStats, request));
+  SHOAL_ASSIGN_OR_RETURN(const CommunityStats stats, FromReply(response));
+  return MakeReply(response, stats);
+}
+
+}  // namespace shoal::client

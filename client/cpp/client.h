@@ -1,0 +1,86 @@
+#ifndef SHOAL_CLIENT_CPP_CLIENT_H_
+#define SHOAL_CLIENT_CPP_CLIENT_H_
+
+#include <cstdint>
+#include <memory>
+#include <optional>
+#include <span>
+#include <string>
+#include <utility>
+#include <vector>
+
+#include "absl/status/statusor.h"
+#include "absl/strings/string_view.h"
+#include "client/cpp/types.h"
+
+namespace shoal::client {
+
+class Connection;
+
+// The calls of one shoald. For streams, see Producer and Watcher.
+//
+// Any thread may call, and copies share one connection. A call blocks. While
+// the server is unavailable it is tried again, if that cannot apply anything
+// twice. Errors keep the server's code and message. Lists come whole, with
+// their pages joined.
+class Client {
+ public:
+  // `address` is HOST:PORT. InvalidArgument if it is not; Unavailable if
+  // nothing answers there. Proxy settings do not apply to a local address.
+  static absl::StatusOr<Client> Connect(const std::string& address,
+                                        ClientOptions options = {});
+
+  // OK if the standard gRPC health service says that the server is serving.
+  absl::Status CheckHealth() const;
+
+  absl::StatusOr<GraphInfo> CreateGraph(const std::string& graph,
+                                        const GraphOptions& options) const;
+  absl::StatusOr<GraphInfo> GetGraph(const std::string& graph) const;
+  absl::StatusOr<std::vector<GraphInfo>> ListGraphs() const;
+  absl::Status DeleteGraph(const GraphRef& graph) const;
+
+  // One request of at most 4 MiB. Without a `sequence` it is tried only once,
+  // and after Unavailable or DeadlineExceeded it may or may not be applied.
+  absl::StatusOr<Reply<PushResult>> Push(
+      const GraphRef& graph, std::span<const Change> changes,
+      const std::optional<Sequence>& sequence = std::nullopt) const;
+
+  // The number of the producer's last applied request, or zero.
+  absl::StatusOr<Reply<int64_t>> GetLastSequence(
+      const std::string& graph, const std::string& producer_id) const;
+
+  // Returns the number of changes that are still settling.
+  absl::StatusOr<Reply<int64_t>> Flush(const GraphRef& graph,
+                                       bool finalize = false) const;
+  absl::StatusOr<Header> AdvanceClock(const GraphRef& graph, Time time) const;
+
+  // All at one revision. With a `node`, only those that have that member.
+  absl::StatusOr<Reply<std::vector<Community>>> ListCommunities(
+      const std::string& graph, const std::string& node = "") const;
+  absl::StatusOr<Reply<Community>> GetCommunity(const std::string& graph,
+                                                CommunityId id) const;
+
+  absl::StatusOr<Reply<Node>> GetNode(const std::string& graph,
+                                      const std::string& node) const;
+  // Each page reads the live graph anew. The header is that of the last.
+  absl::StatusOr<Reply<std::vector<Neighbor>>> ListNeighbors(
+      const std::string& graph, const std::string& node) const;
+
+  absl::StatusOr<Reply<GraphStats>> GetGraphStats(
+      const std::string& graph, StatsView view = StatsView::kBasic) const;
+  absl::StatusOr<Reply<CommunityStats>> GetCommunityStats(
+      const std::string& graph, CommunityId id) const;
+
+ private:
+  friend class Producer;
+  friend class Watcher;
+
+  explicit Client(std::shared_ptr<const Connection> connection)
+      : connection_(std::move(connection)) {}
+
+  std::shared_ptr<const Connection> connection_;
+};
+
+}  // namespace shoal::client
+
+#endif  // SHOAL_CLIENT_CPP_CLIENT_H_

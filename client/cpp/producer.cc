@@ -1,0 +1,170 @@
+#include "client/cpp/producer.h"
+
+#include <deque>
+#include <optional>
+#include <utility>
+
+#include "absl/strings/str_cat.h"
+#include "client/cpp/connection.h"
+#include "core/base/status_macros.h"
+#include "google/protobuf/arena.h"
+#include "proto/convert/convert.h"
+
+namespace shoal::client {
+namespace {
+
+// The most that a change takes on the wire, besides its names.
+constexpr size_t kChangeOverheadBytes = 64;
+
+// A request, on an arena so that its changes need no allocations of their own.
+struct Batch {
+  google::protobuf::Arena arena;
+  v1::PushRequest& request =
+      *google::protobuf::Arena::CreateMessage<v1::PushRequest>(&arena);
+  size_t bytes = 0;
+};
+
+// One call of StreamPush. Destroying it cancels the call.
+struct PushCall {
+  explicit PushCall(const Connection& connection)
+      : stream(connection.stub().StreamPush(&context)) {}
+
+  grpc::ClientContext context;
+  const std::unique_ptr<
+      grpc::ClientReaderWriter<v1::PushRequest, v1::PushResponse>>
+      stream;
+  // How many of the unacknowledged requests have been written to this call.
+  size_t written = 0;
+};
+
+class StreamProducer : public Producer {
+ public:
+  StreamProducer(std::shared_ptr<const Connection> connection, GraphRef graph,
+                 TimeRules rules, ProducerOptions options,
+                 int64_t last_sequence)
+      : connection_(std::move(connection)),
+        graph_(std::move(graph)),
+        rules_(rules),
+        options_(std::move(options)),
+        retrier_(*connection_),
+        last_sequence_(last_sequence) {}
+
+  absl::Status Add(const Change& change) override {
+    SHOAL_RETURN_IF_ERROR(failure_);
+    SHOAL_RETURN_IF_ERROR(ValidateChange(change, rules_));
+    if (!open_) open_ = std::make_unique<Batch>();
+    ToProto(change, *open_->request.add_changes());
+    open_->bytes +=
+        change.source.size() + change.target.size() + kChangeOverheadBytes;
+    if (open_->request.changes_size() < options_.max_changes &&
+        open_->bytes < options_.max_bytes) {
+      return absl::OkStatus();
+    }
+    return Send(options_.max_in_flight - 1);
+  }
+
+  absl::Status Drain() override { return Send(0); }
+
+  int64_t acknowledged() const override { return acknowledged_; }
+  const ChangeCounts& counts() const override { return counts_; }
+
+ private:
+  // Sends the open batch, and waits until at most `in_flight` lack a reply.
+  absl::Status Send(size_t in_flight) {
+    if (open_) {
+      open_->request.set_graph(GraphName(graph_.id));
+      open_->request.set_graph_uid(graph_.uid);
+      open_->request.set_producer_id(options_.id);
+      open_->request.set_sequence(++last_sequence_);
+      unacknowledged_.push_back(std::move(open_));
+    }
+    while (failure_.ok() && !unacknowledged_.empty()) {
+      if (!call_) call_.emplace(*connection_);
+      if (Exchange(in_flight)) break;
+      const absl::Status ended = EndCall();
+      if (!unacknowledged_.empty()) failure_ = retrier_.AwaitRetry(ended);
+    }
+    return failure_;
+  }
+
+  // False if the call has ended. A new call starts with the oldest request that
+  // has no reply; the server knows by its sequence whether it is a repeat.
+  bool Exchange(size_t in_flight) {
+    while (call_->written < unacknowledged_.size()) {
+      if (!call_->stream->Write(unacknowledged_[call_->written]->request)) {
+        return false;
+      }
+      ++call_->written;
+    }
+    while (unacknowledged_.size() > in_flight) {
+      if (!ReadReply()) return false;
+    }
+    return true;
+  }
+
+  bool ReadReply() {
+    v1::PushResponse reply;
+    if (!call_->stream->Read(&reply)) return false;
+    if (call_->written == 0) return true;  // Its request counts as unsent.
+    retrier_.Succeeded();
+    counts_ += FromProto(reply.counts());
+    acknowledged_ += unacknowledged_.front()->request.changes_size();
+    unacknowledged_.pop_front();
+    --call_->written;
+    return true;
+  }
+
+  // Takes the replies that came before the end, and returns its cause.
+  absl::Status EndCall() {
+    while (ReadReply()) {
+    }
+    grpc::Status ended = call_->stream->Finish();
+    call_.reset();
+    if (ended.ok()) ended = {grpc::UNAVAILABLE, "it ended the stream"};
+    absl::Status status = connection_->Explain(ended);
+    if (!absl::IsInvalidArgument(status)) return status;
+    return absl::InvalidArgumentError(
+        absl::StrCat("the request after the first ", acknowledged_,
+                     " changes was refused: ", status.message()));
+  }
+
+  const std::shared_ptr<const Connection> connection_;
+  const GraphRef graph_;
+  const TimeRules rules_;
+  const ProducerOptions options_;
+
+  Retrier retrier_;
+  std::optional<PushCall> call_;
+  std::unique_ptr<Batch> open_;
+  std::deque<std::unique_ptr<Batch>> unacknowledged_;
+  int64_t last_sequence_;
+  int64_t acknowledged_ = 0;
+  ChangeCounts counts_;
+  absl::Status failure_;
+};
+
+}  // namespace
+
+absl::StatusOr<std::unique_ptr<Producer>> Producer::Open(
+    const Client& client, const GraphRef& graph, ProducerOptions options) {
+  if (options.max_in_flight == 0) {
+    return absl::InvalidArgumentError("max_in_flight must be at least 1");
+  }
+  SHOAL_ASSIGN_OR_RETURN(const GraphInfo info, client.GetGraph(graph.id));
+  int64_t last_sequence = 0;
+  if (options.id.empty()) {
+    options.id = RandomId();
+  } else {
+    SHOAL_ASSIGN_OR_RETURN(const Reply<int64_t> last,
+                           client.GetLastSequence(graph.id, options.id));
+    last_sequence = last.value;
+  }
+  // Whether a time is too far ahead is left to the server's clock.
+  const TimeRules rules = {.time_required = info.effective_options.clock ==
+                                            ClockSource::kEvent};
+  return std::make_unique<StreamProducer>(
+      client.connection_, graph.uid.empty() ? info.ref : graph, rules,
+      std::move(options), last_sequence);
+}
+
+}  // namespace shoal::client

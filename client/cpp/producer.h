@@ -1,0 +1,59 @@
+#ifndef SHOAL_CLIENT_CPP_PRODUCER_H_
+#define SHOAL_CLIENT_CPP_PRODUCER_H_
+
+#include <cstdint>
+#include <memory>
+#include <string>
+
+#include "absl/status/statusor.h"
+#include "client/cpp/client.h"
+#include "core/engine/change.h"
+
+namespace shoal::client {
+
+struct ProducerOptions {
+  // Empty means a random id. With an id of your own, the sequence goes on from
+  // the server's; only one Producer at a time may use it.
+  std::string id;
+  // A request is sent once it has this many changes or about this many bytes.
+  // The server takes 4 MiB.
+  int max_changes = 4096;
+  size_t max_bytes = size_t{1} << 20;
+  // The most requests that are sent and not yet acknowledged. More of them keep
+  // a distant server busy; each is held in memory until its reply.
+  size_t max_in_flight = 8;
+};
+
+// Pushes a stream of changes, each exactly once and in order, through lost
+// connections and restarts of the server.
+//
+// One thread at a time may use it. It has no thread of its own: changes wait in
+// their batch until that is full or Drain is called. Those that are not
+// acknowledged when it is destroyed may or may not have been applied.
+class Producer {
+ public:
+  // Without a uid, `graph` means the graph that has this id now.
+  static absl::StatusOr<std::unique_ptr<Producer>> Open(
+      const Client& client, const GraphRef& graph,
+      ProducerOptions options = {});
+
+  virtual ~Producer() = default;
+
+  // Copies `change`, and blocks while too many requests are in flight.
+  //
+  // A change that fails ValidateChange is refused, and does no harm. After any
+  // other error every call fails: the changes that counts() covers have been
+  // applied, and if the server refused a request, none after them.
+  virtual absl::Status Add(const Change& change) = 0;
+
+  // Returns once all changes added so far are durable.
+  virtual absl::Status Drain() = 0;
+
+  // The number of changes acknowledged so far, and what became of them.
+  virtual int64_t acknowledged() const = 0;
+  virtual const ChangeCounts& counts() const = 0;
+};
+
+}  // namespace shoal::client
+
+#endif  // SHOAL_CLIENT_CPP_PRODUCER_H_

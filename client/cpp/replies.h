@@ -1,0 +1,25 @@
+#ifndef SHOAL_CLIENT_CPP_REPLIES_H_
+#define SHOAL_CLIENT_CPP_REPLIES_H_
+
+// Internal to the library: from the API's replies to the types of types.h.
+
+#include "absl/status/statusor.h"
+#include "client/cpp/types.h"
+#include "shoal/v1/resources.pb.h"
+
+namespace shoal::client {
+
+absl::StatusOr<Header> FromReply(const v1::ResponseHeader& header);
+absl::StatusOr<GraphInfo> FromReply(const v1::Graph& graph);
+absl::StatusOr<CommunityStats> FromReply(const v1::CommunityStats& stats);
+GraphStats FromReply(const v1::GraphStats& stats);
+Node FromReply(const v1::Node& node);
+Neighbor FromReply(const v1::Neighbor& neighbor);
+
+// Adds `piece` to `communities`: to the last of them, if it continues that.
+absl::Status AppendPiece(const v1::Community& piece,
+                         std::vector<Community>& communities);
+
+}  // namespace shoal::client
+
+#endif  // SHOAL_CLIENT_CPP_REPLIES_H_

@@ -1,0 +1,156 @@
+#include "client/cpp/watcher.h"
+
+#include <algorithm>
+#include <deque>
+#include <utility>
+
+#include "absl/base/thread_annotations.h"
+#include "absl/synchronization/mutex.h"
+#include "client/cpp/connection.h"
+#include "core/base/status_macros.h"
+#include "proto/convert/convert.h"
+
+namespace shoal::client {
+namespace {
+
+v1::WatchRequest MakeRequest(const GraphRef& graph,
+                             const WatchOptions& options) {
+  v1::WatchRequest request;
+  request.set_graph(GraphName(graph.id));
+  request.set_graph_uid(graph.uid);
+  request.set_start_revision(options.from);
+  request.set_stop_at_current(!options.follow);
+  for (const EventType type : options.types) request.add_types(ToProto(type));
+  for (const CommunityId id : options.communities) request.add_communities(id);
+  for (const std::string& node : options.nodes) request.add_nodes(node);
+  return request;
+}
+
+class StreamWatcher : public Watcher {
+ public:
+  StreamWatcher(std::shared_ptr<const Connection> connection, GraphRef graph,
+                const WatchOptions& options)
+      : connection_(std::move(connection)),
+        retrier_(*connection_),
+        graph_(std::move(graph)),
+        request_(MakeRequest(graph_, options)) {}
+
+  // Waits for the first message, which says where the watch starts.
+  absl::Status Start() {
+    while (!started_ && !ended_) SHOAL_RETURN_IF_ERROR(Receive());
+    return absl::OkStatus();
+  }
+
+  absl::StatusOr<std::optional<Event>> Next() override {
+    while (whole_.empty() && !ended_ && failure_.ok()) failure_ = Receive();
+    if (retrier_.cancelled()) return std::nullopt;
+    if (whole_.empty()) {
+      SHOAL_RETURN_IF_ERROR(failure_);
+      return std::nullopt;
+    }
+    Event event = std::move(whole_.front());
+    whole_.pop_front();
+    return event;
+  }
+
+  void Cancel() override {
+    const absl::MutexLock lock(&mutex_);
+    if (retrier_.cancelled()) return;
+    retrier_.Cancel();
+    if (context_) context_->TryCancel();
+  }
+
+  const GraphRef& graph() const override { return graph_; }
+
+  Revision next_revision() const override {
+    return whole_.empty() ? request_.start_revision() : whole_.front().revision;
+  }
+
+ private:
+  // Takes one message, or else waits until another call is worth making.
+  absl::Status Receive() {
+    if (!stream_) stream_ = connection_->stub().Watch(NewContext(), request_);
+    v1::WatchResponse message;
+    if (stream_->Read(&message)) return Accept(message);
+
+    grpc::Status status = stream_->Finish();
+    stream_.reset();
+    fragments_.reset();  // The next call sends that event from its start.
+    if (status.ok() && request_.stop_at_current()) {
+      ended_ = true;
+      return absl::OkStatus();
+    }
+    if (status.ok()) status = {grpc::UNAVAILABLE, "it ended the stream"};
+    return retrier_.AwaitRetry(connection_->Explain(status));
+  }
+
+  grpc::ClientContext* NewContext() {
+    const absl::MutexLock lock(&mutex_);
+    context_.emplace();
+    if (retrier_.cancelled()) context_->TryCancel();
+    return &*context_;
+  }
+
+  absl::Status Accept(const v1::WatchResponse& message) {
+    retrier_.Succeeded();
+    if (!std::exchange(started_, true)) {
+      graph_.uid = message.header().graph_uid();
+      request_.set_graph_uid(graph_.uid);
+      // A resumed call would stop at a later revision than the first did.
+      if (request_.stop_at_current()) last_ = message.header().revision();
+    }
+    for (const v1::Event& fragment : message.events()) {
+      if (fragment.revision() > last_) break;
+      SHOAL_RETURN_IF_ERROR(AcceptFragment(fragment));
+    }
+    PassRevision(std::min(message.through_revision(), last_));
+    ended_ = request_.start_revision() > last_;
+    return absl::OkStatus();
+  }
+
+  absl::Status AcceptFragment(const v1::Event& fragment) {
+    if (!fragments_) fragments_.emplace();
+    // Merging appends the names. The ids may come with every fragment.
+    if (!fragment.related().empty()) fragments_->clear_related();
+    fragments_->MergeFrom(fragment);
+    if (fragment.continued()) return absl::OkStatus();
+
+    SHOAL_ASSIGN_OR_RETURN(Event event, FromProto(*fragments_));
+    fragments_.reset();
+    PassRevision(event.revision);
+    whole_.push_back(std::move(event));
+    return absl::OkStatus();
+  }
+
+  void PassRevision(Revision revision) {
+    request_.set_start_revision(
+        std::max(request_.start_revision(), revision + 1));
+  }
+
+  const std::shared_ptr<const Connection> connection_;
+  Retrier retrier_;
+  GraphRef graph_;
+  v1::WatchRequest request_;  // Always ready to resume with.
+  Revision last_ = INT64_MAX;
+  bool started_ = false;
+  bool ended_ = false;
+  absl::Status failure_;
+  std::optional<v1::Event> fragments_;
+  std::deque<Event> whole_;
+
+  absl::Mutex mutex_;
+  std::optional<grpc::ClientContext> context_ ABSL_GUARDED_BY(mutex_);
+  std::unique_ptr<grpc::ClientReader<v1::WatchResponse>> stream_;
+};
+
+}  // namespace
+
+absl::StatusOr<std::unique_ptr<Watcher>> Watcher::Open(
+    const Client& client, const GraphRef& graph, const WatchOptions& options) {
+  auto watcher =
+      std::make_unique<StreamWatcher>(client.connection_, graph, options);
+  SHOAL_RETURN_IF_ERROR(watcher->Start());
+  return watcher;
+}
+
+}  // namespace shoal::client

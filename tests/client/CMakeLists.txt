@@ -1,0 +1,2 @@
+shoal_test(cpp client_cpp)
+shoal_test(formats client_formats)
