@@ -7,6 +7,7 @@
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_join.h"
 #include "absl/strings/str_split.h"
+#include "absl/strings/strip.h"
 #include "core/base/text.h"
 
 namespace shoal::cli {
@@ -95,7 +96,12 @@ Parser<double> Real(double least, double greatest) {
   };
 }
 
-absl::StatusOr<std::string> ParseUtf8(absl::string_view text) {
+absl::StatusOr<int64_t> ParseCommunityId(absl::string_view text) {
+  return Integer(1)(absl::StripPrefix(text, "#"));
+}
+
+absl::StatusOr<std::string> ParseName(absl::string_view text) {
+  if (text.empty()) return absl::InvalidArgumentError("it is empty");
   if (IsValidUtf8(text)) return std::string(text);
   return absl::InvalidArgumentError(
       absl::StrCat(Quote(text), " is not valid UTF-8"));

@@ -111,8 +111,10 @@ template <typename Value>
 using Parser = std::function<absl::StatusOr<Value>(absl::string_view)>;
 Parser<int64_t> Integer(int64_t least, int64_t greatest = INT64_MAX);
 Parser<double> Real(double least, double greatest);
-// Text that the API can carry.
-absl::StatusOr<std::string> ParseUtf8(absl::string_view text);
+// Text that the API can carry: UTF-8, and not empty.
+absl::StatusOr<std::string> ParseName(absl::string_view text);
+// "4", or "#4" as it is printed.
+absl::StatusOr<int64_t> ParseCommunityId(absl::string_view text);
 // The names are those of the enumerators 0, 1, 2 and so on.
 template <typename Enum>
 Parser<Enum> OneOf(std::vector<absl::string_view> names);

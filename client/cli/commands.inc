@@ -1,5 +1,16 @@
 // The commands, in the order of the help. Each line names a function in
 // shoal::cli that returns a std::unique_ptr<Command>.
+SHOAL_COMMAND(NewCreateCommand)
+SHOAL_COMMAND(NewPushCommand)
+SHOAL_COMMAND(NewWatchCommand)
+SHOAL_COMMAND(NewCommunitiesCommand)
+SHOAL_COMMAND(NewNodeCommand)
+SHOAL_COMMAND(NewStatsCommand)
+SHOAL_COMMAND(NewGraphsCommand)
+SHOAL_COMMAND(NewDeleteCommand)
+SHOAL_COMMAND(NewFlushCommand)
+SHOAL_COMMAND(NewAdvanceCommand)
+SHOAL_COMMAND(NewHealthCommand)
 SHOAL_COMMAND(NewRunCommand)
 SHOAL_COMMAND(NewGenerateCommand)
 SHOAL_COMMAND(NewEvalCommand)

@@ -1,5 +1,6 @@
 #include "client/cli/graph_flags.h"
 
+#include <array>
 #include <string>
 
 #include "absl/strings/str_cat.h"
@@ -9,18 +10,25 @@
 namespace shoal::cli {
 namespace {
 
+constexpr std::array<absl::string_view, 3> kWeightScales = {"log", "sum",
+                                                            "binary"};
+constexpr std::array<absl::string_view, 2> kClockSources = {"event", "wall"};
+
 absl::StatusOr<Duration> ParseFiniteDuration(absl::string_view text) {
   SHOAL_ASSIGN_OR_RETURN(const Duration duration, ParseDuration(text));
   if (duration != kForever) return duration;
   return absl::InvalidArgumentError("only a TTL can be forever");
 }
 
-absl::StatusOr<std::string> ParseAlgorithm(absl::string_view text) {
-  if (text.empty()) return absl::InvalidArgumentError("the name is empty");
-  return ParseUtf8(text);
+}  // namespace
+
+absl::string_view NameOf(WeightScale weights) {
+  return kWeightScales[static_cast<size_t>(weights)];
 }
 
-}  // namespace
+absl::string_view NameOf(ClockSource clock) {
+  return kClockSources[static_cast<size_t>(clock)];
+}
 
 void GraphFlags::Declare(Syntax& syntax, Ttl ttl) {
   const bool required = ttl == Ttl::kRequired;
@@ -32,7 +40,7 @@ void GraphFlags::Declare(Syntax& syntax, Ttl ttl) {
               Into(ttl_, ParseDuration))
       .required = required;
   syntax.Option("--algorithm", "NAME", "The detector (default: leiden)",
-                Into(options_.algorithm, ParseAlgorithm));
+                Into(options_.algorithm, ParseName));
   syntax
       .Option("--set", "KEY=VALUE",
               "An option of the detector; may be repeated",
@@ -50,20 +58,23 @@ void GraphFlags::Declare(Syntax& syntax, Ttl ttl) {
   syntax.Option(
       "--weights", "SCALE",
       "How interactions add up to an edge: log (default), sum or binary",
-      Into(options_.weights, OneOf<WeightScale>({"log", "sum", "binary"})));
+      Into(options_.weights,
+           OneOf<WeightScale>({kWeightScales.begin(), kWeightScales.end()})));
   syntax.Option("--min-size", "N",
                 "The fewest members of a community (default: 3)",
                 Into(options_.min_size, Integer(1, INT32_MAX)));
-  syntax.Option("--clock", "SOURCE",
-                "What moves the clock: event times (default), or wall time too",
-                Into(options_.clock, OneOf<ClockSource>({"event", "wall"})));
+  syntax.Option(
+      "--clock", "SOURCE",
+      "What moves the clock: event times (default), or wall time too",
+      Into(options_.clock,
+           OneOf<ClockSource>({kClockSources.begin(), kClockSources.end()})));
   syntax.Option("--max-skew", "DURATION",
                 "How far ahead a time may be (default: TTL/10, from 5s to 5m)",
                 Into(options_.max_skew, ParseFiniteDuration));
 }
 
 absl::Status GraphFlags::ReadSetting(absl::string_view text) {
-  SHOAL_ASSIGN_OR_RETURN(const std::string setting, ParseUtf8(text));
+  SHOAL_ASSIGN_OR_RETURN(const std::string setting, ParseName(text));
   const size_t equals = setting.find('=');
   if (equals == 0 || equals == std::string::npos) {
     return absl::InvalidArgumentError(

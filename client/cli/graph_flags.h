@@ -9,6 +9,10 @@
 
 namespace shoal::cli {
 
+// As --weights and --clock spell them.
+absl::string_view NameOf(WeightScale weights);
+absl::string_view NameOf(ClockSource clock);
+
 // The options of a graph: --ttl, --algorithm, --step and the rest.
 class GraphFlags {
  public:

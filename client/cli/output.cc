@@ -59,8 +59,12 @@ std::string FormatCount(int64_t count, absl::string_view noun) {
   return absl::StrCat(FormatCount(count), " ", noun, count == 1 ? "" : "s");
 }
 
+std::string FormatFixed(double number) {
+  return absl::StrFormat("%.3f", number);
+}
+
 std::string FormatNumber(double number) {
-  std::string text = absl::StrFormat("%.3f", number);
+  std::string text = FormatFixed(number);
   text.erase(text.find_last_not_of('0') + 1);
   return std::string(absl::StripSuffix(text, "."));
 }

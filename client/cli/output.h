@@ -31,6 +31,8 @@ std::string FormatCount(int64_t count);
 std::string FormatCount(int64_t count, absl::string_view noun);
 // To at most three decimals: "12", "0.417".
 std::string FormatNumber(double number);
+// To exactly three, for a column: "12.000".
+std::string FormatFixed(double number);
 
 // A bar on standard error, if that is a terminal and the work takes a while.
 class ProgressBar {

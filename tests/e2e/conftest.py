@@ -2,6 +2,7 @@
 
 import pytest
 from api import Api
+from cli import Shoal
 from shoald import ROOT, Server, isolate_environment
 
 isolate_environment()
@@ -22,6 +23,22 @@ def api(server):
     client = Api(server)
     yield client
     client.channel.close()
+
+
+@pytest.fixture
+def shoal(tmp_path, server):
+    """The command, aimed at `server`. What it leaves running is ended."""
+    command = Shoal(tmp_path, server)
+    yield command
+    command.finish()
+
+
+@pytest.fixture
+def offline(tmp_path):
+    """The command, for what needs no server."""
+    command = Shoal(tmp_path)
+    yield command
+    command.finish()
 
 
 @pytest.fixture

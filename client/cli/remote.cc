@@ -1,0 +1,51 @@
+#include "client/cli/remote.h"
+
+#include <chrono>
+#include <utility>
+
+#include "client/cli/output.h"
+
+namespace shoal::cli {
+
+void DeclareGraph(Syntax& syntax, std::string& graph) {
+  syntax.Argument("GRAPH", "The graph's name", Into(graph, ParseName))
+      .Required();
+}
+
+client::ClientOptions QueryOptions() {
+  return {.call_timeout = std::chrono::minutes(5),
+          .patience = std::chrono::seconds(10)};
+}
+
+client::ClientOptions InputOptions() {
+  return {.call_timeout = kForever, .patience = std::chrono::minutes(10)};
+}
+
+absl::StatusOr<client::Client> Connect(const Globals& globals,
+                                       client::ClientOptions options) {
+  options.note = Note;
+  absl::StatusOr<client::Client> client =
+      client::Client::Connect(globals.server, std::move(options));
+  if (!client.ok()) return AsUsageError(client.status());
+  return client;
+}
+
+JsonObject ToJson(const client::Header& header) {
+  JsonObject json;
+  json.Add("revision", header.revision)
+      .Add("log_position", header.log_position)
+      .Add("clock", header.clock);
+  return json;
+}
+
+JsonObject ToJson(const ChangeCounts& counts) {
+  JsonObject json;
+  json.Add("applied", counts.applied)
+      .Add("late", counts.late)
+      .Add("too_late", counts.too_late)
+      .Add("self_loops", counts.self_loops)
+      .Add("absent", counts.absent);
+  return json;
+}
+
+}  // namespace shoal::cli

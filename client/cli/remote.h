@@ -1,0 +1,33 @@
+#ifndef SHOAL_CLIENT_CLI_REMOTE_H_
+#define SHOAL_CLIENT_CLI_REMOTE_H_
+
+// What the commands that call a server share.
+
+#include <string>
+
+#include "client/cli/command.h"
+#include "client/cpp/client.h"
+#include "client/formats/json.h"
+
+namespace shoal::cli {
+
+// Declares the argument GRAPH.
+void DeclareGraph(Syntax& syntax, std::string& graph);
+
+// Suits a query: it gives up soon if the server goes away.
+client::ClientOptions QueryOptions();
+
+// Suits input: it waits for a slow step, and for the server to restart.
+client::ClientOptions InputOptions();
+
+// Connects to --server, and tells standard error of any outage.
+absl::StatusOr<client::Client> Connect(
+    const Globals& globals, client::ClientOptions options = QueryOptions());
+
+// An object with `revision`, `log_position` and, if it is set, `clock`.
+JsonObject ToJson(const client::Header& header);
+JsonObject ToJson(const ChangeCounts& counts);
+
+}  // namespace shoal::cli
+
+#endif  // SHOAL_CLIENT_CLI_REMOTE_H_

@@ -1,0 +1,79 @@
+#include <memory>
+
+#include "absl/strings/str_cat.h"
+#include "client/cli/command.h"
+#include "client/cli/output.h"
+#include "client/cli/remote.h"
+#include "client/cli/report.h"
+#include "client/cpp/watcher.h"
+
+namespace shoal::cli {
+namespace {
+
+class WatchCommand : public Command {
+ public:
+  void Declare(Syntax& syntax) override {
+    syntax.name = "watch";
+    syntax.summary = "Print a graph's events as they are published";
+    syntax.example = "shoal watch calls --from 1 --types birth,merge,split";
+    DeclareGraph(syntax, graph_);
+    syntax.Option("--from", "REVISION",
+                  "Start here: 1 is the whole history, 0 is now (default: now)",
+                  Into(from_, Integer(0)));
+    syntax.Flag("--no-follow",
+                "Stop at the latest event; start at 1 unless --from is given",
+                no_follow_);
+    syntax
+        .Option("--types", "LIST",
+                "Only these: birth,grow,shrink,merge,split,death,resurge",
+                IntoList(options_.types, ParseEventType))
+        .Repeated();
+    syntax
+        .Option("--community", "ID",
+                "Only events that involve this community; may be repeated",
+                IntoList(options_.communities, ParseCommunityId))
+        .Repeated();
+    syntax
+        .Option("--node", "NAME",
+                "Only events that add or remove this node; may be repeated",
+                [this](absl::string_view name) {
+                  return Into(options_.nodes.emplace_back(), ParseName)(name);
+                })
+        .Repeated();
+  }
+
+  absl::Status Run(const Globals& globals) override {
+    options_.follow = !no_follow_;
+    options_.from = from_.value_or(no_follow_ ? 1 : 0);
+    client::ClientOptions patient = InputOptions();
+    if (options_.follow) patient.patience = kForever;
+    SHOAL_ASSIGN_OR_RETURN(const client::Client client,
+                           Connect(globals, patient));
+    SHOAL_ASSIGN_OR_RETURN(const auto watcher,
+                           client::Watcher::Open(client, {graph_}, options_));
+    if (options_.follow) {
+      Note(absl::StrCat("watching ", graph_, " from revision ",
+                        watcher->next_revision()));
+    }
+    while (true) {
+      SHOAL_ASSIGN_OR_RETURN(const std::optional<Event> event, watcher->Next());
+      if (!event) return absl::OkStatus();
+      PrintEvent(*event, globals);
+      SHOAL_RETURN_IF_ERROR(FlushOutput());
+    }
+  }
+
+ private:
+  std::string graph_;
+  std::optional<Revision> from_;
+  bool no_follow_ = false;
+  client::WatchOptions options_;
+};
+
+}  // namespace
+
+std::unique_ptr<Command> NewWatchCommand() {
+  return std::make_unique<WatchCommand>();
+}
+
+}  // namespace shoal::cli
