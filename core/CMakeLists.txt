@@ -6,10 +6,12 @@ shoal_library(graph core_base absl::flat_hash_map absl::flat_hash_set
 shoal_library(detect core_graph)
 shoal_library(detect/modularity core_detect absl::int128)
 shoal_library(detect/leiden core_detect_modularity)
+shoal_library(detect/qca core_detect_modularity)
 shoal_library(detect/timerank core_detect_modularity)
 target_link_libraries(core_detect_timerank PRIVATE Spectra::Spectra)
 shoal_library(detect/registry
   core_detect_leiden
+  core_detect_qca
   core_detect_timerank
 )
 

@@ -7,6 +7,7 @@
 #include "absl/strings/str_join.h"
 #include "core/base/text.h"
 #include "core/detect/leiden/leiden_detector.h"
+#include "core/detect/qca/qca_detector.h"
 #include "core/detect/timerank/timerank_detector.h"
 
 namespace shoal {
@@ -14,6 +15,7 @@ namespace shoal {
 std::span<const Algorithm> Algorithms() {
   static const auto& algorithms = *new std::vector<Algorithm>{
       LeidenAlgorithm(),
+      QcaAlgorithm(),
       TimeRankAlgorithm(),
   };
   return algorithms;

@@ -59,6 +59,7 @@ std::vector<Setting> AllSettings() {
   for (const Algorithm& algorithm : Algorithms())
     add(SettingsOf(algorithm.name));
   add(SettingsOf("leiden", "_fixed", {{"resolution", "2"}}));
+  add(SettingsOf("qca", "_local", {{"refresh", "never"}}));
   add(SettingsOf("timerank", "_given_k",
                  {{"k", "6"},
                   {"window", "3"},

@@ -1,0 +1,223 @@
+#include "core/detect/qca/clustering.h"
+
+#include <algorithm>
+#include <cstdlib>
+#include <tuple>
+#include <utility>
+
+#include "absl/container/flat_hash_set.h"
+#include "core/base/status_macros.h"
+
+namespace shoal::qca {
+namespace {
+
+// A group is worn once its volume is at most this many times its wear.
+constexpr Weight kVolumePerWear = 4;
+
+// In smaller groups, moves of single nodes do all that a rebuild could.
+constexpr size_t kFewestToRebuild = 4;
+
+struct Overlap {
+  size_t size;
+  uint32_t part;
+  GroupId group;
+};
+
+// Largest first.
+std::vector<Overlap> CountOverlaps(const Partition& partition,
+                                   std::span<const NodeId> nodes,
+                                   std::span<const uint32_t> parts) {
+  std::vector<std::pair<uint32_t, GroupId>> pairs(nodes.size());
+  for (size_t index = 0; index < nodes.size(); ++index) {
+    pairs[index] = {parts[index], partition.group_of(nodes[index])};
+  }
+  std::ranges::sort(pairs);
+  std::vector<Overlap> overlaps;
+  for (size_t index = 0; index < pairs.size(); ++index) {
+    if (index == 0 || pairs[index] != pairs[index - 1]) {
+      overlaps.push_back({0, pairs[index].first, pairs[index].second});
+    }
+    ++overlaps.back().size;
+  }
+  std::ranges::sort(overlaps, [](const Overlap& a, const Overlap& b) {
+    return std::tie(b.size, a.part, a.group) <
+           std::tie(a.size, b.part, b.group);
+  });
+  return overlaps;
+}
+
+}  // namespace
+
+void Clustering::OnEdgeChange(const EdgeChange& change) {
+  const bool u_is_new = partition_.group_of(change.u) == kNoGroup;
+  const bool v_is_new = partition_.group_of(change.v) == kNoGroup;
+  partition_.OnEdgeChange(change);
+  const GroupId of_u = partition_.group_of(change.u);
+  const GroupId of_v = partition_.group_of(change.v);
+  if (u_is_new) ResetWear(of_u);
+  if (v_is_new) ResetWear(of_v);
+
+  ChargeWear(of_u, change.delta());
+  if (of_u != of_v) {
+    ChargeWear(of_v, change.delta());
+    AddLink(of_u, of_v, change.delta());
+  } else if (change.after == 0) {
+    loose_ends_.Push(change.u);
+    loose_ends_.Push(change.v);
+  }
+}
+
+GroupId Clustering::CreateGroup() {
+  const GroupId group = partition_.CreateGroup();
+  ResetWear(group);
+  return group;
+}
+
+void Clustering::Move(NodeId node, GroupId to) {
+  const GroupId from = partition_.group_of(node);
+  weight_to_.Clear();
+  for (const Neighbor& neighbor : graph_.neighbors(node)) {
+    const GroupId group = partition_.group_of(neighbor.node);
+    weight_to_.Add(group, neighbor.weight);
+    if (group == from) loose_ends_.Push(neighbor.node);
+  }
+  for (const GroupId group : weight_to_.keys()) {
+    if (group != from) AddLink(from, group, -weight_to_[group]);
+    if (group != to) AddLink(to, group, weight_to_[group]);
+  }
+  if (weight_to_[to] == 0 && !partition_.members(to).empty()) {
+    loose_ends_.Push(node);
+    loose_ends_.Push(partition_.members(to).front());
+  }
+  partition_.Move(node, to);
+}
+
+void Clustering::Adopt(std::span<const std::vector<NodeId>> communities) {
+  partition_.Adopt(communities);
+  links_ = CountLinks();
+  wear_.assign(partition_.group_id_limit(), 0);
+  for (GroupId group = 0; group < wear_.size(); ++group) {
+    for (const NodeId node : partition_.members(group)) loose_ends_.Push(node);
+  }
+}
+
+void Clustering::Merge(GroupId a, GroupId b) {
+  if (std::pair(partition_.members(a).size(), b) <
+      std::pair(partition_.members(b).size(), a)) {
+    std::swap(a, b);
+  }
+  while (!partition_.members(b).empty()) Move(partition_.members(b).back(), a);
+  AddWear(a, std::exchange(wear_[b], 0));
+}
+
+void Clustering::Regroup(std::span<const NodeId> nodes,
+                         std::span<const uint32_t> parts) {
+  std::vector<GroupId> homes(std::ranges::max(parts) + size_t{1}, kNoGroup);
+  absl::flat_hash_set<GroupId> taken;
+  for (const Overlap& overlap : CountOverlaps(partition_, nodes, parts)) {
+    if (homes[overlap.part] == kNoGroup && taken.insert(overlap.group).second) {
+      homes[overlap.part] = overlap.group;
+    }
+  }
+  for (size_t index = 0; index < nodes.size(); ++index) {
+    GroupId& home = homes[parts[index]];
+    if (home == kNoGroup) home = CreateGroup();
+    if (home != partition_.group_of(nodes[index])) Move(nodes[index], home);
+  }
+}
+
+Gain Clustering::MoveGain(NodeId node, GroupId to, Weight between) const {
+  const Weight total = partition_.total_volume();
+  const Weight strength = graph_.strength(node);
+  const Weight rest = partition_.volume(partition_.group_of(node)) - strength;
+  return Attraction(total, between, strength, partition_.volume(to)) -
+         Attraction(total, partition_.own_weight(node), strength, rest);
+}
+
+Gain Clustering::MergeGain(GroupId a, GroupId b) const {
+  const auto link = links_.find(PairKey(a, b));
+  return Attraction(partition_.total_volume(),
+                    link == links_.end() ? 0 : link->second,
+                    partition_.volume(a), partition_.volume(b));
+}
+
+std::optional<GroupId> Clustering::TakeWorn() {
+  while (!worn_.empty()) {
+    const GroupId group = worn_.Pop();
+    if (!IsWorn(group)) continue;
+    wear_[group] = 0;
+    return group;
+  }
+  return std::nullopt;
+}
+
+void Clustering::Save(Encoder& out) const {
+  for (const Weight wear : wear_) out.PutInt(wear);
+  worn_.Save(out);
+  loose_ends_.Save(out);
+}
+
+void Clustering::Load(Decoder& in) {
+  if (!in.Require(partition_.Recompute(), "the groups are no partition")) {
+    return;
+  }
+  links_ = CountLinks();
+  wear_.resize(partition_.group_id_limit());
+  for (Weight& wear : wear_) {
+    wear = in.GetInt();
+    in.Require(wear >= 0 && wear <= kMaxTotalWeight, "a wear is out of range");
+  }
+  worn_.Load(in, wear_.size());
+  loose_ends_.Load(in, graph_.nodes().id_limit());
+}
+
+absl::Status Clustering::CheckInvariants() const {
+  SHOAL_RETURN_IF_ERROR(partition_.CheckInvariants());
+  if (links_ != CountLinks()) {
+    return absl::InternalError("the weight between two groups is stale");
+  }
+  return absl::OkStatus();
+}
+
+Clustering::Links Clustering::CountLinks() const {
+  Links links;
+  for (NodeId node = 0; node < graph_.nodes().id_limit(); ++node) {
+    const GroupId own = partition_.group_of(node);
+    for (const Neighbor& neighbor : graph_.neighbors(node)) {
+      const GroupId other = partition_.group_of(neighbor.node);
+      if (own < other) links[PairKey(own, other)] += neighbor.weight;
+    }
+  }
+  return links;
+}
+
+void Clustering::AddLink(GroupId a, GroupId b, Weight amount) {
+  const auto link = links_.try_emplace(PairKey(a, b)).first;
+  link->second += amount;
+  if (link->second == 0) links_.erase(link);
+}
+
+void Clustering::ResetWear(GroupId group) {
+  wear_.resize(partition_.group_id_limit());
+  wear_[group] = 0;
+}
+
+// One change counts for at most the mean strength of a member, so that even
+// with a few very heavy edges the cost of a rebuild is spread over many.
+void Clustering::ChargeWear(GroupId group, Weight change) {
+  const Weight mean_strength =
+      partition_.volume(group) / std::ssize(partition_.members(group));
+  AddWear(group, std::min(std::abs(change), mean_strength));
+}
+
+void Clustering::AddWear(GroupId group, Weight amount) {
+  wear_[group] = std::min(wear_[group] + amount, kMaxTotalWeight);
+  if (IsWorn(group)) worn_.Push(group);
+}
+
+bool Clustering::IsWorn(GroupId group) const {
+  return partition_.members(group).size() >= kFewestToRebuild &&
+         wear_[group] > (partition_.volume(group) - 1) / kVolumePerWear;
+}
+
+}  // namespace shoal::qca
