@@ -7,11 +7,16 @@ shoal_library(detect core_graph)
 shoal_library(detect/modularity core_detect absl::int128)
 shoal_library(detect/leiden core_detect_modularity)
 shoal_library(detect/qca core_detect_modularity)
+shoal_library(detect/batch core_detect absl::function_ref)
+shoal_library(detect/dcdid core_detect_batch)
+shoal_library(detect/dgt core_detect_batch)
 shoal_library(detect/timerank core_detect_modularity)
 target_link_libraries(core_detect_timerank PRIVATE Spectra::Spectra)
 shoal_library(detect/registry
   core_detect_leiden
   core_detect_qca
+  core_detect_dcdid
+  core_detect_dgt
   core_detect_timerank
 )
 

@@ -6,6 +6,8 @@
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_join.h"
 #include "core/base/text.h"
+#include "core/detect/dcdid/dcdid_detector.h"
+#include "core/detect/dgt/dgt_detector.h"
 #include "core/detect/leiden/leiden_detector.h"
 #include "core/detect/qca/qca_detector.h"
 #include "core/detect/timerank/timerank_detector.h"
@@ -16,6 +18,8 @@ std::span<const Algorithm> Algorithms() {
   static const auto& algorithms = *new std::vector<Algorithm>{
       LeidenAlgorithm(),
       QcaAlgorithm(),
+      DcdidAlgorithm(),
+      DgtAlgorithm(),
       TimeRankAlgorithm(),
   };
   return algorithms;

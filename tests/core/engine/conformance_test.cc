@@ -65,6 +65,16 @@ std::vector<Setting> AllSettings() {
                   {"window", "3"},
                   {"links", "aoc"},
                   {"frame_weights", "muturank"}}));
+  add(SettingsOf("dcdid", "_reference",
+                 {{"loss_factor", "1"},
+                  {"link_conducting_only", "off"},
+                  {"attach_lone_nodes", "off"},
+                  {"max_sweeps", "none"}}));
+  add(SettingsOf("dgt", "_overlapping", {{"max_labels", "3"}}));
+  add(SettingsOf("dgt", "_similarity", {{"gain", "similarity"}}));
+  for (const std::string variant : {"previous", "fresh", "history", "seeded"}) {
+    add(SettingsOf("dgt", "_" + variant, {{"variant", variant}}));
+  }
   return all;
 }
 

@@ -1,0 +1,127 @@
+#include "core/detect/dgt/labels.h"
+
+#include <algorithm>
+#include <utility>
+
+namespace shoal {
+
+Label Labels::Revive(Serial serial) {
+  const Label label = sets_.Create();
+  facts_.resize(sets_.id_limit());
+  facts_[label] = {.serial = serial};
+  Touch(label);
+  return label;
+}
+
+void Labels::Join(Label label, NodeId node) {
+  sets_.Add(label, node);
+  facts_[label].volume += graph_.degree(node);
+  Touch(label);
+}
+
+void Labels::Leave(Label label, NodeId node) {
+  sets_.Remove(label, node);
+  facts_[label].volume -= graph_.degree(node);
+  Touch(label);
+}
+
+void Labels::LeaveAll(NodeId node) {
+  while (!held(node).empty()) Leave(held(node).back().set, node);
+}
+
+void Labels::AddDegree(NodeId node, int amount) {
+  for (const auto& holding : held(node)) facts_[holding.set].volume += amount;
+}
+
+std::vector<Label> Labels::Changed() const {
+  std::vector<Label> labels(changed_.waiting().begin(),
+                            changed_.waiting().end());
+  std::ranges::sort(
+      labels, {}, [&](Label label) { return std::pair(serial(label), label); });
+  return labels;
+}
+
+void Labels::Publish() {
+  const std::vector<Label> changed = Changed();
+  std::vector<GroupId> old;
+  std::vector<std::vector<NodeId>> parts;
+  for (const Label label : changed) {
+    if (facts_[label].group != kNoGroup) old.push_back(facts_[label].group);
+    parts.emplace_back(sets_.members(label).begin(),
+                       sets_.members(label).end());
+  }
+  const std::vector<GroupId> groups = regrouper_.Replace(old, parts);
+  for (size_t index = 0; index < changed.size(); ++index) {
+    facts_[changed[index]].group = groups[index];
+  }
+}
+
+void Labels::EndStep() {
+  while (!changed_.empty()) {
+    const Label label = changed_.Pop();
+    if (sets_.size(label) == 0) sets_.Release(label);
+  }
+}
+
+void Labels::Save(Encoder& out) const {
+  sets_.Save(out);
+  changed_.Save(out);
+  out.PutUint(next_serial_);
+  for (Label label = 0; label < facts_.size(); ++label) {
+    out.PutUint(serial(label));
+    if (sets_.size(label) > 0) out.PutUint(facts_[label].group);
+  }
+}
+
+void Labels::Load(Decoder& in) {
+  sets_.Load(in, graph_.nodes());
+  changed_.Load(in, sets_.id_limit());
+  next_serial_ = in.GetUint();
+  facts_.resize(sets_.id_limit());
+  for (Label label = 0; label < facts_.size(); ++label) {
+    facts_[label] = {.serial = in.GetUint(), .volume = CountVolume(label)};
+    if (sets_.size(label) > 0) {
+      facts_[label].group = in.GetBelow(groups_.sets().id_limit());
+    }
+  }
+  in.Require(in.ok() && IsPublished(), "the groups differ from the labels");
+}
+
+absl::Status Labels::CheckInvariants() const {
+  for (Label label = 0; label < facts_.size(); ++label) {
+    if (volume(label) != CountVolume(label)) {
+      return absl::InternalError("a label's volume is stale");
+    }
+  }
+  return IsPublished()
+             ? absl::OkStatus()
+             : absl::InternalError("the groups differ from the labels");
+}
+
+int64_t Labels::CountVolume(Label label) const {
+  int64_t volume = 0;
+  for (const NodeId node : sets_.members(label)) volume += graph_.degree(node);
+  return volume;
+}
+
+bool Labels::IsPublished() const {
+  std::vector<GroupId> groups;
+  for (NodeId node = 0; node < graph_.nodes().id_limit(); ++node) {
+    groups.clear();
+    for (const auto& holding : held(node)) {
+      groups.push_back(facts_[holding.set].group);
+      if (groups.back() == kNoGroup ||
+          groups_.size(groups.back()) != sets_.size(holding.set)) {
+        return false;
+      }
+    }
+    std::ranges::sort(groups);
+    if (!std::ranges::equal(groups, groups_.sets().memberships(node), {}, {},
+                            &NodeSets::Membership::set)) {
+      return false;
+    }
+  }
+  return true;
+}
+
+}  // namespace shoal
