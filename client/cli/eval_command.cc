@@ -35,7 +35,7 @@ void GroupFlags::DeclareFormat(Syntax& syntax, const std::string& option) {
       Into(options_.format, OneOf<GroupFormat>({"labels", "lines", "json"})));
 }
 
-absl::StatusOr<Groups> GroupFlags::Load() const {
+absl::StatusOr<GroupFiles> GroupFlags::Load() const {
   return ReadGroups(paths_, options_);
 }
 

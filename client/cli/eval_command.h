@@ -29,7 +29,7 @@ class GroupFlags {
   // Takes each file's path.
   ValueReader paths() { return Into(paths_); }
 
-  absl::StatusOr<Groups> Load() const;
+  absl::StatusOr<GroupFiles> Load() const;
 
   // `status` with the files' name before its message.
   absl::Status Blame(const absl::Status& status) const;

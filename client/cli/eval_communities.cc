@@ -129,8 +129,8 @@ class EvalCommunitiesCommand : public Command {
   }
 
   absl::Status Run(const Globals& globals) override {
-    SHOAL_ASSIGN_OR_RETURN(const Groups found, found_.Load());
-    SHOAL_ASSIGN_OR_RETURN(const Groups truth, truth_.Load());
+    SHOAL_ASSIGN_OR_RETURN(const GroupFiles found, found_.Load());
+    SHOAL_ASSIGN_OR_RETURN(const GroupFiles truth, truth_.Load());
     SHOAL_ASSIGN_OR_RETURN(const Scores scores, Compare(found, truth));
     if (std::ranges::any_of(scores.frames, [](const CoverScore& score) {
           return score.omega && !score.nmi;
@@ -142,8 +142,8 @@ class EvalCommunitiesCommand : public Command {
   }
 
  private:
-  absl::StatusOr<Scores> Compare(const Groups& found,
-                                 const Groups& truth) const {
+  absl::StatusOr<Scores> Compare(const GroupFiles& found,
+                                 const GroupFiles& truth) const {
     Scores scores = {.times = times_};
     if (times_.empty()) {
       scores.times = (found.events.empty() ? found : truth).Times();
@@ -192,7 +192,8 @@ class EvalCommunitiesCommand : public Command {
     return scores;
   }
 
-  absl::StatusOr<std::set<CommunityId>> IgnoredIds(const Groups& truth) const {
+  absl::StatusOr<std::set<CommunityId>> IgnoredIds(
+      const GroupFiles& truth) const {
     std::set<CommunityId> ids;
     for (const std::string& label : ignored_) {
       const auto entry = truth.ids_by_label.find(label);

@@ -120,7 +120,7 @@ class EvalModularityCommand : public Command {
   absl::Status Run(const Globals& globals) override {
     SHOAL_ASSIGN_OR_RETURN(const GraphOptions options, graph_.Resolve());
     SHOAL_ASSIGN_OR_RETURN(const auto engine, Engine::Create(options));
-    SHOAL_ASSIGN_OR_RETURN(const Groups found, found_.Load());
+    SHOAL_ASSIGN_OR_RETURN(const GroupFiles found, found_.Load());
     if (times_.empty()) times_ = found.Times();
     const absl::StatusOr<std::vector<Frame>> frames = found.At(times_);
     SHOAL_RETURN_IF_ERROR(found_.Blame(frames.status()));

@@ -75,7 +75,7 @@ class GroupReader {
     return is_json ? ReadJson(std::move(lines)) : ReadText(std::move(lines));
   }
 
-  Groups Take() && { return std::move(groups_); }
+  GroupFiles Take() && { return std::move(groups_); }
 
  private:
   CommunityId IdOf(const std::string& label) {
@@ -186,7 +186,7 @@ class GroupReader {
   }
 
   const GroupReadOptions& options_;
-  Groups groups_;
+  GroupFiles groups_;
 };
 
 absl::StatusOr<std::vector<Frame>> LatestFrames(std::span<const Frame> frames,
@@ -208,7 +208,7 @@ absl::StatusOr<std::vector<Frame>> LatestFrames(std::span<const Frame> frames,
 
 }  // namespace
 
-absl::StatusOr<std::vector<Frame>> Groups::At(
+absl::StatusOr<std::vector<Frame>> GroupFiles::At(
     std::span<const Time> times) const {
   const bool times_known =
       times.size() == 1 || std::ranges::count(times, kNever) == 0;
@@ -227,7 +227,7 @@ absl::StatusOr<std::vector<Frame>> Groups::At(
                    times.size(), " to compare them with"));
 }
 
-std::vector<Time> Groups::Times() const {
+std::vector<Time> GroupFiles::Times() const {
   if (!events.empty()) return {kNever};
   std::vector<Time> times;
   times.reserve(frames.size());
@@ -235,13 +235,13 @@ std::vector<Time> Groups::Times() const {
   return times;
 }
 
-absl::StatusOr<Groups> ReadGroups(std::span<const std::string> paths,
-                                  const GroupReadOptions& options) {
+absl::StatusOr<GroupFiles> ReadGroups(std::span<const std::string> paths,
+                                      const GroupReadOptions& options) {
   GroupReader reader(options);
   for (const std::string& path : paths) {
     SHOAL_RETURN_IF_ERROR(reader.Read(path));
   }
-  Groups groups = std::move(reader).Take();
+  GroupFiles groups = std::move(reader).Take();
   if (!groups.events.empty() && paths.size() > 1) {
     return absl::InvalidArgumentError(
         "an event log must be the only file on its side");

@@ -22,7 +22,7 @@ enum class GroupFormat {
 };
 
 // Groups as files give them: frames, or else an event log.
-struct Groups {
+struct GroupFiles {
   // The groups at each of `times`. kNever stands for a time that is not known,
   // or if it is the only one for the end. A single frame holds at all times,
   // and frames without times are taken in order.
@@ -49,8 +49,8 @@ struct GroupReadOptions {
   std::function<void(absl::string_view)> note;
 };
 
-absl::StatusOr<Groups> ReadGroups(std::span<const std::string> paths,
-                                  const GroupReadOptions& options);
+absl::StatusOr<GroupFiles> ReadGroups(std::span<const std::string> paths,
+                                      const GroupReadOptions& options);
 
 // One line for each group, with "time", "id" and "members".
 std::string FormatFrame(const Frame& frame);
