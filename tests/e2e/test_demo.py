@@ -68,7 +68,7 @@ def test_it_replays_a_file(demo, tmp_path, options, ttl):
 
 def test_it_fails_on_a_missing_file(demo):
     process = demo("absent.csv")
-    assert "shoal: " in finish(process).split("shoal watch")[1]
+    assert "absent.csv" in finish(process).split("shoal watch")[1]
     assert process.returncode == 1
 
 
