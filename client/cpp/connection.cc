@@ -70,7 +70,7 @@ void Connection::SetDeadline(grpc::ClientContext& context) const {
 }
 
 absl::Status Connection::Explain(const grpc::Status& status) const {
-  const absl::Status converted(
+  absl::Status converted(
       static_cast<absl::StatusCode>(status.error_code()),
       Printable(status.error_message()));
   std::string problem;

@@ -27,13 +27,16 @@ ChangeReader::ChangeReader(LineReader lines, const ReadOptions& options)
 absl::StatusOr<bool> ChangeReader::Next() {
   SHOAL_ASSIGN_OR_RETURN(const bool more, rows_.Next());
   if (!more) return false;
-  if (!layout_) {
+  const bool first = !layout_;
+  if (first) {
     SHOAL_RETURN_IF_ERROR(ChooseLayout());
     if (layout_->has_header()) return Next();
   }
   const absl::Status parsed = ParseRow(rows_.fields());
-  if (!parsed.ok()) return rows_.Error(parsed.message());
-  return true;
+  if (parsed.ok()) return true;
+  return rows_.Error(
+      absl::StrCat(parsed.message(),
+                   first ? " (if this line is a title, start it with #)" : ""));
 }
 
 absl::Status ChangeReader::ChooseLayout() {
@@ -72,7 +75,8 @@ absl::Status ChangeReader::ParseRow(Fields row) {
   // A pipe may stay open for days.
   if (change_.time > rules_.now) rules_.now = Now();
   absl::Status valid = ValidateChange(change_, rules_);
-  if (valid.ok() || !change_.time || ValidateTime(*change_.time, rules_).ok()) {
+  if (valid.ok() || !change_.time ||
+      valid != ValidateTime(*change_.time, rules_)) {
     return valid;
   }
   return WithRemark(valid, UnitHint(Field(row, Role::kTime)));

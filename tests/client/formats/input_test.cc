@@ -215,6 +215,7 @@ TEST_F(InputTest, NamesTheLineAndTheCause) {
       {"source,target,time,Time\n", "more than one column \"time\""},
       {"from,to\na,b\n", "in:1: \"from,to\" looks like a header"},
       {"1 2 1 1262454010\n", "has 4 columns and is no"},
+      {"Calls in May,,\na,b,1\n", "if this line is a title"},
       {"a|b|1\n", "is a single field"},
       {"{\"source\": \"a\"}\n", "this is JSON or XML"},
       {std::string("\xff\xfe"
@@ -227,6 +228,8 @@ TEST_F(InputTest, NamesTheLineAndTheCause) {
   }
   EXPECT_THAT(Error("a b 2020-01-01 10:00:00\n", "source,target,time"),
               HasSubstr("join them with a T"));
+  EXPECT_THAT(Error("a,b,1\nTotal,,99999999999\n"),
+              testing::EndsWith("in:2: the target is empty"));
   EXPECT_THAT(Error("x,y\n", "source=x,target=z"),
               HasSubstr("has no column \"z\""));
   EXPECT_THAT(Error("a,b,oops\n", "source,target,time"), HasSubstr("in:1:"));
