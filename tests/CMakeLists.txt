@@ -8,3 +8,5 @@ target_compile_definitions(tests_support PRIVATE
 
 add_subdirectory(client)
 add_subdirectory(core)
+add_subdirectory(proto)
+add_subdirectory(server)

@@ -139,9 +139,12 @@ absl::StatusOr<std::unique_ptr<rocksdb::DB>> OpenDataDirectory(
     return Foreign();  // It is itself a RocksDB or LevelDB database.
   }
 
+  // RocksDB would make it too, but only after it has logged an error.
+  const std::string store = path + "/store";
+  if (is_new) SHOAL_RETURN_IF_ERROR(Explain(env.CreateDirIfMissing(store)));
   rocksdb::DB* opened = nullptr;
-  SHOAL_RETURN_IF_ERROR(Explain(
-      rocksdb::DB::Open(RocksOptions(env, is_new), path + "/store", &opened)));
+  SHOAL_RETURN_IF_ERROR(
+      Explain(rocksdb::DB::Open(RocksOptions(env, is_new), store, &opened)));
   std::unique_ptr<rocksdb::DB> db(opened);
   if (is_new) {
     if (!IsEmpty(*db)) return Foreign();

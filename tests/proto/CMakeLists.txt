@@ -1,0 +1,1 @@
+shoal_test(convert proto_convert)
