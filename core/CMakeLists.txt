@@ -6,6 +6,7 @@ shoal_library(graph core_base absl::flat_hash_map absl::flat_hash_set
 shoal_library(detect core_graph)
 shoal_library(detect/modularity core_detect absl::int128)
 shoal_library(detect/leiden core_detect_modularity)
+shoal_library(detect/tiles core_detect)
 shoal_library(detect/qca core_detect_modularity)
 shoal_library(detect/batch core_detect absl::function_ref)
 shoal_library(detect/dcdid core_detect_batch)
@@ -14,6 +15,7 @@ shoal_library(detect/timerank core_detect_modularity)
 target_link_libraries(core_detect_timerank PRIVATE Spectra::Spectra)
 shoal_library(detect/registry
   core_detect_leiden
+  core_detect_tiles
   core_detect_qca
   core_detect_dcdid
   core_detect_dgt

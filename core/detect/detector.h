@@ -72,6 +72,10 @@ class Detector {
   virtual void Save(Encoder& out) const = 0;
   virtual void Load(Decoder& in) = 0;
 
+  // Whether `edge`, if it leaves a community, puts its far end in that
+  // community's periphery. Never, unless the Algorithm has a periphery.
+  virtual bool MakesPeripheral(EdgeId /*edge*/) const { return false; }
+
   // Must be cheap: it is asked after every request.
   virtual DetectorReport Report() const { return {}; }
 

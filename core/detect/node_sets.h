@@ -1,6 +1,7 @@
 #ifndef SHOAL_CORE_DETECT_NODE_SETS_H_
 #define SHOAL_CORE_DETECT_NODE_SETS_H_
 
+#include <algorithm>
 #include <cstdint>
 #include <limits>
 #include <span>
@@ -37,13 +38,12 @@ class NodeSets {
   void Remove(SetId set, NodeId node);
 
   bool Contains(SetId set, NodeId node) const {
-    for (const Membership& membership : memberships(node)) {
-      if (membership.set == set) return true;
-    }
-    return false;
+    return std::ranges::binary_search(memberships(node), set, {},
+                                      &Membership::set);
   }
   std::span<const NodeId> members(SetId set) const { return members_[set]; }
   size_t size(SetId set) const { return members_[set].size(); }
+  // Ascending by set.
   std::span<const Membership> memberships(NodeId node) const {
     if (node >= memberships_.size()) return {};
     return {memberships_[node].data(), memberships_[node].size()};
@@ -62,7 +62,7 @@ class NodeSets {
   Memberships::iterator Find(SetId set, NodeId node);
 
   std::vector<std::vector<NodeId>> members_;
-  std::vector<Memberships> memberships_;  // By node, ascending by set.
+  std::vector<Memberships> memberships_;  // By node.
   std::vector<SetId> free_ids_;
 };
 

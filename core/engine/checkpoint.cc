@@ -1,10 +1,11 @@
 // Engine::Save and Engine::Restore.
 //
 // A checkpoint has two parts. The first holds the facts: the clock, the graph,
-// the window and the ledger. Every later release must be able to read it, so a
-// change to how any of those is saved needs a new kCheckpointFormat and a way
-// to read the old. The second holds the working state of the detector and the
-// tracker, which only the same kEngineVersion reads.
+// the window, the rhythms and the ledger. Every later release must be able to
+// read it, so a change to how any of those is saved needs a new
+// kCheckpointFormat and a way to read the old. The second holds the working
+// state of the detector and the tracker, which only the same kEngineVersion
+// reads.
 
 #include <utility>
 
@@ -13,6 +14,7 @@
 #include "core/base/status_macros.h"
 #include "core/detect/detector.h"
 #include "core/engine/engine.h"
+#include "core/graph/rhythms.h"
 #include "core/graph/window.h"
 #include "core/lifecycle/ledger.h"
 #include "core/lifecycle/tracker.h"
@@ -46,6 +48,7 @@ std::string Engine::Save() const {
   for (const auto count : kChangeCounts) out.PutInt(counts_.*count);
   graph_.Save(out);
   window_->Save(out);
+  rhythms_->Save(out);
   emptied_.Save(out);
   ledger_->Save(out);
 
@@ -77,6 +80,7 @@ absl::Status Engine::Load(absl::string_view checkpoint) {
   for (const auto count : kChangeCounts) counts_.*count = in.GetInt();
   graph_.Load(in);
   if (in.ok()) window_->Load(in);
+  rhythms_->Load(in);
   emptied_.Load(in, graph_.nodes().id_limit());
   ledger_->Load(in);
   SHOAL_RETURN_IF_ERROR(in.status());

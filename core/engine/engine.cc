@@ -6,6 +6,7 @@
 #include "absl/memory/memory.h"
 #include "core/base/status_macros.h"
 #include "core/detect/registry/registry.h"
+#include "core/graph/rhythms.h"
 #include "core/graph/window.h"
 #include "core/lifecycle/ledger.h"
 #include "core/lifecycle/tracker.h"
@@ -38,6 +39,7 @@ absl::StatusOr<std::unique_ptr<Engine>> Engine::Create(
 Engine::Engine(GraphOptions resolved)
     : options_(std::move(resolved)),
       window_(std::make_unique<Window>(graph_, options_.weights)),
+      rhythms_(std::make_unique<Rhythms>()),
       ledger_(std::make_unique<Ledger>(graph_.nodes(), options_.ttl)) {
   ResetDetection();
 }
@@ -70,7 +72,7 @@ void Engine::Apply(const Change& change, ChangeCounts& counts) {
 bool Engine::Interact(const Change& change, ChangeCounts& counts) {
   if (!clock_) clock_ = Time();
   const Time time = change.time.value_or(*clock_);
-  const Time expiry = After(time, change.ttl.value_or(options_.ttl));
+  const Time expiry = After(time, TtlOf(change, time));
   if (expiry <= *clock_) {
     ++counts.too_late;
     return false;
@@ -80,6 +82,14 @@ bool Engine::Interact(const Change& change, ChangeCounts& counts) {
   const NodeId target = graph_.AddNode(change.target);
   Forward(window_->Add(source, target, ToWeight(change.weight), expiry));
   return true;
+}
+
+Duration Engine::TtlOf(const Change& change, Time time) {
+  if (!options_.min_ttl) return change.ttl.value_or(options_.ttl);
+  const Duration automatic =
+      rhythms_->Observe({change.source, change.target, time}, *clock_,
+                        {*options_.min_ttl, options_.ttl});
+  return change.ttl.value_or(automatic);
 }
 
 bool Engine::Remove(const Change& change) {

@@ -23,6 +23,7 @@ namespace shoal {
 class Detector;
 class Groups;
 class Ledger;
+class Rhythms;
 class Tracker;
 class Window;
 
@@ -108,6 +109,13 @@ class Engine {
   // call that is not const.
   std::span<const NodeId> MembersOf(CommunityId community) const;
 
+  // A community's periphery is the nodes outside it that have an edge into it
+  // on the live graph. These give nothing if the algorithm has no periphery.
+  // The first is sorted by NameLess and takes time for the members' edges; the
+  // second is ascending.
+  std::vector<std::string> PeripheryOf(CommunityId community) const;
+  std::vector<CommunityId> PeripheralCommunitiesOf(NodeId node) const;
+
   // Recomputes what the detector and the tracker maintain, and gives Internal
   // if that differs. Slow; for tests. Requires that no step is open.
   absl::Status CheckInvariants() const;
@@ -119,6 +127,8 @@ class Engine {
   // These return whether the graph changed.
   bool Interact(const Change& change, ChangeCounts& counts);
   bool Remove(const Change& change);
+  // The TTL of an interaction at `time`. An automatic one learns from it.
+  Duration TtlOf(const Change& change, Time time);
   void Forward(const EdgeChange& change);
   void ExpireDue();
 
@@ -135,6 +145,7 @@ class Engine {
 
   Graph graph_;
   std::unique_ptr<Window> window_;
+  std::unique_ptr<Rhythms> rhythms_;
   std::unique_ptr<Ledger> ledger_;
   std::unique_ptr<Groups> groups_;
   std::unique_ptr<Detector> detector_;

@@ -24,6 +24,17 @@ absl::Status CheckDuration(absl::string_view option,
       " and at most 10,000 years"));
 }
 
+absl::Status CheckTtl(const GraphOptions& options) {
+  if (!options.min_ttl) {
+    if (options.ttl == kForever) return absl::OkStatus();
+    return CheckDuration("ttl", options.ttl, false);
+  }
+  SHOAL_RETURN_IF_ERROR(CheckDuration("min_ttl", options.min_ttl, false));
+  SHOAL_RETURN_IF_ERROR(CheckDuration("max_ttl", options.ttl, false));
+  if (options.min_ttl <= options.ttl) return absl::OkStatus();
+  return absl::InvalidArgumentError("max_ttl must be at least min_ttl");
+}
+
 absl::Status CheckStep(const StepRule& step) {
   if (step.count > 0 && step.span == Duration::zero()) return absl::OkStatus();
   if (step.count == 0) return CheckDuration("step", step.span, false);
@@ -78,15 +89,22 @@ std::string FormatStepRule(const StepRule& rule) {
   return rule.count > 0 ? absl::StrCat(rule.count) : FormatDuration(rule.span);
 }
 
+void SetAutomaticTtl(std::optional<Duration> min, std::optional<Duration> max,
+                     GraphOptions& options) {
+  constexpr int kRatio = 30;
+  const Duration day = std::chrono::days(1);
+  options.ttl = max.value_or(
+      kRatio * std::min(min.value_or(day), kLongestDuration / kRatio));
+  options.min_ttl = min.value_or(std::max(options.ttl / kRatio, Duration(1)));
+}
+
 absl::StatusOr<GraphOptions> ResolveOptions(GraphOptions options) {
   SHOAL_ASSIGN_OR_RETURN(const Algorithm* algorithm,
                          FindAlgorithm(options.algorithm));
   SHOAL_ASSIGN_OR_RETURN(
       options.algorithm_options,
       algorithm->ResolveOptions(std::move(options.algorithm_options)));
-  if (options.ttl != kForever) {
-    SHOAL_RETURN_IF_ERROR(CheckDuration("ttl", options.ttl, false));
-  }
+  SHOAL_RETURN_IF_ERROR(CheckTtl(options));
   if (options.min_size < 1) {
     return absl::InvalidArgumentError("min_size must be at least 1");
   }

@@ -37,6 +37,8 @@ enum class ClockSource { kEvent, kWall };
 // resources.proto describes each option and its default.
 struct GraphOptions {
   Duration ttl = kForever;
+  // If set, the TTL is automatic: each pair's lies between this and `ttl`.
+  std::optional<Duration> min_ttl;
   std::string algorithm = "leiden";
   std::map<std::string, std::string> algorithm_options;
   std::optional<StepRule> step;
@@ -50,6 +52,11 @@ struct GraphOptions {
 
   bool operator==(const GraphOptions&) const = default;
 };
+
+// Makes the TTL automatic. A bound that is not given lies a factor of 30 from
+// the other, and without either they are 1 and 30 days.
+void SetAutomaticTtl(std::optional<Duration> min, std::optional<Duration> max,
+                     GraphOptions& options);
 
 // `options` with the defaults filled in, or InvalidArgument naming the option
 // at fault. `settle` and `max_settle` stay unset if settling follows activity.

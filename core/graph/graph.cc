@@ -42,7 +42,7 @@ EdgeChange Graph::SetWeight(EdgeId edge, Weight weight) {
   const End first = edges_[edge].first;
   const End second = edges_[edge].second;
   const EdgeChange change = {first.node, second.node, this->weight(edge),
-                             weight};
+                             weight, interactions(edge)};
   total_weight_ += change.delta();
   for (const End end : {first, second}) {
     adjacency_[end.node].strength += change.delta();
@@ -96,6 +96,7 @@ void Graph::Save(Encoder& out) const {
     }
     out.PutUint(weight(edge));
     out.PutUint(interaction_count_ - last_interaction(edge));
+    out.PutInt(interactions(edge));
   }
 }
 
@@ -146,8 +147,8 @@ void Graph::LoadEdge(EdgeId edge, Decoder& in) {
   if (!in.Require(unique && first.node != second.node, "an edge repeats")) {
     return;
   }
-  edges_[edge] = {first, second,
-                  static_cast<int64_t>(interaction_count_ - age)};
+  edges_[edge] = {first, second, static_cast<int64_t>(interaction_count_ - age),
+                  in.GetInt()};
   adjacency_[first.node].neighbors[first.slot] = {second.node, edge, 0};
   adjacency_[second.node].neighbors[second.slot] = {first.node, edge, 0};
   SetWeight(edge, static_cast<Weight>(weight));

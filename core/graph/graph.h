@@ -32,6 +32,8 @@ struct EdgeChange {
   NodeId v;
   Weight before;
   Weight after;
+  // As Graph::interactions, also if the edge is now gone.
+  int64_t interactions = 0;
 
   Weight delta() const { return after - before; }
 };
@@ -60,6 +62,7 @@ class Graph {
   // Notes that the next interaction fell on `edge`.
   void CountInteraction(EdgeId edge) {
     edges_[edge].last_interaction = ++interaction_count_;
+    ++edges_[edge].interactions;
   }
 
   // In an order that depends only on the sequence of changes. Any change to the
@@ -82,6 +85,9 @@ class Graph {
     return edges_[edge].last_interaction;
   }
   int64_t interaction_count() const { return interaction_count_; }
+
+  // How many have fallen on the edge since it appeared, expired or not.
+  int64_t interactions(EdgeId edge) const { return edges_[edge].interactions; }
 
   // Counts only the nodes that have an edge.
   size_t node_count() const { return node_count_; }
@@ -116,6 +122,7 @@ class Graph {
     End first;
     End second;
     int64_t last_interaction = 0;
+    int64_t interactions = 0;
   };
 
   End Attach(NodeId node, const Neighbor& neighbor);

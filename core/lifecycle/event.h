@@ -71,6 +71,8 @@ struct Community {
   CommunityId id = 0;
   Time birth_time;  // Of its latest BIRTH, SPLIT or RESURGE.
   std::vector<std::string> members;
+  // Sorted too. Events do not tell of it, so it is empty unless asked for.
+  std::vector<std::string> periphery;
 
   bool operator==(const Community&) const = default;
 };

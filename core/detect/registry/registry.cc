@@ -10,17 +10,15 @@
 #include "core/detect/dgt/dgt_detector.h"
 #include "core/detect/leiden/leiden_detector.h"
 #include "core/detect/qca/qca_detector.h"
+#include "core/detect/tiles/tiles_detector.h"
 #include "core/detect/timerank/timerank_detector.h"
 
 namespace shoal {
 
 std::span<const Algorithm> Algorithms() {
   static const auto& algorithms = *new std::vector<Algorithm>{
-      LeidenAlgorithm(),
-      QcaAlgorithm(),
-      DcdidAlgorithm(),
-      DgtAlgorithm(),
-      TimeRankAlgorithm(),
+      LeidenAlgorithm(), TilesAlgorithm(), QcaAlgorithm(),
+      DcdidAlgorithm(),  DgtAlgorithm(),   TimeRankAlgorithm(),
   };
   return algorithms;
 }

@@ -30,6 +30,7 @@ std::vector<Setting> SettingsOf(
     const std::map<std::string, std::string>& set = {}) {
   std::vector<Setting> settings = {
       {"defaults", {.ttl = kScriptTtl}},
+      {"auto_ttl", {.ttl = 2 * kScriptTtl, .min_ttl = kScriptTtl / 2}},
       {"at_once",
        {.ttl = kScriptTtl, .step = {{.count = 7}}, .settle = seconds(0)}},
       {"spans",
@@ -75,6 +76,9 @@ std::vector<Setting> AllSettings() {
   for (const std::string variant : {"previous", "fresh", "history", "seeded"}) {
     add(SettingsOf("dgt", "_" + variant, {{"variant", variant}}));
   }
+  add(SettingsOf("tiles", "_keep", {{"nested", "keep"}}));
+  add(SettingsOf("tiles", "_absorb", {{"nested", "absorb"}}));
+  add(SettingsOf("tiles", "_counted", {{"min_count", "2"}}));
   return all;
 }
 

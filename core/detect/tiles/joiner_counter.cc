@@ -1,0 +1,114 @@
+#include "core/detect/tiles/joiner_counter.h"
+
+#include <algorithm>
+#include <span>
+#include <utility>
+
+#include "absl/container/flat_hash_map.h"
+
+namespace shoal {
+namespace {
+
+// How a relation, of cores to members or of nodes to neighbours, differs from
+// what it was at the start of the step.
+class Journal {
+ public:
+  // In the order of the changes.
+  void Record(uint32_t owner, NodeId node, bool gained) {
+    Owner& changes = owners_[owner];
+    changes.net_gain += gained ? 1 : -1;
+    if (had_.try_emplace({owner, node}, !gained).second) {
+      (gained ? changes.strangers : changes.lost).push_back(node);
+    }
+  }
+
+  bool Had(uint32_t owner, NodeId node, bool has) const {
+    const auto found = had_.find({owner, node});
+    return found == had_.end() ? has : found->second;
+  }
+
+  // Each of those that it had, and then lost at least for a while.
+  std::span<const NodeId> Lost(uint32_t owner) const {
+    const auto found = owners_.find(owner);
+    if (found == owners_.end()) return {};
+    return found->second.lost;
+  }
+
+  struct Owner {
+    int64_t net_gain = 0;
+    std::vector<NodeId> strangers;  // Gained, and not there at the start.
+    std::vector<NodeId> lost;
+  };
+  const absl::flat_hash_map<uint32_t, Owner>& owners() const { return owners_; }
+
+ private:
+  absl::flat_hash_map<std::pair<uint32_t, NodeId>, bool> had_;
+  absl::flat_hash_map<uint32_t, Owner> owners_;
+};
+
+bool WasPeripheral(const Topology& topology, const Journal& members,
+                   const Journal& neighbors, GroupId core, NodeId node) {
+  const auto was_a_tie = [&](NodeId other) {
+    return members.Had(core, other, topology.Holds(core, other)) &&
+           neighbors.Had(node, other, topology.AreAdjacent(node, other));
+  };
+  return topology.AnyNeighborIn(core, node, was_a_tie) ||
+         std::ranges::any_of(neighbors.Lost(node), was_a_tie) ||
+         std::ranges::any_of(members.Lost(core), was_a_tie);
+}
+
+}  // namespace
+
+void JoinerCounter::EndStep() {
+  if (std::ranges::any_of(flips_, &Flip::appeared) &&
+      std::ranges::any_of(cores_.moves(), &Groups::Move::joined)) {
+    CountJoiners();
+  }
+  flips_.clear();
+}
+
+void JoinerCounter::CountJoiners() {
+  Journal members;
+  for (const auto& [core, node, joined] : cores_.moves()) {
+    members.Record(core, node, joined);
+  }
+  Journal neighbors;
+  for (const auto& [u, v, appeared] : flips_) {
+    neighbors.Record(u, v, appeared);
+    neighbors.Record(v, u, appeared);
+  }
+  for (const auto& [core, changes] : members.owners()) {
+    const bool is_new = changes.net_gain == std::ssize(cores_.members(core));
+    if (is_new) continue;
+    for (const NodeId node : changes.strangers) {
+      if (!topology_.Holds(core, node)) continue;
+      ++joiners_;
+      if (WasPeripheral(topology_, members, neighbors, core, node)) {
+        ++joiners_from_periphery_;
+      }
+    }
+  }
+}
+
+void JoinerCounter::Save(Encoder& out) const {
+  out.PutInt(joiners_);
+  out.PutInt(joiners_from_periphery_);
+  out.PutUint(flips_.size());
+  for (const auto& [u, v, appeared] : flips_) {
+    out.PutUint(u);
+    out.PutUint(v);
+    out.PutBool(appeared);
+  }
+}
+
+void JoinerCounter::Load(Decoder& in) {
+  joiners_ = in.GetInt();
+  joiners_from_periphery_ = in.GetInt();
+  const size_t node_limit = topology_.graph().nodes().id_limit();
+  flips_.resize(in.GetCount());
+  for (Flip& flip : flips_) {
+    flip = {in.GetBelow(node_limit), in.GetBelow(node_limit), in.GetBool()};
+  }
+}
+
+}  // namespace shoal

@@ -1,0 +1,109 @@
+#include "core/detect/tiles/piece_finder.h"
+
+#include <algorithm>
+#include <optional>
+
+namespace shoal {
+
+std::vector<PieceFinder::Piece> PieceFinder::FindMinorPieces(
+    GroupId core, std::span<const NodeId> seeds) {
+  Start(seeds);
+  RunUntilTeamsGoing(core, 1);
+  std::vector<Piece> pieces = FinishedPieces();
+  size_t rest = cores_.size(core);
+  for (const Piece& piece : pieces) rest -= piece.size();
+  if (pieces.empty() || rest > pieces.front().size()) return pieces;
+
+  RunUntilTeamsGoing(core, 0);
+  pieces = FinishedPieces();
+  pieces.erase(pieces.begin());
+  return pieces;
+}
+
+void PieceFinder::Start(std::span<const NodeId> seeds) {
+  reached_by_.Clear();
+  unfinished_.clear();
+  search_count_ = 0;
+  for (const NodeId seed : seeds) {
+    if (reached_by_[seed] != 0) continue;
+    const uint32_t index = search_count_++;
+    if (index == searches_.size()) searches_.emplace_back();
+    Search& search = searches_[index];
+    search.reached.clear();
+    search.next_node = search.next_probe = 0;
+    search.leader = index;
+    search.going = 1;
+    unfinished_.push_back(index);
+    Reach(seed, index);
+  }
+  teams_going_ = search_count_;
+}
+
+void PieceFinder::RunUntilTeamsGoing(GroupId core, size_t teams) {
+  for (size_t turn = 0; teams_going_ > teams; ++turn) {
+    if (turn >= unfinished_.size()) turn = 0;
+    const uint32_t search = unfinished_[turn];
+    if (Advance(core, search)) continue;
+    if (--searches_[LeaderOf(search)].going == 0) --teams_going_;
+    unfinished_[turn] = unfinished_.back();
+    unfinished_.pop_back();
+  }
+}
+
+bool PieceFinder::Advance(GroupId core, uint32_t search) {
+  Search& state = searches_[search];
+  const NodeId node = state.reached[state.next_node];
+  if (state.next_probe == topology_.ProbeCount(core, node)) {
+    state.next_probe = 0;
+    return ++state.next_node < state.reached.size();
+  }
+  if (const std::optional<NodeId> neighbor =
+          topology_.Probe(core, node, state.next_probe++)) {
+    Reach(*neighbor, search);
+  }
+  return true;
+}
+
+void PieceFinder::Reach(NodeId node, uint32_t search) {
+  if (reached_by_[node] == 0) {
+    reached_by_.Add(node, search + 1);
+    searches_[search].reached.push_back(node);
+    return;
+  }
+  const uint32_t ours = LeaderOf(search);
+  const uint32_t theirs = LeaderOf(reached_by_[node] - 1);
+  if (ours == theirs) return;
+  // Theirs is still going too: a team that has finished met all its neighbours.
+  searches_[ours].leader = theirs;
+  searches_[theirs].going += searches_[ours].going;
+  --teams_going_;
+}
+
+uint32_t PieceFinder::LeaderOf(uint32_t search) {
+  while (searches_[search].leader != search) {
+    uint32_t& leader = searches_[search].leader;
+    leader = searches_[leader].leader;
+    search = leader;
+  }
+  return search;
+}
+
+std::vector<PieceFinder::Piece> PieceFinder::FinishedPieces() {
+  std::vector<Piece> pieces;
+  for (uint32_t search = 0; search < search_count_; ++search) {
+    const uint32_t leader = LeaderOf(search);
+    if (searches_[leader].going > 0) continue;
+    pieces.resize(search_count_);
+    const std::vector<NodeId>& reached = searches_[search].reached;
+    pieces[leader].insert(pieces[leader].end(), reached.begin(), reached.end());
+  }
+  std::erase(pieces, Piece());
+  const NodeTable& nodes = topology_.graph().nodes();
+  for (Piece& piece : pieces) nodes.Sort(piece);
+  std::ranges::sort(pieces, [&](const Piece& a, const Piece& b) {
+    return a.size() != b.size() ? a.size() > b.size() : nodes.Less(a[0], b[0]);
+  });
+  return pieces;
+}
+
+}  // namespace shoal

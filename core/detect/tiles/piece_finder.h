@@ -1,0 +1,64 @@
+#ifndef SHOAL_CORE_DETECT_TILES_PIECE_FINDER_H_
+#define SHOAL_CORE_DETECT_TILES_PIECE_FINDER_H_
+
+#include <cstdint>
+#include <span>
+#include <vector>
+
+#include "core/base/tally.h"
+#include "core/detect/groups.h"
+#include "core/detect/tiles/topology.h"
+
+namespace shoal {
+
+// Finds the pieces into which a core has fallen, without walking the largest.
+//
+// A search starts from each place of damage. They take turns, edge by edge, and
+// those that meet become a team. Once only one team is still going, the others
+// have each covered a piece (after Even and Shiloach, 1981).
+class PieceFinder {
+ public:
+  using Piece = std::vector<NodeId>;
+
+  // Both must outlive the finder.
+  PieceFinder(const Topology& topology, const Groups& cores)
+      : topology_(topology), cores_(cores) {}
+
+  // The connected components of `core` by size descending and then by first
+  // name, without the first of them. `seeds` are members, at least one of each
+  // component, and may repeat.
+  std::vector<Piece> FindMinorPieces(GroupId core,
+                                     std::span<const NodeId> seeds);
+
+ private:
+  struct Search {
+    std::vector<NodeId> reached;
+    size_t next_node = 0;  // In `reached`.
+    size_t next_probe = 0;
+    uint32_t leader = 0;  // Leads, in the end, to the one that leads itself.
+    uint32_t going = 0;   // For such a one: its team's unfinished searches.
+  };
+
+  void Start(std::span<const NodeId> seeds);
+  void RunUntilTeamsGoing(GroupId core, size_t teams);
+  // Follows one edge. Returns whether the search has more.
+  bool Advance(GroupId core, uint32_t search);
+  void Reach(NodeId node, uint32_t search);
+  uint32_t LeaderOf(uint32_t search);
+  // What the teams that have finished cover, in the order promised above.
+  std::vector<Piece> FinishedPieces();
+
+  const Topology& topology_;
+  const Groups& cores_;
+
+  // All scratch. Only the first `search_count_` searches are in use.
+  std::vector<Search> searches_;
+  uint32_t search_count_ = 0;
+  std::vector<uint32_t> unfinished_;
+  size_t teams_going_ = 0;
+  Tally<uint32_t> reached_by_;  // By node: one more than its search.
+};
+
+}  // namespace shoal
+
+#endif  // SHOAL_CORE_DETECT_TILES_PIECE_FINDER_H_

@@ -1,0 +1,290 @@
+#include "core/detect/tiles/tiles_detector.h"
+
+#include <algorithm>
+#include <memory>
+#include <utility>
+#include <vector>
+
+#include "absl/strings/str_cat.h"
+#include "core/detect/tiles/cores.h"
+#include "core/detect/tiles/joiner_counter.h"
+#include "core/detect/tiles/piece_finder.h"
+#include "core/detect/tiles/topology.h"
+
+namespace shoal {
+namespace {
+
+// In a smaller graph, one community of nearly everyone is no sign of trouble.
+constexpr size_t kSmallestSwallower = 20;
+
+// An edge, with the number of its latest interaction.
+struct Turn {
+  int64_t number;
+  NodeId u;
+  NodeId v;
+};
+
+// The edges between the `chosen` nodes, oldest first.
+std::vector<Turn> EdgesAmong(const Topology& topology,
+                             const std::vector<bool>& chosen) {
+  const Graph& graph = topology.graph();
+  std::vector<Turn> turns;
+  for (NodeId node = 0; node < chosen.size(); ++node) {
+    if (!chosen[node]) continue;
+    for (const auto& [other, edge, weight] : graph.neighbors(node)) {
+      if (chosen[other] && topology.Admits(edge) &&
+          graph.nodes().Less(node, other)) {
+        turns.push_back({graph.last_interaction(edge), node, other});
+      }
+    }
+  }
+  std::ranges::sort(turns, {}, &Turn::number);
+  return turns;
+}
+
+class TilesDetector final : public Detector {
+ public:
+  TilesDetector(const DetectorContext& context, const DetectorOptions& options)
+      : graph_(context.graph),
+        groups_(context.groups),
+        keep_nested_(options.Text("nested") == "keep"),
+        topology_(graph_, groups_,
+                  static_cast<int64_t>(*options.Number("min_count"))),
+        cores_(context.groups, options.Text("nested") == "absorb"),
+        pieces_(topology_, groups_),
+        joiners_(topology_, groups_),
+        interactions_seen_(graph_.interaction_count()) {}
+
+  void OnEdgeChange(const EdgeChange& change) override {
+    const bool is_interaction = interactions_seen_ < graph_.interaction_count();
+    interactions_seen_ = graph_.interaction_count();
+    const int64_t needed = topology_.min_count();
+    const bool appeared = is_interaction && change.interactions == needed;
+    const bool went = change.after == 0 && change.interactions >= needed;
+    if (!appeared && !went) return;
+
+    joiners_.Note({change.u, change.v, appeared});
+    if (appeared) {
+      topology_.FindCommonNeighbors(change.u, change.v, apexes_);
+      CloseTriangles(change.u, change.v);
+    } else {
+      RemoveEdge(change.u, change.v);
+    }
+    cores_.Merge();
+  }
+
+  void EndStep(const StepEnd& /*step*/) override { joiners_.EndStep(); }
+
+  void Adopt(std::span<const std::vector<NodeId>> communities) override {
+    interactions_seen_ = graph_.interaction_count();
+    for (const std::vector<NodeId>& community : communities) {
+      const GroupId core = cores_.Create(community);
+      suspects_ = community;
+      Demote(core);
+      Split(core, groups_.members(core));
+    }
+    cores_.Merge();
+    ReplayAmongUncovered();
+  }
+
+  void Save(Encoder& out) const override {
+    cores_.Save(out);
+    joiners_.Save(out);
+  }
+
+  void Load(Decoder& in) override {
+    interactions_seen_ = graph_.interaction_count();
+    cores_.Load(in);
+    joiners_.Load(in);
+  }
+
+  bool MakesPeripheral(EdgeId edge) const override {
+    return topology_.Admits(edge);
+  }
+
+  DetectorReport Report() const override {
+    const size_t largest = cores_.largest_size();
+    DetectorReport report = {.figures = {{"joiners", joiners_.joiners()},
+                                         {"joiners_from_periphery",
+                                          joiners_.joiners_from_periphery()},
+                                         {"largest_core", largest}}};
+    if (largest >= kSmallestSwallower && 2 * largest > graph_.node_count()) {
+      report.notices.push_back(absl::StrCat(
+          "one core has swallowed ", largest, " of the ", graph_.node_count(),
+          " nodes, as happens with tiles on a dense graph: shorten the TTL, "
+          "raise min_count (now ",
+          topology_.min_count(), "), or use the algorithm leiden"));
+    }
+    return report;
+  }
+
+  absl::Status CheckInvariants() const override {
+    PieceFinder pieces(topology_, groups_);
+    for (GroupId core = 0; core < groups_.sets().id_limit(); ++core) {
+      for (const NodeId node : groups_.members(core)) {
+        if (!topology_.HasTriangleIn(core, node)) {
+          return absl::InternalError("a core's member has no triangle in it");
+        }
+      }
+      if (!pieces.FindMinorPieces(core, groups_.members(core)).empty()) {
+        return absl::InternalError("a core is in pieces");
+      }
+    }
+    return cores_.CheckInvariants();
+  }
+
+ private:
+  // A new edge has closed a triangle with each of `apexes_`. The cores are all
+  // judged by what they held before it.
+  void CloseTriangles(NodeId u, NodeId v) {
+    if (apexes_.empty()) return;
+    joins_.clear();
+    InviteAcross(u, v);
+    InviteAcross(v, u);
+    topology_.FindSharedCores(u, v, shared_);
+    for (const GroupId core : shared_) {
+      for (const NodeId apex : apexes_) {
+        if (!topology_.Holds(core, apex)) joins_.emplace_back(core, apex);
+      }
+    }
+    for (const auto& [core, node] : joins_) cores_.Join(core, node);
+
+    if (joins_.empty() && (keep_nested_ || shared_.empty())) {
+      apexes_.insert(apexes_.end(), {u, v});
+      cores_.Create(apexes_);
+    }
+  }
+
+  // `guest` is to join the cores that hold `host` and an apex.
+  void InviteAcross(NodeId host, NodeId guest) {
+    for (const NodeId apex : apexes_) {
+      topology_.FindSharedCores(host, apex, shared_);
+      for (const GroupId core : shared_) inviting_.Push(core);
+    }
+    while (!inviting_.empty()) {
+      const GroupId core = inviting_.Pop();
+      if (!topology_.Holds(core, guest)) joins_.emplace_back(core, guest);
+    }
+  }
+
+  void RemoveEdge(NodeId u, NodeId v) {
+    topology_.FindSharedCores(u, v, shared_);
+    if (shared_.empty()) return;
+    topology_.FindCommonNeighbors(u, v, apexes_);
+    for (const GroupId core : shared_) {
+      // Only the corners of a lost triangle can be left without any.
+      suspects_.clear();
+      for (const NodeId apex : apexes_) {
+        if (topology_.Holds(core, apex)) suspects_.push_back(apex);
+      }
+      if (!suspects_.empty()) {
+        suspects_.insert(suspects_.end(), {u, v});
+        Demote(core);
+        if (suspects_.empty()) continue;  // An apex still joins the two ends.
+      }
+      FindDamage(core, u, v);
+      Split(core, damage_);
+    }
+  }
+
+  // Takes those of `suspects_` that have no triangle out of `core`, and keeps
+  // only them on the list. One pass is enough, since they supported no other.
+  void Demote(GroupId core) {
+    std::erase_if(suspects_, [&](NodeId node) {
+      return topology_.HasTriangleIn(core, node);
+    });
+    for (const NodeId node : suspects_) cores_.Leave(core, node);
+  }
+
+  // Lists the members that have lost a neighbour in `core`, with the edge
+  // between `u` and `v` or with the demoted `suspects_`.
+  void FindDamage(GroupId core, NodeId u, NodeId v) {
+    damage_.clear();
+    for (const NodeId end : {u, v}) {
+      if (topology_.Holds(core, end)) damage_.push_back(end);
+    }
+    for (const NodeId demoted : suspects_) {
+      topology_.AnyNeighborIn(core, demoted, [&](NodeId neighbor) {
+        damage_.push_back(neighbor);
+        return false;
+      });
+    }
+  }
+
+  void Split(GroupId core, std::span<const NodeId> seeds) {
+    for (const auto& piece : pieces_.FindMinorPieces(core, seeds)) {
+      cores_.SplitOff(core, piece);
+    }
+  }
+
+  // Finds cores among the nodes that are in none, as if the edges between them
+  // had come in the order of their latest interactions.
+  void ReplayAmongUncovered() {
+    std::vector<bool> uncovered(graph_.nodes().id_limit());
+    for (NodeId node = 0; node < uncovered.size(); ++node) {
+      uncovered[node] = groups_.sets().memberships(node).empty();
+    }
+    for (const Turn& turn : EdgesAmong(topology_, uncovered)) {
+      topology_.FindCommonNeighbors(turn.u, turn.v, apexes_);
+      std::erase_if(apexes_, [&](NodeId apex) {
+        return !uncovered[apex] || NumberOf(turn.u, apex) > turn.number ||
+               NumberOf(turn.v, apex) > turn.number;
+      });
+      CloseTriangles(turn.u, turn.v);
+      cores_.Merge();
+    }
+  }
+
+  int64_t NumberOf(NodeId u, NodeId v) const {
+    return graph_.last_interaction(*graph_.FindEdge(u, v));
+  }
+
+  const Graph& graph_;
+  const Groups& groups_;
+  const bool keep_nested_;
+
+  Topology topology_;
+  Cores cores_;
+  PieceFinder pieces_;
+  JoinerCounter joiners_;
+  // Tells an interaction from the expiry of one, on an edge that lives on.
+  int64_t interactions_seen_;
+
+  // Scratch.
+  std::vector<NodeId> apexes_;
+  std::vector<NodeId> suspects_;
+  std::vector<NodeId> damage_;
+  std::vector<GroupId> shared_;
+  std::vector<std::pair<GroupId, NodeId>> joins_;
+  WorkList inviting_;
+};
+
+}  // namespace
+
+Algorithm TilesAlgorithm() {
+  return {
+      .name = "tiles",
+      .summary = "Overlapping cores of triangles, each with a periphery",
+      .options = {{.name = "nested",
+                   .default_value = "skip",
+                   .description = "Whether a core inside another is created "
+                                  "(keep), is not (skip), or also merges into "
+                                  "it later (absorb)",
+                   .words = {"keep", "skip", "absorb"}},
+                  {.name = "min_count",
+                   .default_value = "1",
+                   .description =
+                       "The interactions that a pair needs to count as an edge",
+                   .range = {{.min = 1, .max = 1e6, .whole = true}}}},
+      .settles = false,
+      .keeps_lineage = true,
+      .has_periphery = true,
+      .create =
+          [](const DetectorContext& context,
+             const DetectorOptions& options) -> std::unique_ptr<Detector> {
+        return std::make_unique<TilesDetector>(context, options);
+      },
+  };
+}
+
+}  // namespace shoal

@@ -1,0 +1,54 @@
+#ifndef SHOAL_CORE_GRAPH_RHYTHMS_H_
+#define SHOAL_CORE_GRAPH_RHYTHMS_H_
+
+#include <cstdint>
+
+#include "absl/container/flat_hash_map.h"
+#include "absl/strings/string_view.h"
+#include "core/base/codec.h"
+#include "core/base/time.h"
+
+namespace shoal {
+
+// How long each pair of nodes usually stays silent, for an automatic TTL.
+//
+// A pair outlives its edge and its nodes' ids, so it is known by a hash of its
+// names. It is forgotten after a silence of the longest TTL, so at most twice
+// as many are held as that TTL would have edges at its peak.
+class Rhythms {
+ public:
+  struct Contact {
+    absl::string_view source;
+    absl::string_view target;
+    Time time;
+  };
+  // Positive, finite and in order.
+  struct Bounds {
+    Duration min;
+    Duration max;
+  };
+
+  // Learns from `contact`, and returns how long it should count: three of its
+  // pair's usual silences, within `bounds`. `clock` must never go back, nor be
+  // behind the contact.
+  Duration Observe(const Contact& contact, Time clock, const Bounds& bounds);
+
+  size_t size() const { return pairs_.size(); }
+
+  // Load requires that nothing has been observed.
+  void Save(Encoder& out) const;
+  void Load(Decoder& in);
+
+ private:
+  struct Rhythm {
+    Time last_contact;
+    Duration silence = Duration::zero();
+  };
+
+  absl::flat_hash_map<uint64_t, Rhythm> pairs_;
+  size_t size_after_sweep_ = 0;
+};
+
+}  // namespace shoal
+
+#endif  // SHOAL_CORE_GRAPH_RHYTHMS_H_
