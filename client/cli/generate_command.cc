@@ -169,7 +169,7 @@ class PlantedCommand : public Generator<PlantedStream, PlantedOptions> {
   void Declare(Syntax& syntax) override {
     syntax.name = "planted";
     syntax.summary =
-        "GroupFiles that are born, merge, split and die at known times";
+        "Groups that are born, merge, split and die at known times";
     syntax.example =
         "shoal generate planted --preset noisy --truth-events true.jsonl "
         ">stream.csv";
@@ -188,8 +188,7 @@ class PlantedCommand : public Generator<PlantedStream, PlantedOptions> {
     Number(syntax, "--length", "The stream's length in TTLs", options_.length);
     Count(syntax, "--events", "Births, deaths, merges and splits, in all",
           options_.events);
-    Count(syntax, "--returns",
-          "GroupFiles that are silent for two TTLs and return",
+    Count(syntax, "--returns", "Groups that are silent for two TTLs and return",
           options_.returns);
     DeclareCommon(syntax);
   }
@@ -210,16 +209,16 @@ class LfrCommand : public Generator<LfrStream, LfrOptions> {
     LfrChanges& changes = options_.changes;
     Share(syntax, "--switch", "Nodes that change group in each frame",
           changes.switch_share);
-    Count(syntax, "--expand", "GroupFiles that grow in each frame",
+    Count(syntax, "--expand", "Groups that grow in each frame",
           changes.expansions);
-    Count(syntax, "--contract", "GroupFiles that shrink in each frame",
+    Count(syntax, "--contract", "Groups that shrink in each frame",
           changes.contractions);
     Share(syntax, "--rate", "How much they grow or shrink", changes.rate);
     Count(syntax, "--births", "Births in each frame", changes.births);
     Count(syntax, "--deaths", "Deaths in each frame", changes.deaths);
     Count(syntax, "--merges", "Merges in each frame", changes.merges);
     Count(syntax, "--splits", "Splits in each frame", changes.splits);
-    Share(syntax, "--hide", "GroupFiles that are hidden in each frame",
+    Share(syntax, "--hide", "Groups that are hidden in each frame",
           changes.hide_share);
     DeclareCommon(syntax);
   }
