@@ -49,10 +49,10 @@ std::optional<Subject> Agenda::First() const {
 bool Agenda::IsRipe(Subject subject, const Support& support, Time now) const {
   const Item& pending = item(subject);
   const Moment age = pace_.Now(now) - pending.since;
-  if (age >= LongestWait(pending)) return true;
-  return support.strong &&
-         (age >= pending.wait ||
-          (pace_.follows_activity() && support.renewed >= kRipeWhenRenewed));
+  const Moment extra = support.doubt * (LongestWait(pending) - pending.wait);
+  return age >= std::min(pending.wait + extra, LongestWait(pending)) ||
+         (pace_.follows_activity() && support.doubt == 0 &&
+          support.renewed >= kRipeWhenRenewed);
 }
 
 void Agenda::Postpone(Subject subject, Time now) {

@@ -38,17 +38,18 @@ struct Subject {
 
 // How far the evidence bears a change out.
 struct Support {
-  bool strong = false;
+  // From 0, for the shortest wait, to 1, for the longest.
+  double doubt = 1;
   // The share of the subject's edges used since the change was first seen.
   double renewed = 0;
 };
 
 // The changes that are settling: since when, and when to look at each again.
 //
-// A change is ripe after one wait if its support is strong, and after the
-// longest wait in any case. Where the pace follows activity, it is also ripe
-// once its support is strong and a quarter of its own edges have been used, so
-// that a small busy group need not wait for a large graph.
+// A change is ripe after one wait if there is no doubt of it, and later the
+// more there is, but after the longest wait in any case. Where the pace follows
+// activity, a change beyond doubt is also ripe once a quarter of its own edges
+// have been used, so that a small busy group need not wait for a large graph.
 class Agenda {
  public:
   struct Item {

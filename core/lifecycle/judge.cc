@@ -6,13 +6,40 @@
 namespace shoal {
 namespace {
 
+// The thresholds below were chosen on planted streams; docs/quality.md says
+// how.
+
+// Two separate groups still have this share of the edges that would run between
+// them if they were one.
 constexpr double kLeak = 0.1;
-constexpr double kSplitFresh = 6;
-constexpr double kSplitAll = 8;
-constexpr double kMergeFresh = 4;
-constexpr double kMergeAll = 6;
-constexpr double kBirthDegree = 3;
-constexpr double kMoveLead = 2;
+
+// Log-likelihood ratios that leave no doubt, by fresh edges and by all.
+constexpr double kSplitByFresh = 6;
+constexpr double kSplitByAll = 8;
+constexpr double kMergeByFresh = 4;
+constexpr double kMergeByAll = 6;
+
+// A plain group has edges between this share of its pairs, and keeps this share
+// of its weight inside.
+constexpr double kPlainDensity = 0.75;
+constexpr double kPlainCohesion = 0.7;
+
+// A young group first shows as trees, of under two inner edges a member. With
+// this many, and a few to spare, those have grown together.
+constexpr double kKnitDegree = 3;
+constexpr double kKnitSpare = 6;
+
+// A group that keeps this share of its weight inside is on its own, and a
+// community that keeps this share has dissolved.
+constexpr double kIsolatedCohesion = 0.9;
+constexpr double kDissolvedCohesion = 0.2;
+
+// A node's move is clear if it has two more edges to its new group than its
+// old.
+constexpr double kClearLead = 2 - 1e-9;
+
+// For what has little evidence but none against it, such as a star or a leaf.
+constexpr double kSomeDoubt = 0.4;
 
 // The weight at the edge ends of a set's members, by where the edges lead. An
 // edge inside the set has two such ends.
@@ -23,46 +50,6 @@ struct Ends {
   double across = 0;  // To one other set.
   double elsewhere = 0;
 };
-
-struct Survey {
-  // Weights may be sums of money, and a pair's interactions come in bursts, so
-  // evidence is counted in edges of the mean weight here.
-  double InEdges(double weight) const {
-    return end_count == 0 ? 0 : weight * end_count / all.total();
-  }
-  double Renewed() const {
-    return end_count == 0 ? 0 : fresh.total() / all.total();
-  }
-
-  Ends all;
-  Ends fresh;  // Used since the change was first seen.
-  int64_t end_count = 0;
-  int64_t inner_end_count = 0;
-  double size = 0;
-};
-
-Survey TakeSurvey(const Graph& graph, int64_t interactions_before,
-                  std::span<const NodeId> nodes, const SetView& inside,
-                  const SetView& other) {
-  Survey survey = {.size = static_cast<double>(nodes.size())};
-  for (const NodeId node : nodes) {
-    for (const Neighbor& neighbor : graph.neighbors(node)) {
-      double Ends::*side = &Ends::elsewhere;
-      if (inside.Contains(neighbor.node)) {
-        side = &Ends::inner;
-        ++survey.inner_end_count;
-      } else if (other.Contains(neighbor.node)) {
-        side = &Ends::across;
-      }
-      ++survey.end_count;
-      survey.all.*side += ToDouble(neighbor.weight);
-      if (graph.last_interaction(neighbor.edge) > interactions_before) {
-        survey.fresh.*side += ToDouble(neighbor.weight);
-      }
-    }
-  }
-  return survey;
-}
 
 // Estimated from an even sample if the set is large, so that the many small
 // pieces of a huge community do not each cost its size.
@@ -78,88 +65,139 @@ double VolumeOf(const Graph& graph, const SetView& set) {
   return count == 0 ? 0 : sum * members.size() / count;
 }
 
-// The log-likelihood ratio of "a group of its own" to "one with the other set",
-// for a set that has `share` of their joint volume.
-double Separateness(const Survey& survey, const Ends& ends, double share) {
-  const double inner = survey.InEdges(ends.inner);
-  const double across = survey.InEdges(ends.across);
-  const double leak = kLeak * (1 - share);
-  return inner / 2 * std::log((1 - leak) / share) + across * std::log(kLeak) +
-         (inner + across) * (1 - share - leak) / 2;
-}
-
-// Most pairs have an edge, and most of the weight stays inside.
-bool IsPlainlyAGroup(const Survey& survey) {
-  return survey.inner_end_count >= 0.75 * survey.size * (survey.size - 1) &&
-         survey.all.inner >= 0.7 * survey.all.total();
-}
-
 double ShareOf(double part, double rest) {
   return std::clamp(part / std::max(part + rest, 1e-9), 1e-9, 1 - 1e-9);
 }
 
+// The logarithm of the number of ways to pick a piece out of a whole.
+double LogChoices(double piece, double rest) {
+  return rest == 0 ? 0
+                   : piece * std::log1p(rest / piece) +
+                         rest * std::log1p(piece / rest);
+}
+
 }  // namespace
+
+struct Judge::Survey {
+  // Weights may be sums of money, and a pair's interactions come in bursts, so
+  // evidence is counted in edges of the mean weight here.
+  double InEdges(double weight) const {
+    return end_count == 0 ? 0 : weight * end_count / all.total();
+  }
+
+  bool IsPlainlyAGroup() const {
+    return inner_end_count >= kPlainDensity * size * (size - 1) &&
+           all.inner >= kPlainCohesion * all.total();
+  }
+
+  // The log-likelihood ratio of "a group of its own" to "one with the other
+  // set", by `ends`, for a set that has `share` of their joint volume.
+  double Separateness(const Ends& ends, double share) const {
+    const double inner = InEdges(ends.inner);
+    const double across = InEdges(ends.across);
+    const double leak = kLeak * (1 - share);
+    return inner / 2 * std::log((1 - leak) / share) + across * std::log(kLeak) +
+           (inner + across) * (1 - share - leak) / 2;
+  }
+
+  Support SupportIf(bool strong, double doubt_otherwise = 1) const {
+    return {.doubt = strong ? 0 : doubt_otherwise,
+            .renewed = end_count == 0 ? 0 : fresh.total() / all.total()};
+  }
+
+  Ends all;
+  Ends fresh;  // Used since the change was first seen.
+  int64_t end_count = 0;
+  int64_t inner_end_count = 0;
+  double size = 0;
+};
+
+Judge::Survey Judge::TakeSurvey(std::span<const NodeId> nodes,
+                                const SetView& inside,
+                                const SetView& other) const {
+  Survey survey = {.size = static_cast<double>(nodes.size())};
+  for (const NodeId node : nodes) {
+    for (const Neighbor& neighbor : graph_.neighbors(node)) {
+      double Ends::*side = &Ends::elsewhere;
+      // An edge that drew a node into the set is no test of the set.
+      int64_t chosen_at = std::max(interactions_before_, last_moves_[node]);
+      if (inside.Contains(neighbor.node)) {
+        side = &Ends::inner;
+        ++survey.inner_end_count;
+        chosen_at = std::max(chosen_at, last_moves_[neighbor.node]);
+      } else if (other.Contains(neighbor.node)) {
+        side = &Ends::across;
+      }
+      ++survey.end_count;
+      survey.all.*side += ToDouble(neighbor.weight);
+      if (graph_.last_interaction(neighbor.edge) > chosen_at) {
+        survey.fresh.*side += ToDouble(neighbor.weight);
+      }
+    }
+  }
+  return survey;
+}
 
 Verdict Judge::Birth(const SetView& group) const {
   const Survey survey =
-      TakeSurvey(graph_, interactions_before_, group.members(), group,
-                 {group.sets, kNoSet});
+      TakeSurvey(group.members(), group, {group.sets, kNoSet});
   const double volume = survey.all.total();
-  const bool isolated = survey.all.inner >= 0.9 * volume;
   const bool strong =
-      IsPlainlyAGroup(survey) || isolated ||
-      survey.InEdges(survey.all.inner) >= kBirthDegree * survey.size + 6;
-  const double total = std::max(2 * ToDouble(graph_.total_weight()), 1e-9);
-  return {{strong, survey.Renewed()},
-          {survey.all.inner / 2, volume * volume / (2 * total)}};
+      survey.IsPlainlyAGroup() || survey.InEdges(survey.all.inner) >=
+                                      kKnitDegree * survey.size + kKnitSpare;
+  const bool isolated = survey.all.inner >= kIsolatedCohesion * volume;
+  return {survey.SupportIf(strong, isolated ? kSomeDoubt : 1),
+          {survey.all.inner / 2, ByChance(volume, volume) / 2}};
 }
 
 Verdict Judge::Split(const SetView& piece, const SetView& rest) const {
-  const Survey survey =
-      TakeSurvey(graph_, interactions_before_, piece.members(), piece, rest);
+  const Survey survey = TakeSurvey(piece.members(), piece, rest);
   const double share = ShareOf(survey.all.total(), VolumeOf(graph_, rest));
-  // What it takes to say which nodes form the piece.
-  const double choice =
-      survey.size * std::log(1 + rest.members().size() / survey.size) +
-      rest.members().size() *
-          std::log1p(survey.size / (1.0 + rest.members().size()));
   const bool strong =
-      IsPlainlyAGroup(survey) ||
-      Separateness(survey, survey.fresh, share) >= kSplitFresh ||
-      Separateness(survey, survey.all, share) >= choice + kSplitAll;
-  return {{strong, survey.Renewed()},
+      survey.IsPlainlyAGroup() ||
+      survey.Separateness(survey.fresh, share) >= kSplitByFresh ||
+      survey.Separateness(survey.all, share) >=
+          LogChoices(survey.size, rest.members().size()) + kSplitByAll;
+  return {survey.SupportIf(strong),
           {survey.all.across,
            (survey.all.inner + survey.all.across) * (1 - share)}};
 }
 
-Verdict Judge::Merge(const SetView& smaller, const SetView& larger) const {
-  const Survey survey = TakeSurvey(graph_, interactions_before_,
-                                   smaller.members(), smaller, larger);
-  const double other_volume = VolumeOf(graph_, larger);
-  const double share = ShareOf(survey.all.total(), other_volume);
+Verdict Judge::Merge(const SetView& joiner, const SetView& host) const {
+  const Survey survey = TakeSurvey(joiner.members(), joiner, host);
+  const double host_volume = VolumeOf(graph_, host);
+  const double share = ShareOf(survey.all.total(), host_volume);
   const bool strong =
-      -Separateness(survey, survey.fresh, share) >= kMergeFresh ||
-      -Separateness(survey, survey.all, share) >= kMergeAll;
-  const double total = std::max(2 * ToDouble(graph_.total_weight()), 1e-9);
-  return {{strong, survey.Renewed()},
-          {survey.all.across, survey.all.total() * other_volume / total}};
+      -survey.Separateness(survey.fresh, share) >= kMergeByFresh ||
+      -survey.Separateness(survey.all, share) >= kMergeByAll;
+  return {survey.SupportIf(strong),
+          {survey.all.across, ByChance(survey.all.total(), host_volume)}};
 }
 
 Verdict Judge::Death(const SetView& community) const {
   const Survey survey =
-      TakeSurvey(graph_, interactions_before_, community.members(), community,
-                 {community.sets, kNoSet});
-  const bool strong = survey.all.inner < 0.2 * survey.all.total();
-  return {{strong, survey.Renewed()}};
+      TakeSurvey(community.members(), community, {community.sets, kNoSet});
+  const bool strong =
+      survey.all.inner <= kDissolvedCohesion * survey.all.total();
+  return {survey.SupportIf(strong)};
+}
+
+Verdict Judge::Join(NodeId node, const SetView& to) const {
+  Verdict verdict = Move(node, {to.sets, kNoSet}, to);
+  // It has no membership to lose, and one interaction may be all it ever has.
+  verdict.support.doubt = std::min(verdict.support.doubt, kSomeDoubt);
+  return verdict;
 }
 
 Verdict Judge::Move(NodeId node, const SetView& from, const SetView& to) const {
-  const Survey survey =
-      TakeSurvey(graph_, interactions_before_, {&node, 1}, from, to);
-  const bool strong =
-      from.set == kNoSet ||
-      survey.InEdges(survey.all.across - survey.all.inner) >= kMoveLead;
-  return {{strong, survey.Renewed()}};
+  const Survey survey = TakeSurvey({&node, 1}, from, to);
+  const double lead = survey.InEdges(survey.all.across - survey.all.inner);
+  return {survey.SupportIf(lead >= kClearLead)};
+}
+
+double Judge::ByChance(double volume, double other_volume) const {
+  if (graph_.edge_count() == 0) return 0;
+  return volume * other_volume / (2 * ToDouble(graph_.total_weight()));
 }
 
 }  // namespace shoal

@@ -36,18 +36,32 @@ struct Verdict {
 class Judge {
  public:
   // `interactions_before` is the graph's count when the change was first seen.
-  Judge(const Graph& graph, int64_t interactions_before)
-      : graph_(graph), interactions_before_(interactions_before) {}
+  // `last_moves` is the same, by node, for when each last changed group.
+  Judge(const Graph& graph, std::span<const int64_t> last_moves,
+        int64_t interactions_before)
+      : graph_(graph),
+        last_moves_(last_moves),
+        interactions_before_(interactions_before) {}
 
-  // Each costs the edges of its first argument.
+  // Each costs the edges of its first argument. Join is for a node that is in
+  // no community.
   Verdict Birth(const SetView& group) const;
   Verdict Split(const SetView& piece, const SetView& rest) const;
-  Verdict Merge(const SetView& smaller, const SetView& larger) const;
+  Verdict Merge(const SetView& joiner, const SetView& host) const;
   Verdict Death(const SetView& community) const;
+  Verdict Join(NodeId node, const SetView& to) const;
   Verdict Move(NodeId node, const SetView& from, const SetView& to) const;
 
  private:
+  struct Survey;
+
+  Survey TakeSurvey(std::span<const NodeId> nodes, const SetView& inside,
+                    const SetView& other) const;
+  // The weight between two sets if all nodes chose their partners at random.
+  double ByChance(double volume, double other_volume) const;
+
   const Graph& graph_;
+  const std::span<const int64_t> last_moves_;
   const int64_t interactions_before_;
 };
 

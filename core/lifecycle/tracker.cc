@@ -49,6 +49,7 @@ void Tracker::EndStep(const StepEnd& step) {
 
 void Tracker::ReadMoves() {
   matching_.Grow();
+  last_moves_.resize(graph_.nodes().id_limit());
   if (unmatched_) {
     for (const auto& [id, slot] : ledger_.slots_by_id()) {
       stale_communities_.Push(slot);
@@ -61,6 +62,8 @@ void Tracker::ReadMoves() {
   for (const Groups::Move& move : groups_.moves()) {
     matching_.CountMove(move);
     stale_groups_.Push(move.group);
+    last_moves_[move.node] = graph_.interaction_count();
+    agenda_.SetPending({Subject::kNode, move.node}, false, now_);
     stale_nodes_.Push(move.node);
     for (const auto& membership : communities_.memberships(move.node)) {
       stale_communities_.Push(membership.set);
@@ -279,12 +282,19 @@ void Tracker::LookAtGroup(GroupId group) {
 void Tracker::LookAtNode(NodeId node) {
   const Subject subject = {Subject::kNode, node};
   const Placement placement = PlacementOf(node);
-  const auto first_of = [this](const Slots& slots) {
-    return SetView{communities_, slots.empty() ? kNoSlot : slots.front()};
+  // By groups and not communities, so that nodes that move together count for
+  // each other.
+  const auto group_of = [this](const Slots& slots) {
+    return SetView{groups_.sets(), slots.empty()
+                                       ? kNoGroup
+                                       : matching_.followed(slots.front())};
   };
+  const Judge judge = JudgeOf(subject);
   const std::optional<Cause> cause =
-      Decide(subject, JudgeOf(subject).Move(node, first_of(placement.leaves),
-                                            first_of(placement.joins)));
+      Decide(subject, communities_.memberships(node).empty()
+                          ? judge.Join(node, group_of(placement.joins))
+                          : judge.Move(node, group_of(placement.leaves),
+                                       group_of(placement.joins)));
   if (!cause) return;
   for (const Slot slot : placement.leaves)
     Remove(slot, node, cause->first_seen);
@@ -292,7 +302,7 @@ void Tracker::LookAtNode(NodeId node) {
 }
 
 Judge Tracker::JudgeOf(Subject subject) const {
-  return {graph_, agenda_.item(subject).interactions_before};
+  return {graph_, last_moves_, agenda_.item(subject).interactions_before};
 }
 
 std::optional<Cause> Tracker::Decide(Subject subject, const Verdict& verdict) {
@@ -377,6 +387,8 @@ void Tracker::Save(Encoder& out) const {
   out.PutBool(unmatched_);
   matching_.Save(out);
   agenda_.Save(out);
+  out.PutUint(last_moves_.size());
+  for (const int64_t count : last_moves_) out.PutInt(count);
 }
 
 void Tracker::Load(Decoder& in) {
@@ -384,6 +396,8 @@ void Tracker::Load(Decoder& in) {
   matching_.Load(in);
   agenda_.Load(in, {groups_.sets().id_limit(), communities_.id_limit(),
                     graph_.nodes().id_limit()});
+  last_moves_.resize(in.GetCount());
+  for (int64_t& count : last_moves_) count = in.GetInt();
 }
 
 absl::Status Tracker::CheckInvariants() const {

@@ -1,7 +1,9 @@
 #ifndef SHOAL_CORE_LIFECYCLE_TRACKER_H_
 #define SHOAL_CORE_LIFECYCLE_TRACKER_H_
 
+#include <cstdint>
 #include <optional>
+#include <vector>
 
 #include "absl/container/inlined_vector.h"
 #include "absl/status/status.h"
@@ -108,6 +110,8 @@ class Tracker {
 
   Matching matching_;
   Agenda agenda_;
+  // By node: the graph's interaction count when it last changed group.
+  std::vector<int64_t> last_moves_;
   // The ledger was filled by someone else, and nothing has been matched yet.
   bool unmatched_ = true;
 

@@ -34,7 +34,7 @@ class LeidenDetector final : public Detector {
         partition_(graph_, context.groups),
         reviews_(partition_, context.pace),
         mover_(graph_, partition_, reviews_),
-        reviewer_(graph_, partition_, mover_, automatic_),
+        reviewer_(graph_, partition_, mover_),
         resolution_(fixed_resolution.value_or(1)) {}
 
   void OnEdgeChange(const EdgeChange& change) override {
@@ -42,7 +42,8 @@ class LeidenDetector final : public Detector {
     partition_.OnEdgeChange(change);
     mover_.OnEdgeChange(change);
     for (const NodeId node : {change.u, change.v}) {
-      reviews_.Charge(partition_.group_of(node), std::abs(change.delta()));
+      reviews_.ChargeChange(partition_.group_of(node),
+                            std::abs(change.delta()));
     }
     ++changes_in_step_;
     ++churn_;
@@ -107,15 +108,19 @@ class LeidenDetector final : public Detector {
   // Moves nodes and reviews groups until no node gains and no review is due.
   // Returns the number of nodes moved.
   uint64_t Converge() {
-    const double penalty =
-        resolution_ / std::max<Weight>(partition_.total_volume(), 1);
-    uint64_t moves = mover_.Run(penalty);
-    while (const std::optional<GroupId> group = reviews_.TakeDue()) {
-      moves += reviewer_.Review(*group, resolution_);
-      moves += mover_.Run(penalty);
+    uint64_t moves = 0;
+    while (true) {
+      if (!mover_.idle()) moves += mover_.Run(CurrentResolution());
+      const std::optional<GroupId> group = reviews_.TakeDue();
+      if (!group) break;
+      moves += reviewer_.Review(*group, CurrentResolution());
     }
     churn_ += moves;
     return moves;
+  }
+
+  Resolution CurrentResolution() const {
+    return {partition_, resolution_, automatic_};
   }
 
   void Finalize() {

@@ -41,11 +41,11 @@ void NodeMover::Nudge(NodeId node, Weight pull) {
 }
 
 void NodeMover::Move(NodeId node, GroupId to) {
-  reviews_.Charge(partition_.group_of(node), graph_.strength(node));
+  reviews_.ChargeMove(partition_.group_of(node), graph_.strength(node));
   nodes_[node].rival =
       std::max(nodes_[node].rival, partition_.own_weight(node));
   partition_.Move(node, to);
-  reviews_.Charge(to, graph_.strength(node));
+  reviews_.ChargeMove(to, graph_.strength(node));
   for (const Neighbor& neighbor : graph_.neighbors(node)) {
     if (partition_.group_of(neighbor.node) != to) {
       Nudge(neighbor.node, neighbor.weight);
@@ -53,21 +53,21 @@ void NodeMover::Move(NodeId node, GroupId to) {
   }
 }
 
-int64_t NodeMover::Run(double penalty) {
+int64_t NodeMover::Run(const Resolution& resolution) {
   int64_t moves = 0;
   while (!queue_.empty()) {
-    if (MoveIfBetter(queue_.Pop(), penalty)) ++moves;
+    if (MoveIfBetter(queue_.Pop(), resolution)) ++moves;
   }
   return moves;
 }
 
-bool NodeMover::MoveIfBetter(NodeId node, double penalty) {
+bool NodeMover::MoveIfBetter(NodeId node, const Resolution& resolution) {
   const Weight strength = graph_.strength(node);
   if (strength == 0) return false;
   const GroupId from = partition_.group_of(node);
-  const double cost = penalty * strength;
   const double stay =
-      partition_.own_weight(node) - cost * (partition_.volume(from) - strength);
+      partition_.own_weight(node) -
+      resolution.MembershipCost(strength, partition_.volume(from) - strength);
   NodeState& state = nodes_[node];
   if (stay >= std::min(state.rival, OuterWeight(node))) return false;
 
@@ -81,7 +81,10 @@ bool NodeMover::MoveIfBetter(NodeId node, double penalty) {
   for (const GroupId group : weight_to_.keys()) {
     if (group == from) continue;
     state.rival = std::max(state.rival, weight_to_[group]);
-    const double score = weight_to_[group] - cost * partition_.volume(group);
+    if (weight_to_[group] <= std::max(stay, best_score)) continue;
+    const double score =
+        weight_to_[group] -
+        resolution.MembershipCost(strength, partition_.volume(group));
     if (score > best_score) {
       best = group;
       best_score = score;

@@ -8,6 +8,7 @@
 #include "core/base/codec.h"
 #include "core/base/tally.h"
 #include "core/base/work_list.h"
+#include "core/detect/leiden/resolution.h"
 #include "core/detect/leiden/review_schedule.h"
 #include "core/detect/modularity/partition.h"
 #include "core/graph/graph.h"
@@ -32,9 +33,9 @@ class NodeMover {
   // Moves `node`, and queues the neighbours that may want to follow.
   void Move(NodeId node, GroupId to);
 
-  // Moves queued nodes until none gains. `penalty` is the resolution over the
-  // total volume. Returns the number of moves.
-  int64_t Run(double penalty);
+  // Moves queued nodes until none gains. Returns the number of moves.
+  int64_t Run(const Resolution& resolution);
+  bool idle() const { return queue_.empty(); }
 
   // For a partition that was made without this mover.
   void ForgetBounds();
@@ -55,7 +56,7 @@ class NodeMover {
   // Notes that `node` may now have up to `pull` more weight to another group.
   void Nudge(NodeId node, Weight pull);
   // Returns whether the node moved.
-  bool MoveIfBetter(NodeId node, double penalty);
+  bool MoveIfBetter(NodeId node, const Resolution& resolution);
   Weight OuterWeight(NodeId node) const {
     return graph_.strength(node) - partition_.own_weight(node);
   }

@@ -6,6 +6,10 @@
 namespace shoal {
 namespace {
 
+// The resolution for a group is at least the one that would be estimated at its
+// own scale, and at most this many times that.
+constexpr double kHighestBend = 1.7;
+
 // Requires a > b > 0.
 double LogarithmicMean(double a, double b) { return (a - b) / std::log(a / b); }
 
@@ -28,13 +32,27 @@ std::optional<double> EstimateResolution(const Partition& partition,
   return std::max(1.0, LogarithmicMean(inner_rate, outer_rate));
 }
 
-double ResolutionAtScale(const Partition& partition, Weight volume) {
-  constexpr double kLeastOuterRate = 1e-6;
-  const double inner = partition.inner_volume();
-  const double inner_rate = inner / volume;
+Resolution::Resolution(const Partition& partition, double value, bool estimated)
+    : value_(value),
+      estimated_(estimated),
+      per_volume_(1.0 / std::max<Weight>(partition.total_volume(), 1)),
+      inner_volume_(partition.inner_volume()),
+      large_volume_(estimated ? per_volume_ * static_cast<double>(
+                                                  partition.squared_volumes())
+                              : partition.total_volume()) {}
+
+double Resolution::Penalty(Weight volume) const {
+  if (!estimated_) return value_ * per_volume_;
+  // The estimate for a graph whose groups all had this volume.
+  constexpr double kLeastShare = 1e-6;
+  const double inner_rate = inner_volume_ / volume;
   const double outer_rate =
-      std::max(1 - inner / partition.total_volume(), kLeastOuterRate);
-  return inner_rate > outer_rate ? LogarithmicMean(inner_rate, outer_rate) : 0;
+      std::max(1 - inner_volume_ * per_volume_, kLeastShare) /
+      std::max(1 - volume * per_volume_, kLeastShare);
+  const double at_scale =
+      inner_rate > outer_rate ? LogarithmicMean(inner_rate, outer_rate) : 0;
+  const double bent = std::clamp(value_, at_scale, kHighestBend * at_scale);
+  return std::max(bent, 1.0) * per_volume_;
 }
 
 }  // namespace shoal

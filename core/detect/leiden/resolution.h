@@ -1,6 +1,7 @@
 #ifndef SHOAL_CORE_DETECT_LEIDEN_RESOLUTION_H_
 #define SHOAL_CORE_DETECT_LEIDEN_RESOLUTION_H_
 
+#include <algorithm>
 #include <optional>
 
 #include "core/detect/modularity/partition.h"
@@ -13,10 +14,42 @@ namespace shoal {
 std::optional<double> EstimateResolution(const Partition& partition,
                                          Weight mean_edge_weight);
 
-// The same estimate for a graph whose groups all had `volume`. A pair of small
-// groups is tested against this too: at the graph's own resolution one stray
-// edge would be enough to merge them.
-double ResolutionAtScale(const Partition& partition, Weight volume);
+// How much weight must tie nodes together, as the partition stands.
+//
+// A fixed resolution gives plain modularity. An estimated one suits groups of
+// the usual volume only: it would let one stray edge join two small groups, and
+// would fray a large one. So it is bent for groups far from that volume.
+class Resolution {
+ public:
+  Resolution(const Partition& partition, double value, bool estimated);
+
+  // What it costs a node to be in a group of `others`' volume, not alone. This
+  // is the change in a sum over the groups, so moves that gain must end.
+  double MembershipCost(double strength, double others) const {
+    return (strength * others + (value_ - 1) * (Crowding(strength, others) -
+                                                Crowding(strength, 0))) *
+           per_volume_;
+  }
+
+  // The weight between two parts of a group of `volume` at which they are as
+  // good apart as together, over the product of their volumes.
+  double Penalty(Weight volume) const;
+
+ private:
+  // The integral of min(x, large_volume_) from `from` to `from + length`.
+  double Crowding(double length, double from) const {
+    const double below = std::clamp(large_volume_ - from, 0.0, length);
+    return below * (from + below / 2) + (length - below) * large_volume_;
+  }
+
+  double value_;
+  bool estimated_;
+  double per_volume_;
+  double inner_volume_;
+  // The volume of the group that the mean edge end is in. The part of a group's
+  // volume above this is charged at resolution 1.
+  double large_volume_;
+};
 
 }  // namespace shoal
 

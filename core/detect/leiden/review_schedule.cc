@@ -4,13 +4,23 @@
 #include <utility>
 
 namespace shoal {
+namespace {
 
-void ReviewSchedule::Charge(GroupId group, Weight amount) {
+constexpr uint32_t kMaxDepth = 32;
+
+}  // namespace
+
+void ReviewSchedule::ChargeMove(GroupId group, Weight amount) {
+  if (depth_ <= kMaxDepth) Charge(group, amount, depth_);
+}
+
+void ReviewSchedule::Charge(GroupId group, Weight amount, uint32_t depth) {
   if (group >= accounts_.size()) accounts_.resize(partition_.group_id_limit());
-  Weight& debt = accounts_[group].debt;
-  if (debt == 0) newly_in_debt_.Push(group);
-  debt = std::min(debt + amount, kMaxTotalWeight);
-  if (debt > partition_.volume(group) / 4) due_.Push(group);
+  Account& account = accounts_[group];
+  if (account.debt == 0) newly_in_debt_.Push(group);
+  account.depth = account.debt == 0 ? depth : std::min(account.depth, depth);
+  account.debt = std::min(account.debt + amount, kMaxTotalWeight);
+  if (account.debt > partition_.volume(group) / 4) due_.Push(group);
 }
 
 void ReviewSchedule::BeginStep(Time time, size_t sweep_budget) {
@@ -25,7 +35,7 @@ void ReviewSchedule::BeginStep(Time time, size_t sweep_budget) {
 void ReviewSchedule::Sweep(size_t budget) {
   for (; unswept_ > 0 && budget > 0; --budget) {
     const GroupId group = --unswept_;
-    if (partition_.volume(group) > 0) Charge(group, 1);
+    if (partition_.volume(group) > 0) Charge(group, 1, 0);
   }
 }
 
@@ -41,13 +51,16 @@ void ReviewSchedule::MakeAllDue() {
 std::optional<GroupId> ReviewSchedule::TakeDue() {
   while (!due_.empty()) {
     const GroupId group = due_.Pop();
-    if (std::exchange(accounts_[group], {}).debt > 0) return group;
+    const Account account = std::exchange(accounts_[group], {});
+    depth_ = account.depth + 1;
+    if (account.debt > 0) return group;
   }
   return std::nullopt;
 }
 
 void ReviewSchedule::EndStep(Time time) {
   last_step_ = pace_.Now(time);
+  depth_ = 0;
   while (!newly_in_debt_.empty()) {
     const GroupId group = newly_in_debt_.Pop();
     if (accounts_[group].debt == 0) continue;
@@ -80,6 +93,7 @@ void ReviewSchedule::Save(Encoder& out) const {
         group < accounts_.size() ? accounts_[group] : Account();
     out.PutInt(account.debt);
     out.PutInt(account.deadline);
+    out.PutUint(account.depth);
   }
   due_.Save(out);
   newly_in_debt_.Save(out);
@@ -95,7 +109,9 @@ void ReviewSchedule::Save(Encoder& out) const {
 void ReviewSchedule::Load(Decoder& in) {
   const size_t limit = partition_.group_id_limit();
   accounts_.resize(limit);
-  for (Account& account : accounts_) account = {in.GetInt(), in.GetInt()};
+  for (Account& account : accounts_) {
+    account = {in.GetInt(), in.GetInt(), in.GetBelow(kMaxDepth + 1)};
+  }
   due_.Load(in, limit);
   newly_in_debt_.Load(in, limit);
   reminders_.resize(in.GetCount());

@@ -24,7 +24,13 @@ class ReviewSchedule {
   ReviewSchedule(const Partition& partition, const Pace& pace)
       : partition_(partition), pace_(pace) {}
 
-  void Charge(GroupId group, Weight amount);
+  // For a change to an edge at one of the group's members.
+  void ChargeChange(GroupId group, Weight amount) { Charge(group, amount, 0); }
+
+  // For a node that joined or left the group. Reviews cause moves and moves
+  // cause reviews, and as the resolution bends, nothing shows that this ends.
+  // So a move that is many reviews away from any edge change costs nothing.
+  void ChargeMove(GroupId group, Weight amount);
 
   // Gives every group a small debt, a few in each of the coming steps.
   void StartSweep() { unswept_ = partition_.group_id_limit(); }
@@ -51,6 +57,7 @@ class ReviewSchedule {
   struct Account {
     Weight debt = 0;
     Moment deadline = 0;
+    uint32_t depth = 0;  // The reviews between an edge change and this debt.
   };
   struct Reminder {
     Moment deadline;
@@ -61,6 +68,7 @@ class ReviewSchedule {
     const Account& account = accounts_[reminder.group];
     return account.debt > 0 && account.deadline == reminder.deadline;
   }
+  void Charge(GroupId group, Weight amount, uint32_t depth);
   void Sweep(size_t budget);
 
   const Partition& partition_;
@@ -72,6 +80,7 @@ class ReviewSchedule {
   std::deque<Reminder> reminders_;  // By deadline. Some are no longer current.
   size_t unswept_ = 0;              // The groups with ids below this.
   Moment last_step_ = 0;
+  uint32_t depth_ = 0;  // Of the moves being made now. Zero between steps.
 };
 
 }  // namespace shoal

@@ -3,8 +3,6 @@
 #include <algorithm>
 #include <utility>
 
-#include "core/detect/leiden/resolution.h"
-
 namespace shoal {
 namespace {
 
@@ -12,19 +10,16 @@ namespace {
 // asks, and a split this share less.
 constexpr double kMargin = 0.15;
 
-// The part of ResolutionAtScale that a merge must meet.
-constexpr double kSmallGroupGuard = 0.7;
-constexpr int kPasses = 1;
-
 }  // namespace
 
-int64_t Reviewer::Review(GroupId group, double resolution) {
+int64_t Reviewer::Review(GroupId group, const Resolution& resolution) {
   if (partition_.volume(group) == 0) return 0;
   ReadGroup(group);
   for (const NodeId node : members_) mover_.Reconsider(node);
 
-  const double penalty = (1 - kMargin) * resolution / partition_.total_volume();
-  const uint32_t part_count = leiden_.Run(subgraph_, penalty, kPasses);
+  const double penalty =
+      (1 - kMargin) * resolution.Penalty(partition_.volume(group));
+  const uint32_t part_count = leiden_.Run(subgraph_, penalty);
   if (part_count > 1 && SplitPays(part_count, penalty))
     return Split(part_count);
 
@@ -89,22 +84,17 @@ int64_t Reviewer::Split(uint32_t part_count) {
   return members_.size() - *largest;
 }
 
-GroupId Reviewer::BestPartner(GroupId group, double resolution) const {
+GroupId Reviewer::BestPartner(GroupId group,
+                              const Resolution& resolution) const {
   const Weight volume = partition_.volume(group);
   GroupId best = kNoGroup;
   double best_gain = 0;
   for (const GroupId other : weight_to_.keys()) {
-    const double chance = static_cast<double>(volume) *
-                          partition_.volume(other) / partition_.total_volume();
-    const auto gain_at = [&](double tested) {
-      return weight_to_[other] - (1 + kMargin) * tested * chance;
-    };
-    double gain = gain_at(resolution);
-    if (gain > best_gain && guard_small_groups_) {
-      const Weight joint = volume + partition_.volume(other);
-      gain = std::min(gain, gain_at(kSmallGroupGuard *
-                                    ResolutionAtScale(partition_, joint)));
-    }
+    const Weight other_volume = partition_.volume(other);
+    const double gain =
+        weight_to_[other] - (1 + kMargin) *
+                                resolution.Penalty(volume + other_volume) *
+                                volume * other_volume;
     if (gain > best_gain) {
       best = other;
       best_gain = gain;

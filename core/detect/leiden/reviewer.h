@@ -6,6 +6,7 @@
 
 #include "core/base/tally.h"
 #include "core/detect/leiden/node_mover.h"
+#include "core/detect/leiden/resolution.h"
 #include "core/detect/modularity/compact_graph.h"
 #include "core/detect/modularity/partition.h"
 #include "core/detect/modularity/static_leiden.h"
@@ -13,24 +14,19 @@
 
 namespace shoal {
 
-// Splits and merges groups, which moves of single nodes seldom do. Each change
-// must pay by a margin, and raises the same modularity as a move does, so that
-// they cannot undo each other for ever. It keeps nothing between reviews.
+// Splits and merges groups, which moves of single nodes seldom do. Each must
+// pay by a margin, so that a pair near the line stays as it is. It keeps
+// nothing between reviews.
 class Reviewer {
  public:
-  // All three must outlive the reviewer. With `guard_small_groups`, a merge
-  // must also pay at ResolutionAtScale.
-  Reviewer(const Graph& graph, Partition& partition, NodeMover& mover,
-           bool guard_small_groups)
-      : graph_(graph),
-        partition_(partition),
-        mover_(mover),
-        guard_small_groups_(guard_small_groups) {}
+  // All three must outlive the reviewer.
+  Reviewer(const Graph& graph, Partition& partition, NodeMover& mover)
+      : graph_(graph), partition_(partition), mover_(mover) {}
 
   // Splits `group` if that pays, and otherwise merges it with its best
   // neighbour if that does. Costs the group's edges. Returns the number of
   // nodes moved.
-  int64_t Review(GroupId group, double resolution);
+  int64_t Review(GroupId group, const Resolution& resolution);
 
  private:
   // Fills `members_`, `subgraph_` and `weight_to_`.
@@ -38,13 +34,12 @@ class Reviewer {
   bool SplitPays(uint32_t part_count, double penalty);
   int64_t Split(uint32_t part_count);
   // The neighbour with which a merge pays most, or kNoGroup.
-  GroupId BestPartner(GroupId group, double resolution) const;
+  GroupId BestPartner(GroupId group, const Resolution& resolution) const;
   int64_t Merge(GroupId a, GroupId b);
 
   const Graph& graph_;
   Partition& partition_;
   NodeMover& mover_;
-  const bool guard_small_groups_;
 
   std::vector<NodeId> members_;
   std::vector<uint32_t> position_;  // In `members_`, by node.
