@@ -31,10 +31,14 @@ class Pace {
 
   // The length of a while that starts now.
   Moment Wait() const {
-    constexpr Moment kFewestInteractions = 8;
-    return wait_
-               ? wait_->count()
-               : std::max<Moment>(kFewestInteractions, graph_.edge_count() / 4);
+    if (wait_) return wait_->count();
+    return std::max<Moment>(ShortestWait(), graph_.edge_count() / 4);
+  }
+
+  // The length of a while in the smallest graph.
+  Moment ShortestWait() const {
+    constexpr Moment kFewestInteractions = 32;
+    return wait_ ? wait_->count() : kFewestInteractions;
   }
 
   // When the clock alone brings `moment`, or kNever.

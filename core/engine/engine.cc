@@ -25,7 +25,7 @@ Time NextBoundary(Time time, Duration span) {
 std::optional<Duration> DetectorWait(const GraphOptions& options) {
   if (options.settle > Duration::zero()) return options.settle;
   if (options.ttl == kForever) return std::nullopt;
-  return std::max(options.ttl / 4, Duration(1));
+  return DefaultSettle(options.ttl);
 }
 
 }  // namespace

@@ -45,8 +45,8 @@ absl::Status CheckStep(const StepRule& step) {
 StepRule DefaultStep(const Algorithm& algorithm, Duration ttl) {
   if (!algorithm.batched) return StepRule::PerEvent();
   if (ttl == kForever) return {.count = 1000};
-  // A change is then seen by two more steps while it settles.
-  return {.span = std::max(ttl / 8, Duration(1))};
+  // A change must then show in two steps running before it is published.
+  return {.span = DefaultSettle(ttl)};
 }
 
 absl::Status ResolveSettling(const Algorithm& algorithm,
@@ -58,7 +58,7 @@ absl::Status ResolveSettling(const Algorithm& algorithm,
     options.max_settle = options.max_settle.value_or(*options.settle);
   } else if (options.ttl != kForever) {
     options.max_settle = options.max_settle.value_or(options.ttl);
-    options.settle = std::min(options.ttl / 4, *options.max_settle);
+    options.settle = std::min(DefaultSettle(options.ttl), *options.max_settle);
   } else if (options.max_settle) {
     return absl::InvalidArgumentError(
         "max_settle needs settle too when the TTL is forever");
@@ -97,6 +97,8 @@ void SetAutomaticTtl(std::optional<Duration> min, std::optional<Duration> max,
       kRatio * std::min(min.value_or(day), kLongestDuration / kRatio));
   options.min_ttl = min.value_or(std::max(options.ttl / kRatio, Duration(1)));
 }
+
+Duration DefaultSettle(Duration ttl) { return std::max(ttl / 8, Duration(1)); }
 
 absl::StatusOr<GraphOptions> ResolveOptions(GraphOptions options) {
   SHOAL_ASSIGN_OR_RETURN(const Algorithm* algorithm,

@@ -58,6 +58,9 @@ struct GraphOptions {
 void SetAutomaticTtl(std::optional<Duration> min, std::optional<Duration> max,
                      GraphOptions& options);
 
+// How long a change must hold, unless told otherwise, under a finite `ttl`.
+Duration DefaultSettle(Duration ttl);
+
 // `options` with the defaults filled in, or InvalidArgument naming the option
 // at fault. `settle` and `max_settle` stay unset if settling follows activity.
 // Resolving the result again changes nothing.

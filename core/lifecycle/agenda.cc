@@ -5,9 +5,8 @@
 namespace shoal {
 namespace {
 
-// Where settling follows activity: the interactions before the first look, the
-// share of its edges that makes a change ripe, and the longest wait in waits.
-constexpr Moment kFirstLook = 8;
+// Where settling follows activity: the share of its edges that makes a change
+// ripe, and the longest wait, in waits.
 constexpr double kRipeWhenRenewed = 0.25;
 constexpr Moment kLongestWait = 4;
 
@@ -21,12 +20,11 @@ bool Agenda::SetPending(Subject subject, bool pending, Time now) {
   }
   const Moment since = pace_.Now(now);
   const Moment wait = pace_.Wait();
-  Insert(subject,
-         {.first_seen = now,
-          .interactions_before = graph_.interaction_count(),
-          .since = since,
-          .wait = wait,
-          .next_look = since + (pace_.follows_activity() ? kFirstLook : wait)});
+  Insert(subject, {.first_seen = now,
+                   .interactions_before = graph_.interaction_count(),
+                   .since = since,
+                   .wait = wait,
+                   .next_look = since + pace_.ShortestWait()});
   return true;
 }
 

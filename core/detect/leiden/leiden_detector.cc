@@ -135,13 +135,12 @@ class LeidenDetector final : public Detector {
     if (!automatic_ || retunes_ == kMaxRetunes || graph_.edge_count() == 0) {
       return false;
     }
-    const std::optional<double> estimate = EstimateResolution(
+    const double estimate = EstimateResolution(
         partition_, graph_.total_weight() / graph_.edge_count());
-    if (!estimate ||
-        std::abs(*estimate / resolution_ - 1) < kResolutionTolerance) {
+    if (std::abs(estimate / resolution_ - 1) < kResolutionTolerance) {
       return false;
     }
-    resolution_ = *estimate;
+    resolution_ = estimate;
     ++retunes_;
     reviews_.StartSweep();
     return true;

@@ -15,10 +15,8 @@ double LogarithmicMean(double a, double b) { return (a - b) / std::log(a / b); }
 
 }  // namespace
 
-std::optional<double> EstimateResolution(const Partition& partition,
-                                         Weight mean_edge_weight) {
+double EstimateResolution(const Partition& partition, Weight mean_edge_weight) {
   const double total = partition.total_volume();
-  if (total == 0) return std::nullopt;
   const double inner = partition.inner_volume();
   const double inner_by_chance =
       static_cast<double>(partition.squared_volumes()) / total;
@@ -28,7 +26,7 @@ std::optional<double> EstimateResolution(const Partition& partition,
   const double outer = std::max(total - inner, 2.0 * mean_edge_weight);
   const double inner_rate = inner / inner_by_chance;
   const double outer_rate = outer / (total - inner_by_chance);
-  if (inner_rate <= outer_rate) return std::nullopt;
+  if (inner_rate <= outer_rate) return 1;
   return std::max(1.0, LogarithmicMean(inner_rate, outer_rate));
 }
 

@@ -2,7 +2,6 @@
 #define SHOAL_CORE_DETECT_LEIDEN_RESOLUTION_H_
 
 #include <algorithm>
-#include <optional>
 
 #include "core/detect/modularity/partition.h"
 
@@ -10,9 +9,10 @@ namespace shoal {
 
 // The resolution, at least 1, at which modularity agrees with the planted
 // partition model that fits `partition` best (Newman, Phys. Rev. E 94, 052315,
-// 2016). Unset if the groups are no denser inside than between.
-std::optional<double> EstimateResolution(const Partition& partition,
-                                         Weight mean_edge_weight);
+// 2016). It is 1 if the groups are no denser inside than between, which is how
+// a resolution that is far too high for the graph comes down again. Requires a
+// graph with edges.
+double EstimateResolution(const Partition& partition, Weight mean_edge_weight);
 
 // How much weight must tie nodes together, as the partition stands.
 //
