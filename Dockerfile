@@ -1,0 +1,36 @@
+# Any Debian 12 image will do as the base.
+ARG BASE_IMAGE=debian:12-slim
+
+FROM ${BASE_IMAGE} AS build
+WORKDIR /src
+COPY packages.txt ./
+RUN apt-get update \
+ && sed -n 's/^build  *//p' packages.txt \
+    | DEBIAN_FRONTEND=noninteractive xargs apt-get install -y --no-install-recommends
+COPY . ./
+RUN ./dev build && strip build/bin/shoald build/bin/shoal
+
+FROM ${BASE_IMAGE}
+COPY packages.txt /usr/share/shoal/
+RUN apt-get update \
+ && sed -n 's/^runtime  *//p' /usr/share/shoal/packages.txt \
+    | DEBIAN_FRONTEND=noninteractive xargs apt-get install -y --no-install-recommends \
+ && apt-get clean \
+ && rm -rf /var/lib/apt/lists/* \
+ && groupadd --gid 7465 shoal \
+ && useradd --uid 7465 --gid 7465 --no-create-home --shell /usr/sbin/nologin shoal \
+ && install -d -o shoal -g shoal /data
+COPY --from=build /src/build/bin/shoald /src/build/bin/shoal /usr/local/bin/
+
+# A number, so that an orchestrator can tell that it is not root.
+USER 7465:7465
+# Inside a container, loopback would be out of everyone's reach. Choose who can
+# connect where the port is published.
+ENV SHOAL_DATA=/data \
+    SHOAL_LISTEN=0.0.0.0:7465
+VOLUME /data
+EXPOSE 7465
+HEALTHCHECK --interval=10s --timeout=5s --start-period=2m \
+  CMD shoal --server "localhost:${SHOAL_LISTEN##*:}" health
+STOPSIGNAL SIGTERM
+ENTRYPOINT ["shoald"]

@@ -1,0 +1,24 @@
+# One shoald with its data in a volume:
+#   docker compose -f deploy/compose.yaml up --build --detach
+name: shoal
+
+services:
+  shoald:
+    build: ..
+    image: shoal
+    restart: unless-stopped
+    # The server has no access control, so only this machine may reach it.
+    ports:
+      - 127.0.0.1:7465:7465
+    environment:
+      SHOAL_LOG_LEVEL: info
+    volumes:
+      - data:/data
+    read_only: true
+    cap_drop:
+      - ALL
+    security_opt:
+      - no-new-privileges:true
+
+volumes:
+  data:
