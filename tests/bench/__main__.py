@@ -4,7 +4,7 @@ import argparse
 import sys
 from typing import Protocol
 
-from . import ingest, quality, real
+from . import batch, ingest, quality, real
 from .programs import Failure
 
 
@@ -22,6 +22,7 @@ BENCHMARKS: dict[str, Benchmark] = {
     "ingest": ingest,
     "quality": quality,
     "real": real,
+    "batch": batch,
 }
 
 
