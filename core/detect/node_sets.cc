@@ -64,9 +64,14 @@ void NodeSets::Load(Decoder& in, const NodeTable& nodes) {
     }
   }
   free_ids_.resize(in.GetCount());
+  std::vector<bool> is_free(id_limit());
   for (SetId& set : free_ids_) {
     set = in.GetBelow(id_limit());
-    in.Require(in.ok() && size(set) == 0, "a free set has members");
+    if (!in.Require(in.ok() && size(set) == 0 && !is_free[set],
+                    "a free set has members or repeats")) {
+      return;
+    }
+    is_free[set] = true;
   }
 }
 
