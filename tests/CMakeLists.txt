@@ -6,7 +6,7 @@ target_compile_options(tests_support PRIVATE -O0)
 target_compile_definitions(tests_support PRIVATE
   SHOAL_SHARED_DIR="${PROJECT_SOURCE_DIR}/../shared")
 
-shoal_library(series client_formats core_analysis_generate)
+shoal_library(series client_formats)
 shoal_program(batch_bench bench/batch_bench.cc tests_series)
 
 add_subdirectory(client)

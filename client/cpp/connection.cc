@@ -70,9 +70,8 @@ void Connection::SetDeadline(grpc::ClientContext& context) const {
 }
 
 absl::Status Connection::Explain(const grpc::Status& status) const {
-  absl::Status converted(
-      static_cast<absl::StatusCode>(status.error_code()),
-      Printable(status.error_message()));
+  absl::Status converted(static_cast<absl::StatusCode>(status.error_code()),
+                         Printable(status.error_message()));
   std::string problem;
   if (IsTransient(converted)) {
     problem = absl::StrCat("is unavailable (", converted.message(), ")");

@@ -1,6 +1,6 @@
 // The figures of docs/algorithms/dcdid.md and dgt.md, as Markdown tables.
 //
-// Usage: batch_bench SHARED_FOLDER speed|planted|dcdid|dgt
+// Usage: batch_bench SHARED_FOLDER speed|dcdid|dgt
 
 #include <algorithm>
 #include <filesystem>
@@ -99,31 +99,6 @@ void PrintDgt(const path& shared) {
   }
 }
 
-// "mean (least)" of the NMI.
-std::string PlantedCell(const Method& method, PlantedOptions options) {
-  double sum = 0;
-  double least = 1;
-  for (options.seed = 1; options.seed <= kSeeds; ++options.seed) {
-    const double nmi = ScorePlanted(method, options).nmi;
-    sum += nmi;
-    least = std::min(least, nmi);
-  }
-  return absl::StrFormat("%.3f (%.3f)", sum / kSeeds, least);
-}
-
-void PrintPlanted(const path& /*shared*/) {
-  PrintHeadings({"Sizes", "Degree", "dcdid", "dcdid, loss_factor=1", "dgt"});
-  for (const auto& [least, most] : {std::pair(10, 30), {40, 40}, {20, 100}}) {
-    for (const int degree : {8, 16, 24, 48}) {
-      const PlantedOptions options = PlantedTrial(least, most, degree);
-      PrintRow({absl::StrFormat("%d to %d", least, most),
-                std::to_string(degree), PlantedCell({"dcdid"}, options),
-                PlantedCell({"dcdid", {{"loss_factor", "1"}}}, options),
-                PlantedCell({"dgt"}, options)});
-    }
-  }
-}
-
 void PrintMedian(const std::string& work, std::vector<double> seconds) {
   std::ranges::sort(seconds);
   PrintRow({work, absl::StrFormat("%.2f", 1000 * seconds[seconds.size() / 2]),
@@ -204,7 +179,6 @@ void PrintSpeed(const path& shared) {
 int main(int argc, char** argv) {
   const std::map<std::string, void (*)(const std::filesystem::path&)> tables = {
       {"speed", shoal::PrintSpeed},
-      {"planted", shoal::PrintPlanted},
       {"dcdid", shoal::PrintDcdid},
       {"dgt", shoal::PrintDgt}};
   const auto table = argc == 3 ? tables.find(argv[2]) : tables.end();

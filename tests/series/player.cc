@@ -3,7 +3,6 @@
 #include <ctime>
 #include <deque>
 #include <limits>
-#include <optional>
 
 #include "core/analysis/score/covers.h"
 
@@ -22,14 +21,13 @@ std::vector<Community> ToCommunities(const NodeGroups& groups) {
   return communities;
 }
 
-Quality Compare(const Engine& engine, Cover truth, NodeScope scope) {
-  const std::vector<Community> found = engine.Published().communities;
-  const CoverScore score = CompareCovers(found, truth, scope).value();
-  return {score.nmi.value(), score.ari.value(),
-          static_cast<double>(found.size())};
-}
-
 }  // namespace
+
+void PrintTo(const Method& method, std::ostream* out) {
+  *out << method.algorithm;
+  for (const auto& [key, value] : method.set)
+    *out << '_' << key << '_' << value;
+}
 
 Method ReferenceDcdid() {
   return {"dcdid",
@@ -97,7 +95,12 @@ NodeGroups SeriesPlayer::Found() const {
 }
 
 Quality SeriesPlayer::Score(const Labelling& truth) const {
-  return Compare(*engine_, ToCommunities(GroupsOf(truth)), NodeScope::kCommon);
+  const std::vector<Community> found = engine_->Published().communities;
+  const CoverScore score =
+      CompareCovers(found, ToCommunities(GroupsOf(truth)), NodeScope::kCommon)
+          .value();
+  return {score.nmi.value(), score.ari.value(),
+          static_cast<double>(found.size())};
 }
 
 Quality ScoreSeries(const Method& method, const Series& series,
@@ -116,40 +119,6 @@ Quality ScoreSeries(const Method& method, const Series& series,
     ++scored;
   }
   return {sum.nmi / scored, sum.ari / scored, sum.communities / scored};
-}
-
-PlantedOptions PlantedTrial(int min_size, int max_size, double degree) {
-  return {.groups = 25,
-          .min_size = min_size,
-          .max_size = max_size,
-          .mu = 0.1,
-          .degree = degree,
-          .ttl = std::chrono::minutes(4),
-          .events = 8};
-}
-
-std::vector<PlantedOptions> PlantedTrials() {
-  std::vector<PlantedOptions> trials = {
-      PlantedTrial(10, 30, 16),  PlantedTrial(10, 30, 48),
-      PlantedTrial(40, 40, 16),  PlantedTrial(40, 40, 24),
-      PlantedTrial(20, 100, 16), PlantedTrial(20, 100, 24)};
-  uint64_t seed = 100;
-  for (PlantedOptions& trial : trials) trial.seed = ++seed;
-  return trials;
-}
-
-Quality ScorePlanted(const Method& method, const PlantedOptions& options) {
-  PlantedStream stream = PlantedStream::Create(options).value();
-  const auto engine = Engine::Create({.ttl = options.ttl,
-                                      .algorithm = method.algorithm,
-                                      .algorithm_options = method.set,
-                                      .step = {{.span = options.ttl}}})
-                          .value();
-  while (const std::optional<Change> change = stream.Next()) {
-    engine->Apply({&*change, 1});
-  }
-  engine->Flush(/*finalize=*/true);
-  return Compare(*engine, stream.GroupsAt(*engine->clock()), NodeScope::kAll);
 }
 
 }  // namespace shoal

@@ -3,11 +3,11 @@
 
 #include <map>
 #include <memory>
+#include <ostream>
 #include <set>
 #include <string>
 #include <vector>
 
-#include "core/analysis/generate/planted.h"
 #include "core/engine/engine.h"
 #include "tests/series/series.h"
 
@@ -18,6 +18,9 @@ struct Method {
   std::string algorithm;
   std::map<std::string, std::string> set;
 };
+
+// For the names of tests.
+void PrintTo(const Method& method, std::ostream* out);
 
 // DCDID as its authors' program runs it.
 Method ReferenceDcdid();
@@ -59,16 +62,6 @@ class SeriesPlayer {
 // The mean over the scored graphs, when `known` groups are seeded first.
 Quality ScoreSeries(const Method& method, const Series& series,
                     const NodeGroups& known = {});
-
-// A stream of 25 groups with mu 0.1, a TTL of 4 minutes and eight events.
-PlantedOptions PlantedTrial(int min_size, int max_size, double degree);
-
-// A few of those, each with its own seed.
-std::vector<PlantedOptions> PlantedTrials();
-
-// What `shoal run` ends with when its TTL and its step are the stream's TTL. A
-// node that it leaves out counts as alone.
-Quality ScorePlanted(const Method& method, const PlantedOptions& options);
 
 }  // namespace shoal
 

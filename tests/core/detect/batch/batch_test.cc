@@ -5,6 +5,7 @@
 #include <memory>
 #include <set>
 #include <string>
+#include <tuple>
 #include <vector>
 
 #include "core/base/random.h"
@@ -12,6 +13,7 @@
 #include "core/detect/batch/subgraph.h"
 #include "core/detect/registry/registry.h"
 #include "tests/series/player.h"
+#include "tests/support/shared_files.h"
 #include "tests/support/status.h"
 
 namespace shoal {
@@ -200,6 +202,35 @@ INSTANTIATE_TEST_SUITE_P(, BatchAlgorithmTest,
                                          Method{"dgt", {{"max_labels", "2"}}},
                                          Method{"dgt",
                                                 {{"variant", "history"}}}));
+
+// An algorithm, a series, and the NMI that a prototype had on it.
+using Figure = std::tuple<std::string, std::string, double>;
+
+class BatchQualityTest : public testing::TestWithParam<Figure> {};
+
+TEST_P(BatchQualityTest, TheDefaultsAreAsGoodAsThePrototype) {
+  SKIP_WITHOUT_SHARED_FILES();
+  const auto& [algorithm, series, nmi] = GetParam();
+  EXPECT_GE(ScoreSeries({algorithm}, LoadSeries(SharedDir(), series)).nmi,
+            nmi - 0.02);
+}
+
+INSTANTIATE_TEST_SUITE_P(, BatchQualityTest,
+                         testing::ValuesIn(std::vector<Figure>{
+                             {"dcdid", "switch-a", 1.000},
+                             {"dcdid", "switch-b", 0.970},
+                             {"dcdid", "swap", 0.943},
+                             {"dcdid", "growth", 0.948},
+                             {"dcdid", "school", 0.746},
+                             {"dcdid", "school3", 0.877},
+                             {"dcdid", "hourly", 0.774},
+                             {"dcdid", "travian", 0.843},
+                             {"dgt", "switch-b", 0.99},
+                             {"dgt", "swap", 0.99},
+                             {"dgt", "growth", 0.98},
+                             {"dgt", "school", 0.91},
+                             {"dgt", "hourly", 0.84},
+                             {"dgt", "travian", 0.90}}));
 
 }  // namespace
 }  // namespace shoal

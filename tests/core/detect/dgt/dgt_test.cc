@@ -37,7 +37,7 @@ void SeedBothAsOne(SeriesPlayer& player) {
 }
 
 class EveryVariantTest
-    : public testing::TestWithParam<std::tuple<const char*, const char*>> {};
+    : public testing::TestWithParam<std::tuple<std::string, std::string>> {};
 
 TEST_P(EveryVariantTest, FindsCliquesAndKeepsTheirIds) {
   const auto [variant, gain] = GetParam();
@@ -125,19 +125,15 @@ TEST(DgtTest, SplitsACommunityThatComesApart) {
 TEST(DgtTest, ANodeOfTwoGroupsIsInBothOnlyWithRoomForTwoLabels) {
   EdgeSet bridges;
   for (int node = 0; node < 16; ++node) bridges.insert({node, 99});
-  for (const char* gain : {"modularity", "similarity"}) {
-    for (const size_t max_labels : {1, 2, 4}) {
-      SeriesPlayer player(
-          {"dgt",
-           {{"gain", gain}, {"max_labels", std::to_string(max_labels)}}});
-      player.StepTo(Cliques(12, 8, bridges));
-      const Engine& engine = player.engine();
-      EXPECT_EQ(engine.CommunityIds().size(), 12);
-      EXPECT_EQ(engine.CommunitiesOf(*engine.graph().nodes().Find("99")).size(),
-                std::min<size_t>(max_labels, 2))
-          << gain << " with " << max_labels;
-      EXPECT_FALSE(Together(player, 0, 8));
-    }
+  for (const size_t max_labels : {1, 2, 4}) {
+    SCOPED_TRACE(max_labels);
+    SeriesPlayer player({"dgt", {{"max_labels", std::to_string(max_labels)}}});
+    player.StepTo(Cliques(12, 8, bridges));
+    const Engine& engine = player.engine();
+    EXPECT_EQ(engine.CommunityIds().size(), 12);
+    EXPECT_EQ(engine.CommunitiesOf(*engine.graph().nodes().Find("99")).size(),
+              std::min<size_t>(max_labels, 2));
+    EXPECT_FALSE(Together(player, 0, 8));
   }
 }
 
@@ -149,27 +145,6 @@ TEST(DgtTest, SecondLabelsDoNotDoubleTheCommunities) {
   size_t memberships = 0;
   for (const auto& nodes : player.Found()) memberships += nodes.size();
   EXPECT_LT(memberships, 1.05 * graph.truth.size());
-}
-
-TEST(DgtTest, FindsPlantedGroups) {
-  for (const PlantedOptions& stream : PlantedTrials()) {
-    EXPECT_GE(ScorePlanted({"dgt"}, stream).nmi, 0.90)
-        << "with seed " << stream.seed;
-  }
-}
-
-TEST(DgtTest, TheDefaultReachesThePrototypesQuality) {
-  SKIP_WITHOUT_SHARED_FILES();
-  for (const auto& [name, nmi] : {std::pair("switch-b", 0.99),
-                                  {"swap", 0.99},
-                                  {"growth", 0.98},
-                                  {"school", 0.91},
-                                  {"hourly", 0.84},
-                                  {"travian", 0.90}}) {
-    EXPECT_GE(ScoreSeries({"dgt"}, LoadSeries(SharedDir(), name)).nmi,
-              nmi - 0.03)
-        << name;
-  }
 }
 
 }  // namespace

@@ -14,29 +14,33 @@ namespace shoal {
 namespace {
 
 constexpr NodeId kNodes = 30;
+constexpr NodeId kLeaf = 0;  // To which no second label is worth its cost.
 constexpr Label kLabels = 6;
 constexpr double kResolution = 1.25;
 constexpr size_t kMaxLabels = 3;
 
 class GameTest : public testing::TestWithParam<Gain> {
  protected:
-  // Three loose groups on a ring, in which each node has one or two labels.
+  // Three loose groups in a chain. Each has two labels, of which a member holds
+  // one or both, and some hold a label of the next group too.
   GameTest() {
     for (NodeId node = 0; node < kNodes; ++node) {
       nodes_.push_back(graph_.AddNode(std::to_string(node)));
     }
     for (NodeId u = 0; u < kNodes; ++u) {
       for (NodeId v = u + 1; v < kNodes; ++v) {
-        if (v == u + 1 || random_.Chance(u / 10 == v / 10 ? 0.8 : 0.03)) {
+        const double chance = u / 10 == v / 10 ? 0.8 : 0.03;
+        if (v == u + 1 || (u != kLeaf && random_.Chance(chance))) {
           graph_.SetWeight(graph_.FindOrAddEdge(u, v), kUnitWeight);
         }
       }
     }
     for (Label label = 0; label < kLabels; ++label) labels_.Create();
     for (const NodeId node : nodes_) {
-      const Label label = random_.Below(kLabels);
+      const Label label = node / 10 * 2 + random_.Below(2);
       labels_.Join(label, node);
-      if (random_.Chance(0.5)) labels_.Join((label + 1) % kLabels, node);
+      if (node == kLeaf || random_.Chance(0.5)) labels_.Join(label ^ 1, node);
+      if (random_.Chance(0.3)) labels_.Join((label + 2) % kLabels, node);
     }
   }
 
