@@ -117,7 +117,7 @@ class BatchAlgorithmTest : public testing::TestWithParam<Method> {
     for (int left = 200; left > 0; --left) {
       const int u = random.Below(60);
       graph.AddEdge(u, random.Chance(0.15) ? random.Below(60)
-                                           : u / 10 * 10 + random.Below(10));
+                                           : u - u % 10 + random.Below(10));
     }
     return graph.edges;
   }
