@@ -1,36 +1,51 @@
 """Runs clang-tidy on the sources that have changed since they last passed.
 
-A source counts as changed when its object file or the configuration is newer
-than its stamp, so the build must be up to date.
+Nearly all of clang-tidy's time goes into library headers. So the sources of a
+target are first checked joined into one file, which reads those headers once.
+Any source that shows a finding there is checked again alone, and only that
+counts: the finding may have come from two sources using one private name.
+
+A source has changed if its object file or the configuration is newer than its
+stamp, so the build must be up to date.
 """
 
 import argparse
 import json
+import re
 import shlex
 import subprocess
 import sys
+import tempfile
+from collections import defaultdict
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent.parent
+CONFIGURATION = ROOT / ".clang-tidy"
+FINDING = re.compile(r"^(.+):(\d+):\d+: (?:fatal )?error: ", re.MULTILINE)
 
 
 @dataclass(frozen=True)
 class Unit:
-    """One source file and what it compiles to."""
+    """One source file, and how it is compiled."""
 
     source: Path
     object_file: Path
+    flags: tuple[str, ...]
+
+    @property
+    def target(self) -> str:
+        return next(part for part in self.object_file.parts if part.endswith(".dir"))
 
     @property
     def stamp(self) -> Path:
         return self.object_file.with_suffix(".tidy")
 
     def has_passed(self) -> bool:
-        inputs = (self.object_file, ROOT / ".clang-tidy")
         return self.stamp.exists() and all(
-            path.stat().st_mtime <= self.stamp.stat().st_mtime for path in inputs
+            path.stat().st_mtime <= self.stamp.stat().st_mtime
+            for path in (self.object_file, CONFIGURATION)
         )
 
 
@@ -41,22 +56,60 @@ def find_units(build: Path) -> list[Unit]:
         source = Path(entry["file"]).resolve()
         if not source.is_relative_to(build):
             words = shlex.split(entry["command"])
-            units.append(Unit(source, build / words[words.index("-o") + 1]))
+            output = words.index("-o")
+            units.append(
+                Unit(source, build / words[output + 1], tuple(words[1:output]))
+            )
     return units
 
 
-def check(unit: Unit, build: Path) -> bool:
+def findings(source: Path, flags: tuple[str, ...]) -> str | None:
+    """Returns what clang-tidy says of `source`, or None if it passes."""
     result = subprocess.run(
-        ["clang-tidy-16", "--quiet", "-p", build, unit.source],
+        ["clang-tidy-16", "--quiet", f"--config-file={CONFIGURATION}", source]
+        + ["--", *flags, "-ferror-limit=0"],
         stdout=subprocess.PIPE,
         stderr=subprocess.STDOUT,
         text=True,
     )
-    if result.returncode != 0:
-        print(result.stdout, flush=True)
-        return False
-    unit.stamp.touch()
-    return True
+    return result.stdout if result.returncode != 0 else None
+
+
+def find_suspects(units: list[Unit]) -> list[Unit]:
+    """Checks the units of one target together. Returns those not cleared."""
+    if len(units) == 1:
+        return units
+    lines = [
+        (unit, line)
+        for unit in units
+        for line in unit.source.read_bytes().splitlines(keepends=True)
+    ]
+    with tempfile.NamedTemporaryFile(suffix=".cc") as joined:
+        joined.writelines(line for _, line in lines)
+        joined.flush()
+        report = findings(Path(joined.name), units[0].flags)
+    if report is None:
+        return []
+    places = FINDING.findall(report)
+    # A finding in a header, or a run that broke off, clears nobody.
+    if {path for path, _ in places} != {joined.name} or "fatal error" in report:
+        return units
+    blamed = {lines[int(number) - 1][0] for _, number in places}
+    return [unit for unit in units if unit in blamed]
+
+
+def check_target(units: list[Unit]) -> int:
+    """Prints the findings in one target. Returns how many sources have any."""
+    suspects = find_suspects(units)
+    failures = 0
+    for unit in units:
+        report = findings(unit.source, unit.flags) if unit in suspects else None
+        if report is None:
+            unit.stamp.touch()
+        else:
+            print(report, flush=True)
+            failures += 1
+    return failures
 
 
 def main() -> int:
@@ -65,17 +118,17 @@ def main() -> int:
     parser.add_argument("build", type=Path)
     parser.add_argument("only", type=Path, nargs="*", help="files or folders")
     arguments = parser.parse_args()
-    build = arguments.build.resolve()
     wanted = [path.resolve() for path in arguments.only] or [ROOT]
 
-    units = [
-        unit
-        for unit in find_units(build)
-        if any(map(unit.source.is_relative_to, wanted)) and not unit.has_passed()
-    ]
+    targets: defaultdict[str, list[Unit]] = defaultdict(list)
+    for unit in find_units(arguments.build.resolve()):
+        if any(map(unit.source.is_relative_to, wanted)) and not unit.has_passed():
+            targets[unit.target].append(unit)
+    largest_first = sorted(targets.values(), key=len, reverse=True)
     with ThreadPoolExecutor(arguments.jobs) as pool:
-        failures = list(pool.map(lambda unit: check(unit, build), units)).count(False)
-    print(f"clang-tidy: {len(units)} files checked, {failures} with findings")
+        failures = sum(pool.map(check_target, largest_first))
+    checked = sum(map(len, largest_first))
+    print(f"clang-tidy: {checked} files checked, {failures} with findings")
     return 1 if failures else 0
 
 
