@@ -24,7 +24,9 @@ void Matching::CountMember(Slot slot, NodeId node, int change) {
 
 void Matching::Count(Slot slot, GroupId group, int change) {
   auto& overlaps = ties_[slot].overlaps;
-  if ((overlaps[group] += change) == 0) overlaps.erase(group);
+  const auto entry = overlaps.try_emplace(group).first;
+  entry->second += change;
+  if (entry->second == 0) overlaps.erase(entry);
 }
 
 size_t Matching::overlap(Slot slot, GroupId group) const {

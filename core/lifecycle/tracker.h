@@ -3,9 +3,9 @@
 
 #include <cstdint>
 #include <optional>
+#include <span>
 #include <vector>
 
-#include "absl/container/inlined_vector.h"
 #include "absl/status/status.h"
 #include "core/base/codec.h"
 #include "core/base/time.h"
@@ -17,6 +17,7 @@
 #include "core/lifecycle/judge.h"
 #include "core/lifecycle/ledger.h"
 #include "core/lifecycle/matching.h"
+#include "core/lifecycle/reconciler.h"
 
 namespace shoal {
 
@@ -32,7 +33,7 @@ struct TrackerOptions {
 // Brings the ledger's communities into line with the detector's groups, slowly
 // enough that only lasting changes are published.
 //
-// Wherever the Matching shows a disagreement, it goes on the Agenda. If it is
+// The Reconciler puts each disagreement on the Agenda. If it is
 // still there when its time comes, the Judge weighs it, and once it is ripe the
 // Ledger is changed. A step costs the moves in it and the changes that fall
 // due.
@@ -59,29 +60,10 @@ class Tracker {
   absl::Status CheckInvariants() const;
 
  private:
-  using Slots = absl::InlinedVector<Slot, 2>;
-  // The communities that a node should join and leave.
-  struct Placement {
-    bool empty() const { return joins.empty() && leaves.empty(); }
+  void BeginStep(std::span<const NodeId> departed);
+  // The next to be looked at in this step.
+  std::optional<Subject> NextSubject() const;
 
-    Slots joins;
-    Slots leaves;
-  };
-
-  // Finding the disagreements.
-  void ReadMoves();
-  void ReadDescents();
-  void Reconcile();
-  void RematchCommunity(Slot slot);
-  void RematchGroup(GroupId group);
-  void Follow(Slot slot, GroupId group);
-  void SetOwner(GroupId group, Slot slot);
-  bool LacksGroup(Slot slot) const;
-  bool LacksCommunity(GroupId group) const;
-  bool IsInFollowedGroup(NodeId node, Slot slot) const;
-  Placement PlacementOf(NodeId node) const;
-
-  // Resolving them.
   void Look(Subject subject);
   void LookAtCommunity(Slot slot);
   void LookAtGroup(GroupId group);
@@ -96,7 +78,7 @@ class Tracker {
   // Returns whether any community was too small to live.
   bool EndUndersized();
 
-  // Changing the ledger and the matching together.
+  // These change the ledger, and tell the reconciler.
   void Add(Slot slot, NodeId node, std::optional<Time> first_seen);
   void Remove(Slot slot, NodeId node, std::optional<Time> first_seen);
   void Disband(Slot slot);
@@ -105,22 +87,17 @@ class Tracker {
   const Groups& groups_;
   Ledger& ledger_;
   const NodeSets& communities_;
-  const size_t min_size_;
-  const bool keep_lineage_;
+  const TrackerOptions options_;
 
-  Matching matching_;
   Agenda agenda_;
+  Reconciler reconciler_;
+  const Matching& matching_;
   // By node: the graph's interaction count when it last changed group.
   std::vector<int64_t> last_moves_;
-  // The ledger was filled by someone else, and nothing has been matched yet.
-  bool unmatched_ = true;
 
   // These hold only during a step.
   Time now_;
   bool finalize_ = false;
-  WorkList stale_communities_;
-  WorkList stale_groups_;
-  WorkList stale_nodes_;
   WorkList shrunk_;
 };
 

@@ -1,0 +1,246 @@
+#include "core/lifecycle/reconciler.h"
+
+#include <algorithm>
+
+#include "core/base/status_macros.h"
+
+namespace shoal {
+
+Reconciler::Reconciler(const Groups& groups, const Ledger& ledger,
+                       Agenda& agenda, size_t min_size, bool keep_lineage)
+    : groups_(groups),
+      ledger_(ledger),
+      communities_(ledger.sets()),
+      agenda_(agenda),
+      min_size_(min_size),
+      keep_lineage_(keep_lineage),
+      matching_(groups, communities_, min_size) {}
+
+void Reconciler::BeginStep(Time now) {
+  now_ = now;
+  matching_.Grow();
+  if (is_new_) {
+    for (const auto& [id, slot] : ledger_.slots_by_id()) {
+      stale_communities_.Push(slot);
+      for (const NodeId node : communities_.members(slot)) {
+        stale_nodes_.Push(node);
+      }
+    }
+  }
+  for (const Groups::Move& move : groups_.moves()) {
+    matching_.CountMove(move);
+    stale_groups_.Push(move.group);
+    MarkCommunitiesOf(move.node);
+    // A node that moves again has not held still, so its wait starts anew.
+    agenda_.SetPending({Subject::kNode, move.node}, false, now_);
+    stale_nodes_.Push(move.node);
+  }
+  ReadDescents();
+}
+
+void Reconciler::OnMembership(Slot slot, NodeId node, int change) {
+  matching_.Grow();
+  matching_.CountMember(slot, node, change);
+  stale_communities_.Push(slot);
+  stale_nodes_.Push(node);
+}
+
+void Reconciler::Assign(Slot slot, GroupId group) {
+  Follow(slot, group);
+  SetOwner(group, slot);
+}
+
+void Reconciler::OnDisbanded(Slot slot) {
+  Follow(slot, kNoGroup);
+  agenda_.SetPending({Subject::kCommunity, slot}, false, now_);
+}
+
+bool Reconciler::IsStillPending(Subject subject) {
+  if (subject.kind == Subject::kCommunity) stale_communities_.Push(subject.id);
+  if (subject.kind == Subject::kGroup) {
+    for (const NodeId node : groups_.members(subject.id))
+      MarkCommunitiesOf(node);
+  }
+  Reconcile();
+  return agenda_.IsPending(subject);
+}
+
+void Reconciler::ReadDescents() {
+  for (const auto& [group, other, split] : groups_.descents()) {
+    if (split) {
+      // The parent may itself be a piece that is not yet published.
+      const auto parents = matching_.followers(other);
+      matching_.SetOrigin(group, parents.empty() ? matching_.origin(other)
+                                                 : ledger_.id(parents.front()));
+      continue;
+    }
+    while (!matching_.followers(group).empty()) {
+      const Slot slot = matching_.followers(group).back();
+      Follow(slot, other);
+      stale_communities_.Push(slot);
+    }
+  }
+}
+
+void Reconciler::Reconcile() {
+  while (!stale_communities_.empty() || !stale_groups_.empty()) {
+    while (!stale_communities_.empty()) {
+      RematchCommunity(stale_communities_.Pop());
+    }
+    if (!stale_groups_.empty()) RematchGroup(stale_groups_.Pop());
+  }
+  while (!stale_nodes_.empty()) {
+    const NodeId node = stale_nodes_.Pop();
+    agenda_.SetPending({Subject::kNode, node}, !PlacementOf(node).empty(),
+                       now_);
+  }
+}
+
+void Reconciler::RematchCommunity(Slot slot) {
+  GroupId group = matching_.followed(slot);
+  if (!keep_lineage_ || (is_new_ && group == kNoGroup)) {
+    group = matching_.BestGroup(slot);
+  } else if (group != kNoGroup && groups_.size(group) == 0) {
+    group = kNoGroup;
+  }
+  Follow(slot, group);
+  if (group != kNoGroup) {
+    const Slot owner = matching_.owner(group);
+    if (owner == kNoSlot ||
+        matching_.overlap(slot, group) > matching_.overlap(owner, group)) {
+      SetOwner(group, slot);
+    }
+  }
+  agenda_.SetPending({Subject::kCommunity, slot}, LacksGroup(slot), now_);
+}
+
+void Reconciler::RematchGroup(GroupId group) {
+  if (groups_.size(group) == 0) matching_.SetOrigin(group, 0);
+  if (groups_.size(group) < min_size_) {
+    for (const Slot slot : matching_.followers(group)) {
+      stale_communities_.Push(slot);
+    }
+  }
+  if (const Slot owner = matching_.owner(group); owner != kNoSlot) {
+    stale_communities_.Push(owner);
+  } else {
+    SetOwner(group, matching_.BestOwner(group));
+  }
+  if (agenda_.SetPending({Subject::kGroup, group}, LacksCommunity(group),
+                         now_)) {
+    for (const NodeId node : groups_.members(group)) stale_nodes_.Push(node);
+  }
+}
+
+void Reconciler::Follow(Slot slot, GroupId group) {
+  const GroupId before = matching_.followed(slot);
+  if (group == before) return;
+  if (before != kNoGroup) {
+    // When the piece of a split outgrows the rest, it is still the same split.
+    if (group != kNoGroup) {
+      stale_groups_.Push(group);
+      agenda_.HandOver({Subject::kGroup, group}, {Subject::kGroup, before});
+    }
+    if (matching_.owner(before) == slot) SetOwner(before, kNoSlot);
+    stale_groups_.Push(before);
+  }
+  matching_.Follow(slot, group);
+  for (const NodeId node : communities_.members(slot)) stale_nodes_.Push(node);
+}
+
+void Reconciler::SetOwner(GroupId group, Slot slot) {
+  const Slot before = matching_.owner(group);
+  if (slot == before) return;
+  if (before != kNoSlot && slot != kNoSlot) {
+    // Whichever of the two leads, it is still the same merge.
+    agenda_.HandOver({Subject::kCommunity, slot},
+                     {Subject::kCommunity, before});
+  }
+  matching_.SetOwner(group, slot);
+  for (const Slot changed : {before, slot}) {
+    if (changed != kNoSlot) stale_communities_.Push(changed);
+  }
+  stale_groups_.Push(group);
+  for (const NodeId node : groups_.members(group)) stale_nodes_.Push(node);
+}
+
+bool Reconciler::LacksGroup(Slot slot) const {
+  const GroupId group = matching_.followed(slot);
+  return communities_.size(slot) > 0 &&
+         (group == kNoGroup || matching_.owner(group) != slot ||
+          groups_.size(group) < min_size_);
+}
+
+bool Reconciler::LacksCommunity(GroupId group) const {
+  return groups_.size(group) >= min_size_ && matching_.owner(group) == kNoSlot;
+}
+
+void Reconciler::MarkCommunitiesOf(NodeId node) {
+  for (const auto& membership : communities_.memberships(node)) {
+    stale_communities_.Push(membership.set);
+  }
+}
+
+Placement Reconciler::PlacementOf(NodeId node) const {
+  Placement placement;
+  bool awaits_birth = false;
+  for (const auto& membership : groups_.sets().memberships(node)) {
+    const GroupId group = membership.set;
+    awaits_birth |= LacksCommunity(group);
+    const Slot owner = matching_.owner(group);
+    if (owner != kNoSlot &&
+        std::ranges::none_of(
+            communities_.memberships(node), [&](const auto& community) {
+              return matching_.followed(community.set) == group;
+            })) {
+      placement.joins.push_back(owner);
+    }
+  }
+  if (!awaits_birth) placement.leaves = CommunitiesLeftBy(node);
+  return placement;
+}
+
+Slots Reconciler::CommunitiesLeftBy(NodeId node) const {
+  Slots left;
+  for (const auto& community : communities_.memberships(node)) {
+    if (!groups_.sets().Contains(matching_.followed(community.set), node)) {
+      left.push_back(community.set);
+    }
+  }
+  return left;
+}
+
+void Reconciler::Save(Encoder& out) const {
+  out.PutBool(is_new_);
+  matching_.Save(out);
+}
+
+void Reconciler::Load(Decoder& in) {
+  is_new_ = in.GetBool();
+  matching_.Load(in);
+}
+
+absl::Status Reconciler::CheckInvariants(size_t node_id_limit) const {
+  SHOAL_RETURN_IF_ERROR(matching_.CheckInvariants());
+  size_t disagreements = 0;
+  bool all_pending = true;
+  const auto expect = [&](Subject subject, bool disagrees) {
+    disagreements += disagrees ? 1 : 0;
+    all_pending &= !disagrees || agenda_.IsPending(subject);
+  };
+  for (const auto& [id, slot] : ledger_.slots_by_id()) {
+    expect({Subject::kCommunity, slot}, LacksGroup(slot));
+  }
+  for (GroupId group = 0; group < groups_.sets().id_limit(); ++group) {
+    expect({Subject::kGroup, group}, LacksCommunity(group));
+  }
+  for (NodeId node = 0; node < node_id_limit; ++node) {
+    expect({Subject::kNode, node}, !PlacementOf(node).empty());
+  }
+  if (!all_pending || disagreements != agenda_.size()) {
+    return absl::InternalError("the agenda is stale");
+  }
+  return absl::OkStatus();
+}
+
+}  // namespace shoal
