@@ -37,7 +37,8 @@ class GameTest : public testing::TestWithParam<Gain> {
     }
     for (Label label = 0; label < kLabels; ++label) labels_.Create();
     for (const NodeId node : nodes_) {
-      const Label label = node / 10 * 2 + random_.Below(2);
+      const Label side = random_.Below(2);
+      const Label label = node / 10 * 2 + side;
       labels_.Join(label, node);
       if (node == kLeaf || random_.Chance(0.5)) labels_.Join(label ^ 1, node);
       if (random_.Chance(0.3)) labels_.Join((label + 2) % kLabels, node);
