@@ -39,8 +39,10 @@ void GraphFlags::Declare(Syntax& syntax, Ttl ttl) {
                            required ? "" : " (default)"),
               Into(ttl_, ParseDuration))
       .required = required;
-  syntax.Option("--algorithm", "NAME", "The detector (default: leiden)",
-                Into(options_.algorithm, ParseName));
+  syntax.Option(
+      "--algorithm", "NAME",
+      absl::StrCat("The detector (default: ", options_.algorithm, ")"),
+      Into(options_.algorithm, ParseName));
   syntax
       .Option("--set", "KEY=VALUE",
               "An option of the detector; may be repeated",

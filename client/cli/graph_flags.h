@@ -2,6 +2,8 @@
 #define SHOAL_CLIENT_CLI_GRAPH_FLAGS_H_
 
 #include <optional>
+#include <string>
+#include <utility>
 
 #include "client/cli/command.h"
 #include "core/base/time.h"
@@ -17,6 +19,12 @@ absl::string_view NameOf(ClockSource clock);
 class GraphFlags {
  public:
   enum class Ttl { kRequired, kForeverByDefault };
+
+  GraphFlags() = default;
+  // With another default for --algorithm.
+  explicit GraphFlags(std::string algorithm) {
+    options_.algorithm = std::move(algorithm);
+  }
 
   void Declare(Syntax& syntax, Ttl ttl);
 

@@ -268,6 +268,21 @@ absl::StatusOr<Reply<std::vector<Neighbor>>> Client::ListNeighbors(
   return MakeReply(pages.back(), std::move(neighbors));
 }
 
+absl::StatusOr<Reply<BridgeRanking>> Client::RankBridges(
+    const std::string& graph, int32_t budget) const {
+  v1::RankBridgesRequest request;
+  request.set_graph(GraphName(graph));
+  request.set_budget(budget);
+  SHOAL_ASSIGN_OR_RETURN(const v1::RankBridgesResponse response,
+                         Call(*connection_, &Stub::RankBridges, request));
+  BridgeRanking ranking = {.crossing_edge_count =
+                               response.crossing_edge_count()};
+  for (const v1::Bridge& bridge : response.bridges()) {
+    ranking.bridges.push_back(FromReply(bridge));
+  }
+  return MakeReply(response, std::move(ranking));
+}
+
 absl::StatusOr<Reply<GraphStats>> Client::GetGraphStats(
     const std::string& graph, StatsView view) const {
   v1::GetGraphStatsRequest request;

@@ -65,6 +65,9 @@ class Client {
   // Each page reads the live graph anew. The header is that of the last.
   absl::StatusOr<Reply<std::vector<Neighbor>>> ListNeighbors(
       const std::string& graph, const std::string& node) const;
+  // A `budget` of zero means the server's default.
+  absl::StatusOr<Reply<BridgeRanking>> RankBridges(const std::string& graph,
+                                                   int32_t budget = 0) const;
 
   absl::StatusOr<Reply<GraphStats>> GetGraphStats(
       const std::string& graph, StatsView view = StatsView::kBasic) const;

@@ -88,6 +88,13 @@ Neighbor FromReply(const v1::Neighbor& neighbor) {
                           neighbor.communities().end()}};
 }
 
+Bridge FromReply(const v1::Bridge& bridge) {
+  return {
+      .name = bridge.name(),
+      .communities = {bridge.communities().begin(), bridge.communities().end()},
+      .crossing_edge_count = bridge.crossing_edge_count()};
+}
+
 absl::Status AppendPiece(const v1::Community& piece,
                          std::vector<Community>& communities) {
   if (communities.empty() || communities.back().id != piece.id()) {

@@ -15,6 +15,7 @@ absl::StatusOr<CommunityStats> FromReply(const v1::CommunityStats& stats);
 GraphStats FromReply(const v1::GraphStats& stats);
 Node FromReply(const v1::Node& node);
 Neighbor FromReply(const v1::Neighbor& neighbor);
+Bridge FromReply(const v1::Bridge& bridge);
 
 // Adds `piece` to `communities`: to the last of them, if it continues that.
 absl::Status AppendPiece(const v1::Community& piece,

@@ -85,6 +85,17 @@ struct Neighbor {
   std::vector<CommunityId> communities;
 };
 
+struct Bridge {
+  std::string name;
+  std::vector<CommunityId> communities;
+  int64_t crossing_edge_count = 0;
+};
+
+struct BridgeRanking {
+  std::vector<Bridge> bridges;
+  int64_t crossing_edge_count = 0;
+};
+
 enum class StatsView { kBasic, kFull };
 
 struct GraphStats {

@@ -6,6 +6,7 @@
 #include <utility>
 
 #include "absl/container/flat_hash_map.h"
+#include "core/engine/engine.h"
 
 namespace shoal {
 namespace {
@@ -77,6 +78,14 @@ double Modularity(const Graph& graph,
 }
 
 }  // namespace
+
+std::vector<std::span<const NodeId>> MemberLists(const Engine& engine) {
+  std::vector<std::span<const NodeId>> lists;
+  for (const CommunityId id : engine.CommunityIds()) {
+    lists.push_back(engine.MembersOf(id));
+  }
+  return lists;
+}
 
 CommunityShape MeasureCommunity(const Graph& graph,
                                 std::span<const NodeId> members) {

@@ -10,6 +10,12 @@
 
 namespace shoal {
 
+class Engine;
+
+// The members of each published community, by id. They are valid as long as
+// those of Engine::MembersOf.
+std::vector<std::span<const NodeId>> MemberLists(const Engine& engine);
+
 // CommunityStats in resources.proto defines each figure. A ratio of nothing to
 // nothing is zero.
 struct CommunityShape {

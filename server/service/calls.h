@@ -65,6 +65,8 @@ absl::Status GetNode(Host& host, const v1::GetNodeRequest& request,
                      v1::GetNodeResponse& response, Done done);
 absl::Status ListNeighbors(Host& host, const v1::ListNeighborsRequest& request,
                            v1::ListNeighborsResponse& response, Done done);
+absl::Status RankBridges(Host& host, const v1::RankBridgesRequest& request,
+                         v1::RankBridgesResponse& response, Done done);
 absl::Status GetGraphStats(Host& host, const v1::GetGraphStatsRequest& request,
                            v1::GraphStats& response, Done done);
 absl::Status GetCommunityStats(Host& host,

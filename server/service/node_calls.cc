@@ -6,6 +6,8 @@
 #include <vector>
 
 #include "absl/strings/str_cat.h"
+#include "core/analysis/bridges.h"
+#include "core/analysis/structure.h"
 #include "core/base/status_macros.h"
 #include "core/base/text.h"
 #include "server/service/calls.h"
@@ -15,6 +17,8 @@ namespace shoal::calls {
 namespace {
 
 constexpr size_t kMaxNeighborsPerPage = 10'000;
+constexpr int32_t kDefaultBridges = 20;
+constexpr int32_t kMaxBridges = 10'000;
 
 // Calls `read` on the live graph, with the node that `request` names.
 template <typename Request>
@@ -76,6 +80,21 @@ void ReadNeighbors(const Engine& engine, NodeId node, absl::string_view after,
   }
 }
 
+void ReadBridges(const Engine& engine, size_t budget,
+                 v1::RankBridgesResponse& response) {
+  const BridgeRanking ranking =
+      shoal::RankBridges(engine.graph(), MemberLists(engine), budget);
+  response.set_crossing_edge_count(ranking.crossing_edges);
+  size_t bytes = 0;
+  for (const Bridge& bridge : ranking.bridges) {
+    v1::Bridge& out = *response.add_bridges();
+    Describe(engine, bridge.node, out);
+    out.set_crossing_edge_count(bridge.crossing_edges);
+    bytes += out.ByteSizeLong();
+    if (bytes >= kPageBytes) break;
+  }
+}
+
 }  // namespace
 
 absl::Status GetNode(Host& host, const v1::GetNodeRequest& request,
@@ -102,6 +121,26 @@ absl::Status ListNeighbors(Host& host, const v1::ListNeighborsRequest& request,
   };
   return QueryNode(host, request, *response.mutable_header(), read,
                    std::move(done));
+}
+
+absl::Status RankBridges(Host& host, const v1::RankBridgesRequest& request,
+                         v1::RankBridgesResponse& response, Done done) {
+  if (request.budget() < 0) {
+    return absl::InvalidArgumentError("budget: it is negative");
+  }
+  const size_t budget = request.budget() == 0
+                            ? kDefaultBridges
+                            : std::min(request.budget(), kMaxBridges);
+  SHOAL_ASSIGN_OR_RETURN(const Host::GraphPtr graph,
+                         FindGraph(host, "graph", request.graph()));
+  graph->Query(
+      [graph, budget, &response](const StateMachine& machine) {
+        *response.mutable_header() = Header(*graph, machine.moment());
+        ReadBridges(machine.engine(), budget, response);
+        return absl::OkStatus();
+      },
+      std::move(done));
+  return absl::OkStatus();
 }
 
 }  // namespace shoal::calls

@@ -51,6 +51,7 @@ using GeneratedService =
           v1::Shoal::WithCallbackMethod_GetCommunity,
           v1::Shoal::WithCallbackMethod_GetNode,
           v1::Shoal::WithCallbackMethod_ListNeighbors,
+          v1::Shoal::WithCallbackMethod_RankBridges,
           v1::Shoal::WithCallbackMethod_GetGraphStats,
           v1::Shoal::WithCallbackMethod_GetCommunityStats>;
 
@@ -108,6 +109,7 @@ class Server::Service final : public GeneratedService {
   SHOAL_UNARY(GetCommunity, GetCommunityRequest, v1::GetCommunityResponse)
   SHOAL_UNARY(GetNode, GetNodeRequest, v1::GetNodeResponse)
   SHOAL_UNARY(ListNeighbors, ListNeighborsRequest, v1::ListNeighborsResponse)
+  SHOAL_UNARY(RankBridges, RankBridgesRequest, v1::RankBridgesResponse)
   SHOAL_UNARY(GetGraphStats, GetGraphStatsRequest, v1::GraphStats)
   SHOAL_UNARY(GetCommunityStats, GetCommunityStatsRequest, v1::CommunityStats)
 #undef SHOAL_UNARY

@@ -1,7 +1,6 @@
 #include <span>
 #include <string>
 #include <utility>
-#include <vector>
 
 #include "absl/strings/str_cat.h"
 #include "core/analysis/structure.h"
@@ -33,11 +32,8 @@ void Describe(const HostedGraph& graph, const Summary& summary,
 }
 
 void DescribeStructure(const Engine& engine, v1::StructureStats& out) {
-  std::vector<std::span<const NodeId>> communities;
-  for (const CommunityId id : engine.CommunityIds()) {
-    communities.push_back(engine.MembersOf(id));
-  }
-  const Structure structure = MeasureStructure(engine.graph(), communities);
+  const Structure structure =
+      MeasureStructure(engine.graph(), MemberLists(engine));
   for (const Structure::SizeBucket& bucket : structure.sizes) {
     v1::StructureStats::SizeBucket& sizes = *out.add_sizes();
     sizes.set_min_size(bucket.min_size);

@@ -4,7 +4,7 @@ import argparse
 import sys
 from typing import Protocol
 
-from . import batch, ingest, quality, real
+from . import batch, ingest, qca, quality, real
 from .programs import Failure
 
 
@@ -20,6 +20,7 @@ class Benchmark(Protocol):
 
 BENCHMARKS: dict[str, Benchmark] = {
     "ingest": ingest,
+    "qca": qca,
     "quality": quality,
     "real": real,
     "batch": batch,

@@ -116,6 +116,7 @@ def test_every_call_names_a_graph_that_is_not_there(api, graph, code):
         lambda: api.GetCommunity(name=community),
         lambda: api.GetNode(graph=graph, node="a"),
         lambda: api.ListNeighbors(graph=graph, node="a"),
+        lambda: api.RankBridges(graph=graph),
         lambda: api.GetGraphStats(graph=graph),
         lambda: api.GetCommunityStats(name=community),
     ]:
