@@ -12,7 +12,8 @@ T0 = 1_700_000_000
 HEADER = "source,target,time\n"
 TWO_GROUPS = HEADER + clique("abcd", T0) + clique("wxyz", T0 + 10) + f"a,w,{T0 + 20}\n"
 COMMANDS = (
-    "create push watch communities node stats graphs delete flush advance health run"
+    "create push watch communities node bridges stats graphs delete flush advance "
+    "health run simulate"
 ).split()
 
 

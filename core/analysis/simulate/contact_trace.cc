@@ -39,6 +39,7 @@ ContactTrace::ContactTrace(std::span<const Change> changes)
 
 absl::Status ContactTrace::Label(GraphOptions options, size_t end) {
   options.ttl = kForever;
+  options.min_ttl.reset();
   options.step = {.count = std::ssize(changes_) + 1};
   SHOAL_ASSIGN_OR_RETURN(const auto engine, Engine::Create(options));
   size_t index = 0;

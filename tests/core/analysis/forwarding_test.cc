@@ -96,6 +96,20 @@ TEST(ForwardingTest, LabelsServeGroupsThatLast) {
   EXPECT_GT(results.label.delivery_ratio, results.wait.delivery_ratio);
 }
 
+TEST(ForwardingTest, LabelsDoNotDependOnAnyTtl) {
+  std::vector<Change> contacts;
+  Meet("ab bc de ef", 100, contacts);
+  const ForwardingOptions options = {.lifetimes = {seconds(20)}};
+  const ForwardingResult expected = Simulate(contacts, options).label;
+
+  for (Change& contact : contacts) contact.ttl = seconds(1);
+  GraphOptions automatic = Qca();
+  SetAutomaticTtl(seconds(1), seconds(2), automatic);
+  ASSERT_OK_AND_ASSIGN(const auto results,
+                       SimulateForwarding(contacts, automatic, options));
+  EXPECT_EQ(results[2], expected);
+}
+
 TEST(ForwardingTest, NeedsTimeToPass) {
   const std::vector<Change> contacts = {
       {"a", "b", Time()}, {"b", "c", Time()}, {"c", "c", Time(seconds(1))}};
