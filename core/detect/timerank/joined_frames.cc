@@ -37,6 +37,7 @@ JoinedFrames::JoinedFrames(std::span<const Snapshot> frames, TimeLinks links)
       if (links == TimeLinks::kNext) earlier.clear();
       earlier.push_back(image++);
     }
+    nodes_.insert(nodes_.end(), nodes.begin(), nodes.end());
     starts_.push_back(image);
   }
 }

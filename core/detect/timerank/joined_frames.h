@@ -1,6 +1,7 @@
 #ifndef SHOAL_CORE_DETECT_TIMERANK_JOINED_FRAMES_H_
 #define SHOAL_CORE_DETECT_TIMERANK_JOINED_FRAMES_H_
 
+#include <algorithm>
 #include <cstdint>
 #include <span>
 #include <vector>
@@ -24,7 +25,13 @@ class JoinedFrames {
   JoinedFrames(std::span<const Snapshot> frames, TimeLinks links);
 
   uint32_t size() const { return starts_.back(); }
+  size_t frame_count() const { return frames_.size(); }
   uint32_t first_image(size_t frame) const { return starts_[frame]; }
+  // Its number in the Roster of the frames.
+  uint32_t node_of(uint32_t image) const { return nodes_[image]; }
+  size_t frame_of(uint32_t image) const {
+    return std::ranges::upper_bound(starts_, image) - starts_.begin() - 1;
+  }
 
   // A weight for each frame, summing to 1, by MutuRank (Wu et al., 2015): the
   // share of a random walk's time that is spent in it.
@@ -36,6 +43,7 @@ class JoinedFrames {
  private:
   const std::span<const Snapshot> frames_;
   std::vector<uint32_t> starts_ = {0};
+  std::vector<uint32_t> nodes_;
   std::vector<NumberedEdge> time_links_;
 };
 

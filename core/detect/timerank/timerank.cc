@@ -5,6 +5,7 @@
 #include <limits>
 #include <utility>
 
+#include "absl/container/flat_hash_map.h"
 #include "absl/strings/str_cat.h"
 #include "core/base/tally.h"
 #include "core/detect/timerank/eigenpairs.h"
@@ -77,20 +78,67 @@ void CountFrameCommunities(std::span<const Snapshot> frames,
   }
 }
 
+// The share of a unit eigenvector that is left if the images with the same key
+// are given their mean.
+template <typename KeyOf>
+double ShareExplained(const Component& component,
+                      std::span<const double> vector, const KeyOf& key_of) {
+  struct Sums {
+    double values = 0;
+    double volume = 0;
+  };
+  std::vector<Sums> sums;
+  absl::flat_hash_map<size_t, size_t> positions;
+  for (uint32_t node = 0; node < vector.size(); ++node) {
+    const auto [entry, is_new] =
+        positions.try_emplace(key_of(component.images[node]), sums.size());
+    if (is_new) sums.emplace_back();
+    const double volume = component.graph.volume(node);
+    sums[entry->second].values += std::sqrt(volume) * vector[node];
+    sums[entry->second].volume += volume;
+  }
+  double share = 0;
+  for (const auto& [values, volume] : sums) share += values * values / volume;
+  return share;
+}
+
+// Whether the vector mostly tells frames apart, or hardly tells nodes apart.
+bool VariesWithTime(const Component& component, std::span<const double> vector,
+                    const JoinedFrames& joined) {
+  const auto frame_of = [&](uint32_t image) { return joined.frame_of(image); };
+  const auto node_of = [&](uint32_t image) { return joined.node_of(image); };
+  return ShareExplained(component, vector, frame_of) > 0.5 ||
+         ShareExplained(component, vector, node_of) < 0.25;
+}
+
 // Finds `k` eigenpairs if the component needs them and the solver can take it.
-void Solve(Component& component, uint32_t k, const TimeRankOptions& options) {
-  component.k = std::clamp<uint32_t>(k, 1, component.graph.size());
-  const double cells =
-      static_cast<double>(component.graph.size()) * component.k;
-  if (component.k > 1 && cells <= options.max_solver_cells &&
-      cells * component.k <= options.max_solver_work) {
-    component.pairs = LargestEigenpairs(component.graph, component.k);
+// Those that vary with time are passed over, since they would cut communities
+// into an early and a late half. So there may be fewer.
+void Solve(Component& component, uint32_t k, const JoinedFrames& joined,
+           const TimeRankOptions& options) {
+  const size_t size = component.graph.size();
+  component.k = std::clamp<uint32_t>(k, 1, size);
+  const size_t count = std::min(component.k + joined.frame_count() - 1, size);
+  const double cells = static_cast<double>(size) * count;
+  if (component.k == 1 || cells > options.max_solver_cells ||
+      cells * count > options.max_solver_work) {
+    return;
+  }
+  const auto found = LargestEigenpairs(component.graph, count);
+  if (!found) return;
+  Eigenpairs& kept = component.pairs.emplace();
+  for (size_t pair = 0; pair < count && kept.values.size() < k; ++pair) {
+    const auto vector = std::span(found->vectors).subspan(pair * size, size);
+    if (pair > 0 && VariesWithTime(component, vector, joined)) continue;
+    kept.values.push_back(found->values[pair]);
+    kept.vectors.insert(kept.vectors.end(), vector.begin(), vector.end());
   }
 }
 
 // Each component is one of the `k` clusters, and the rest go to those with the
 // largest further eigenvalues. Stray pairs of nodes use up none of them.
 void ShareOutClusters(uint32_t k, std::span<Component> components,
+                      const JoinedFrames& joined,
                       const TimeRankOptions& options) {
   std::vector<Component*> sharers;
   for (Component& component : components) {
@@ -101,7 +149,7 @@ void ShareOutClusters(uint32_t k, std::span<Component> components,
 
   std::vector<std::pair<double, Component*>> bids;
   for (Component* component : sharers) {
-    Solve(*component, 1 + (k - sharers.size()), options);
+    Solve(*component, 1 + (k - sharers.size()), joined, options);
     if (!component->pairs) {
       spare -= std::min<size_t>(spare, component->frame_communities - 1);
       continue;
@@ -120,10 +168,11 @@ void ShareOutClusters(uint32_t k, std::span<Component> components,
 // Normalised spectral clustering (Shi and Malik, 2000).
 std::vector<uint32_t> ClusterSpectrally(const Component& component) {
   const size_t size = component.graph.size();
-  Points points(size, component.k);
+  Points points(size,
+                std::min<size_t>(component.k, component.pairs->values.size()));
   for (uint32_t node = 0; node < size; ++node) {
     const double scale = 1 / std::sqrt(component.graph.volume(node));
-    for (size_t pair = 0; pair < component.k; ++pair) {
+    for (size_t pair = 0; pair < points.dimensions(); ++pair) {
       points[node][pair] = scale * component.pairs->vectors[pair * size + node];
     }
   }
@@ -147,13 +196,14 @@ TimeRankResult RunTimeRank(std::span<const Snapshot> frames,
       options.muturank ? joined.RankFrames()
                        : std::vector(frames.size(), 1.0 / frames.size())));
   CountFrameCommunities(frames, joined, components);
-  if (options.k) ShareOutClusters(*options.k, components, options);
+  if (options.k) ShareOutClusters(*options.k, components, joined, options);
 
   TimeRankResult result;
   // A cluster goes by one of its component's images until all are numbered.
   std::vector<uint32_t> keys(joined.size());
   for (Component& component : components) {
-    if (!options.k) Solve(component, component.frame_communities, options);
+    if (!options.k)
+      Solve(component, component.frame_communities, joined, options);
     std::vector<uint32_t> labels(component.images.size());
     if (component.k > 1 && component.pairs) {
       labels = ClusterSpectrally(component);

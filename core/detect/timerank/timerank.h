@@ -19,8 +19,8 @@ struct TimeRankOptions {
   // The number of clusters. If unset, each connected part of the joined graph
   // gets as many as Leiden finds in it in any one frame.
   std::optional<uint32_t> k;
-  // A connected part of n images and k clusters costs the solver time for
-  // n * k * k, and memory for n * k. Past either limit Leiden clusters it.
+  // Finding m eigenvectors for a connected part of n images takes time for
+  // n * m * m, and memory for n * m. Past either limit Leiden clusters it.
   double max_solver_work = 1e8;
   double max_solver_cells = 5e6;
 };
@@ -44,6 +44,7 @@ struct TimeRankResult {
 //
 // The article takes k as given. It keeps images of absent nodes and chains the
 // graph's parts together; we leave those images out and solve each part alone.
+// We also pass over the eigenvectors that only tell frames apart.
 TimeRankResult RunTimeRank(std::span<const Snapshot> frames,
                            const TimeRankOptions& options);
 
