@@ -29,3 +29,5 @@ shoal_library(analysis core_engine)
 shoal_library(analysis/score core_lifecycle)
 shoal_library(analysis/generate core_analysis_score core_engine)
 shoal_library(analysis/simulate core_analysis)
+shoal_library(analysis/offline core_analysis core_analysis_score
+  core_detect_timerank)

@@ -41,6 +41,17 @@ void Syntax::Flag(std::string name, std::string help, bool& given) {
   Option(std::move(name), "", std::move(help), set).is_flag = true;
 }
 
+void Syntax::Remove(const std::vector<std::string>& options) {
+  std::erase_if(parameters, [&](const Parameter& parameter) {
+    return std::ranges::count(options, parameter.name) > 0;
+  });
+}
+
+void Syntax::Describe(absl::string_view option, std::string help) {
+  std::ranges::find(parameters, option, &Parameter::name)->help =
+      std::move(help);
+}
+
 absl::Status Command::Run(const Globals& /*globals*/) {
   return UsageError("a command is required");
 }

@@ -60,6 +60,10 @@ struct Syntax {
                     ValueReader read);
   void Flag(std::string name, std::string help, bool& given);
 
+  // For a command that shares a set of options, but not the whole of it.
+  void Remove(const std::vector<std::string>& options);
+  void Describe(absl::string_view option, std::string help);
+
   std::string name;
   std::string summary;
   std::string example;  // Whole command lines, one a line.

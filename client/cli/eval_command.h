@@ -28,6 +28,7 @@ class GroupFlags {
 
   // Takes each file's path.
   ValueReader paths() { return Into(paths_); }
+  bool given() const { return !paths_.empty(); }
 
   absl::StatusOr<GroupFiles> Load() const;
 

@@ -97,7 +97,7 @@ void PrintCommunities(std::span<const Community> communities,
     table.AddRow({absl::StrCat(community.id),
                   FormatCount(community.members.size()),
                   FormatTime(WholeSeconds(community.birth_time)),
-                  FewNames(community.members, kNamesInTable)});
+                  DescribeMembers(community)});
   }
   table.Print();
 }
@@ -118,6 +118,10 @@ std::string DescribeCounts(const ChangeCounts& counts) {
                     " of what was absent");
   }
   return text;
+}
+
+std::string DescribeMembers(const Community& community) {
+  return FewNames(community.members, kNamesInTable);
 }
 
 std::string DescribeIds(std::span<const CommunityId> ids) {

@@ -5,6 +5,7 @@
 #include "client/cli/input_flags.h"
 #include "client/cli/output.h"
 #include "client/cli/report.h"
+#include "client/cli/whole_file.h"
 #include "client/formats/timestamp.h"
 #include "core/engine/engine.h"
 
@@ -66,12 +67,19 @@ class RunCommand : public Command {
                 "Leave unpublished what is still settling at the end",
                 no_finalize_);
     syntax.Flag("--finalize", "Publish it (the default)", finalize_);
+    syntax.Flag("--all-frames",
+                "With timerank: cluster all steps at once, and print each",
+                all_frames_);
   }
 
   absl::Status Run(const Globals& globals) override {
     if (finalize_ && no_finalize_) {
       return UsageError("give --finalize or --no-finalize, not both");
     }
+    if (all_frames_ && events_) {
+      return UsageError("give --events or --all-frames, not both");
+    }
+    if (all_frames_) return ClusterAllFrames(input_, graph_, globals);
     SHOAL_ASSIGN_OR_RETURN(const GraphOptions options, graph_.Resolve());
     SHOAL_ASSIGN_OR_RETURN(const auto engine, Engine::Create(options));
     SHOAL_ASSIGN_OR_RETURN(const Input input, input_.Load(options));
@@ -92,6 +100,7 @@ class RunCommand : public Command {
   InputFlags input_;
   GraphFlags graph_;
   bool events_ = false;
+  bool all_frames_ = false;
   bool finalize_ = false;
   bool no_finalize_ = false;
 };

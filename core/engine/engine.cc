@@ -6,6 +6,7 @@
 #include "absl/memory/memory.h"
 #include "core/base/status_macros.h"
 #include "core/detect/registry/registry.h"
+#include "core/engine/boundary.h"
 #include "core/graph/rhythms.h"
 #include "core/graph/window.h"
 #include "core/lifecycle/ledger.h"
@@ -13,12 +14,6 @@
 
 namespace shoal {
 namespace {
-
-// The first multiple of `span` after `time`.
-Time NextBoundary(Time time, Duration span) {
-  const Duration past = (time.time_since_epoch() % span + span) % span;
-  return time - past + span;
-}
 
 // How long the detector may put work off. With no settling to go by it takes
 // the default's, since no wait at all would cost a review for each change.

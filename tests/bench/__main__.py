@@ -4,7 +4,7 @@ import argparse
 import sys
 from typing import Protocol
 
-from . import batch, ingest, qca, quality, real
+from . import algorithms, batch, ingest, qca, quality, real, timerank
 from .programs import Failure
 
 
@@ -24,6 +24,8 @@ BENCHMARKS: dict[str, Benchmark] = {
     "quality": quality,
     "real": real,
     "batch": batch,
+    "timerank": timerank,
+    "algorithms": algorithms,
 }
 
 

@@ -1,0 +1,31 @@
+#ifndef SHOAL_CLIENT_CLI_WHOLE_FILE_H_
+#define SHOAL_CLIENT_CLI_WHOLE_FILE_H_
+
+// What the commands share that look at all of a file's frames at once.
+
+#include <cstddef>
+#include <span>
+
+#include "absl/status/statusor.h"
+#include "client/cli/command.h"
+#include "client/cli/graph_flags.h"
+#include "client/cli/input_flags.h"
+#include "core/analysis/offline/frame_series.h"
+
+namespace shoal::cli {
+
+// Reads the input, and cuts it as FrameCutter does.
+absl::StatusOr<FrameSeries> LoadFrames(const InputFlags& input,
+                                       const GraphFlags& graph,
+                                       size_t max_frames);
+
+// A table, or the JSON that `shoal eval` reads.
+void PrintFrames(std::span<const Frame> frames, const Globals& globals);
+
+// `shoal run --all-frames`.
+absl::Status ClusterAllFrames(const InputFlags& input, const GraphFlags& graph,
+                              const Globals& globals);
+
+}  // namespace shoal::cli
+
+#endif  // SHOAL_CLIENT_CLI_WHOLE_FILE_H_
