@@ -48,7 +48,8 @@ def test_it_ends_with_the_planted_groups(offline, seed, sizes, degree, events):
         f"--groups 25 --mu 0.1 --ttl 4m --seed {seed} --degree {degree} "
         f"--events {events} --min-size {sizes[0]} --max-size {sizes[1]}"
     ).split()
-    offline("generate", "planted", *options, "--output", stream, "--truth-groups", truth)
+    files = ["--output", stream, "--truth-groups", truth]
+    offline("generate", "planted", *options, *files)
     run = "--algorithm timerank --ttl 4m --step 4m --json".split()
     found = offline("run", stream, *run).stdout
     [score] = offline.json("eval", "communities", "-", "--truth", truth, input=found)
@@ -169,10 +170,8 @@ def work_beside_slow_steps(api, steps):
     api.create("other")
     api.create("slow", algorithm="timerank", step={"span": {"seconds": 1}})
     api.publish(ring(60), "slow")
-    listing = api.communities("slow")
-    assert len(listing) > 50
 
-    # Each of these ends a step, and leaves the communities as they are.
+    # Each of these ends a step.
     changes = [rpc.change("x", "y", second) for second in range(1, steps + 2)]
     request = rpc.calls.PushRequest(
         graph="slow", changes=changes, producer_id="p", sequence=1
@@ -181,8 +180,7 @@ def work_beside_slow_steps(api, steps):
     # A gap is refused at once, and the refusal shows how far the producer is.
     rpc.eventually(lambda: refusal_of_a_gap(api).endswith("is 2"))
 
-    assert api.communities("slow").keys() == listing.keys()
-    assert api.stats("slow").community_count == len(listing)
+    assert api.communities("slow") and api.stats("slow").community_count > 0
     api.publish(rpc.cliques("ab"), "other")
     assert len(api.communities("other")) == 2
     return call, {graph: api.events(graph) for graph in ("slow", "other")}
@@ -194,8 +192,9 @@ def refusal_of_a_gap(api):
     return caught.value.details()
 
 
-def test_steps_that_would_take_hours_hold_back_nothing_else(server, api):
-    call, _ = work_beside_slow_steps(api, steps=50_000)
+def test_endless_steps_hold_back_nothing_else(server, api):
+    call, shown = work_beside_slow_steps(api, steps=50_000)
+    assert api.communities("slow") == rpc.fold(shown["slow"])
     assert not call.done()
     server.stop()
     assert call.exception() is not None
