@@ -60,6 +60,8 @@ inside() {
 start_server() {
   port=0
   container=$(buildah from --pull-never shoal)
+  # Unlike Docker, buildah would hide our volume under one of its own.
+  buildah config --volume /data- "$container"
   : >"$work/server.log"
   # shellcheck disable=SC2016 # For the shell in the container.
   inside "$container" sh -c 'echo "pid $$" >&2; exec "$0"' \
@@ -97,11 +99,12 @@ buildah bud --format docker --pull-never --build-arg BASE_IMAGE=localhost/base \
   --tag shoal "$root" >"$work/build.log" 2>&1 ||
   fail "the build failed: $(tail -n 30 "$work/build.log")"
 
+[[ $(setting .Docker.Config.Volumes) == *'[/data:'* ]] || fail "/data is no volume"
 # As Docker does for a new volume, start from the image's own directory.
 cp -a "$(buildah mount "$(buildah from --pull-never shoal)")/data" "$work/data"
 
 start_server
-! inside "$container" sh -c 'command -v g++' || fail "the image holds a compiler"
+inside "$container" test ! -e /usr/bin/g++ || fail "the image holds a compiler"
 shoal create check --ttl 1d
 if (($#)); then
   cp "$1" "$work/data/input"
