@@ -52,7 +52,7 @@ void GraphFlags::Declare(Syntax& syntax, Ttl ttl) {
                 "When the detector runs: event, a count (1000) or a span (1h)",
                 Into(options_.step, ParseStepRule));
   syntax.Option("--settle", "DURATION",
-                "How long a change must hold to be published (default: TTL/4)",
+                "How long a change must hold to be published (default: TTL/8)",
                 Into(options_.settle, ParseFiniteDuration));
   syntax.Option("--max-settle", "DURATION",
                 "The same with thin evidence (default: --settle, or the TTL)",

@@ -31,6 +31,13 @@ class ProducerSink : public ChangeSink {
 
   absl::Status Pause() override {
     SHOAL_RETURN_IF_ERROR(producer_.Drain());
+    // A pipe may never reach the end, where the counts are told.
+    if (producer_.counts().too_late > 0 && !noted_too_late_) {
+      noted_too_late_ = true;
+      Note(
+          "warning: skipping rows that are more than a TTL behind the graph's "
+          "clock; a live stream without times needs a graph with --clock wall");
+    }
     progress_.Show(producer_.acknowledged());
     return absl::OkStatus();
   }
@@ -38,6 +45,7 @@ class ProducerSink : public ChangeSink {
  private:
   client::Producer& producer_;
   ProgressBar progress_;
+  bool noted_too_late_ = false;
 };
 
 absl::Status Send(const Input& input, client::Producer& producer) {

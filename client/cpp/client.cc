@@ -256,6 +256,8 @@ absl::StatusOr<Reply<std::vector<Neighbor>>> Client::ListNeighbors(
   v1::ListNeighborsRequest request;
   request.set_graph(GraphName(graph));
   request.set_node(node);
+  // The most there is, since every page reads all of the node's edges.
+  request.set_page_size(10'000);
   SHOAL_ASSIGN_OR_RETURN(
       const auto pages,
       CallForPages(*connection_, &Stub::ListNeighbors, request));

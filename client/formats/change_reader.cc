@@ -1,5 +1,6 @@
 #include "client/formats/change_reader.h"
 
+#include <chrono>
 #include <utility>
 
 #include "absl/strings/match.h"
@@ -14,6 +15,15 @@ namespace {
 
 absl::Status WithRemark(const absl::Status& error, absl::string_view remark) {
   return absl::InvalidArgumentError(absl::StrCat(error.message(), remark));
+}
+
+// As 20240301, which is also a number of seconds.
+bool LooksLikeCompactDate(absl::string_view text) {
+  int number = 0;
+  if (text.size() != 8 || !absl::SimpleAtoi(text, &number)) return false;
+  const int year = number / 10000;
+  return year >= 1900 && year <= 2100 &&
+         (std::chrono::year(year) / (number / 100 % 100) / (number % 100)).ok();
 }
 
 }  // namespace
@@ -51,6 +61,13 @@ absl::Status ChangeReader::ChooseLayout() {
         rows_.name(), " has no header: reading it as source,target",
         timed ? ",time" : "", ", starting with ", Quote(row[0]), " and ",
         Quote(row[1]), " (--columns changes that)"));
+  }
+  const bool by_position =
+      options_.columns && options_.columns->used.front().header.empty();
+  if (by_position && layout_->has_header()) {
+    options_.note(absl::StrCat(rows_.name(),
+                               ": skipping the row that starts with ",
+                               Quote(row[0]), " as a header"));
   }
   if (!timed) {
     options_.note(absl::StrCat(rows_.name(), " has no times: its rows get ",
@@ -98,6 +115,9 @@ absl::Status ChangeReader::ParseTimeField(Fields row, size_t position) {
   if (timestamp->form == Form::kDate || timestamp->form == Form::kZoneless) {
     NoteOnce(noted_zone_, " has times without a zone: reading them as UTC");
   }
+  if (all_compact_dates_.value_or(true)) {
+    all_compact_dates_ = LooksLikeCompactDate(row[position]);
+  }
   change_.time = timestamp->time;
   return absl::OkStatus();
 }
@@ -136,6 +156,11 @@ absl::Status ChangeReader::Review() {
         ": the first column looks more like times than the third; say which "
         "it is with --columns time,source,target or --columns "
         "source,target,time"));
+  }
+  if (all_compact_dates_.value_or(false)) {
+    NoteOnce(noted_small_times_,
+             ": warning: the times look like dates such as 20240301, but are "
+             "read as seconds from 1970; write dates as 2024-03-01");
   }
   if (time_column_.ThirdColumnIsSmall()) {
     NoteOnce(noted_small_times_,

@@ -59,6 +59,7 @@ class ChangeReader {
   std::optional<Layout> layout_;
   TimeColumnCheck time_column_;
   Change change_;
+  std::optional<bool> all_compact_dates_;  // Unset before the first time.
   bool noted_zone_ = false;
   bool noted_small_times_ = false;
   bool noted_comment_ = false;

@@ -190,6 +190,10 @@ absl::StatusOr<Layout> Layout::ByWidth(Fields first_row) {
 
 bool Layout::LooksLikeHeader(Fields row) const {
   if (row.size() < width_) return false;
+  const std::optional<size_t> weight = position(Role::kWeight);
+  if (weight && std::ranges::any_of(row[*weight], absl::ascii_isdigit)) {
+    return false;
+  }
   if (const std::optional<size_t> time = position(Role::kTime)) {
     return std::ranges::none_of(row[*time], absl::ascii_isdigit) &&
            std::ranges::any_of(row, HasHeaderWord);

@@ -78,6 +78,12 @@ absl::StatusOr<Input> Input::Load(std::span<const std::string> paths,
   if (input.table_->SortByTime()) {
     input.options_.note("the rows were not in time order, and are now sorted");
   }
+  // A pipe comes after the files, which will have moved the graph's clock.
+  if (input.options_.default_time && input.table_->size() > 0) {
+    input.options_.default_time =
+        std::max(input.options_.default_time,
+                 (*input.table_)[input.table_->size() - 1].time);
+  }
   return input;
 }
 

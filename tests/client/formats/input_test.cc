@@ -178,6 +178,20 @@ TEST_F(InputTest, SaysWhatItAssumes) {
   EXPECT_EQ(notes, "");
 }
 
+TEST_F(InputTest, NeverSkipsAGuessedHeaderSilently) {
+  EXPECT_EQ(Read("caller_1,callee_3,2.5\n", "source,target,weight"),
+            Rows{"caller_1|callee_3| x2.5"});
+  EXPECT_EQ(Read("from,to\na,b\n", "source,target"), Rows{"a|b|"});
+  EXPECT_THAT(notes, HasSubstr("starts with \"from\" as a header"));
+}
+
+TEST_F(InputTest, WarnsOfDatesThatPassForSeconds) {
+  Read("source,target,time\na,b,20240301\nb,c,20241231\n");
+  EXPECT_THAT(notes, HasSubstr("write dates as 2024-03-01"));
+  Read("source,target,time\na,b,20240301\nb,c,20240399\n");
+  EXPECT_THAT(notes, Not(HasSubstr("write dates")));
+}
+
 TEST_F(InputTest, RefusesTimesInTheFirstColumn) {
   constexpr absl::string_view kAdvice = "--columns time,source,target";
   EXPECT_THAT(Error("1353303380 1170 1644\n"), HasSubstr(kAdvice));
