@@ -15,12 +15,13 @@
 namespace shoal {
 namespace {
 
-// How long the detector may put work off. With no settling to go by it takes
-// the default's, since no wait at all would cost a review for each change.
+// How long the detector may put work off: as long as a change settles, but not
+// so short that each change would cost a review.
 std::optional<Duration> DetectorWait(const GraphOptions& options) {
-  if (options.settle > Duration::zero()) return options.settle;
-  if (options.ttl == kForever) return std::nullopt;
-  return DefaultSettle(options.ttl);
+  const bool settles = options.settle > Duration::zero();
+  if (options.ttl == kForever) return settles ? options.settle : std::nullopt;
+  const Duration usual = DefaultSettle(options.ttl);
+  return settles ? std::max(*options.settle, usual / 8) : usual;
 }
 
 }  // namespace
@@ -119,9 +120,10 @@ void Engine::AdvanceClock(Time time) {
     const Time step_end = step_deadline_.value_or(kNever);
     const Time expiry = window_->NextExpiry();
     const Time wake_up = step_deadline_ ? kNever : detector_->NextWakeUp();
-    // Groups that are in the middle of a step must not be published.
-    const Time settled =
-        groups_->moves().empty() ? tracker_->NextDeadline() : kNever;
+    // Settling goes on during a step, unless the groups are half changed or
+    // hold nodes that have lost their edges.
+    const bool may_publish = groups_->moves().empty() && emptied_.empty();
+    const Time settled = may_publish ? tracker_->NextDeadline() : kNever;
     const Time next = std::min({step_end, expiry, wake_up, settled});
     if (next > time) break;
     clock_ = std::max(*clock_, next);
@@ -226,6 +228,11 @@ Revision Engine::revision() const { return ledger_->revision(); }
 
 EngineStats Engine::Stats() const {
   DetectorReport report = detector_->Report();
+  if (graph_.total_weight() >= kMaxTotalWeight) {
+    report.notices.emplace_back(
+        "the total weight has reached its limit, so new interactions count for "
+        "almost nothing; push weights in a larger unit, or use log weights");
+  }
   return {
       .node_count = static_cast<int64_t>(graph_.node_count()),
       .edge_count = static_cast<int64_t>(graph_.edge_count()),

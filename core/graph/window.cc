@@ -40,6 +40,8 @@ EdgeChange Window::Add(NodeId u, NodeId v, Weight weight, Time expiry) {
 }
 
 EdgeChange Window::Remove(EdgeId edge) {
+  // A removal is activity too, by which a graph without a TTL measures waits.
+  graph_.CountInteraction(edge);
   sums_[edge].sum = 0;
   ++sums_[edge].generation;
   return Reweigh(edge);

@@ -47,24 +47,27 @@ std::optional<Subject> Agenda::First() const {
 bool Agenda::IsRipe(Subject subject, const Support& support, Time now) const {
   const Item& pending = item(subject);
   const Moment age = pace_.Now(now) - pending.since;
-  const Moment extra = support.doubt * (LongestWait(pending) - pending.wait);
-  return age >= std::min(pending.wait + extra, LongestWait(pending)) ||
+  return age >= RipeAge(pending, support) ||
          (pace_.follows_activity() && support.doubt == 0 &&
           support.renewed >= kRipeWhenRenewed);
 }
 
-void Agenda::Postpone(Subject subject, Time now) {
+void Agenda::Postpone(Subject subject, const Support& support, Time now) {
   Item pending = Extract(subject);
   const Moment age = pace_.Now(now) - pending.since;
   // Looks thin out with age, which bounds their number.
   const Moment growth = pace_.follows_activity() ? age / 2 : age / 5;
-  const Moment limit = age < pending.wait ? pending.wait : LongestWait(pending);
+  const Moment limit =
+      age < pending.wait ? pending.wait : RipeAge(pending, support);
   pending.next_look = pending.since + std::min(age + growth + 1, limit);
   Insert(subject, pending);
 }
 
-Moment Agenda::LongestWait(const Item& item) const {
-  return max_settle_ ? max_settle_->count() : kLongestWait * item.wait;
+Moment Agenda::RipeAge(const Item& item, const Support& support) const {
+  const Moment longest =
+      max_settle_ ? max_settle_->count() : kLongestWait * item.wait;
+  if (support.doubt >= 1) return longest;
+  return item.wait + static_cast<Moment>(support.doubt * (longest - item.wait));
 }
 
 void Agenda::Insert(Subject subject, const Item& item) {

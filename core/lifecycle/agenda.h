@@ -86,7 +86,7 @@ class Agenda {
   // These three require a pending subject.
   const Item& item(Subject subject) const { return items_.at(subject); }
   bool IsRipe(Subject subject, const Support& support, Time now) const;
-  void Postpone(Subject subject, Time now);
+  void Postpone(Subject subject, const Support& support, Time now);
 
   bool IsPending(Subject subject) const { return items_.contains(subject); }
   size_t size() const { return items_.size(); }
@@ -96,7 +96,7 @@ class Agenda {
   void Load(Decoder& in, const std::array<size_t, 3>& id_limits);
 
  private:
-  Moment LongestWait(const Item& item) const;
+  Moment RipeAge(const Item& item, const Support& support) const;
   void Insert(Subject subject, const Item& item);
   Item Extract(Subject subject);
 

@@ -26,6 +26,9 @@ void Matching::Count(Slot slot, GroupId group, int change) {
   auto& overlaps = ties_[slot].overlaps;
   const auto entry = overlaps.try_emplace(group).first;
   entry->second += change;
+  if (group != followed(slot)) {
+    ties_[slot].rival = std::max(ties_[slot].rival, entry->second);
+  }
   if (entry->second == 0) overlaps.erase(entry);
 }
 
@@ -34,11 +37,21 @@ size_t Matching::overlap(Slot slot, GroupId group) const {
   return found == ties_[slot].overlaps.end() ? 0 : found->second;
 }
 
-GroupId Matching::BestGroup(Slot slot) const {
+bool Matching::MayFollow(Slot slot, GroupId group) const {
+  // A few strays must not carry a community's id into a group of strangers.
+  return groups_.size(group) >= min_size_ && overlap(slot, group) > 0 &&
+         (IsMostlyIn(slot, group) ||
+          2 * overlap(slot, group) >= groups_.size(group));
+}
+
+GroupId Matching::BestGroup(Slot slot) {
   const GroupId current = followed(slot);
-  if (current != kNoGroup && groups_.size(current) >= min_size_ &&
-      2 * overlap(slot, current) > communities_.size(slot)) {
-    return current;
+  int64_t& rival = ties_[slot].rival;
+  if (current != kNoGroup && MayFollow(slot, current)) {
+    const auto held = static_cast<int64_t>(overlap(slot, current));
+    if (held >= rival || 2 * held > std::ssize(communities_.members(slot))) {
+      return current;
+    }
   }
   // Of equal overlaps: the current group, and then the closest fit.
   const auto rank = [&](GroupId group) {
@@ -46,11 +59,10 @@ GroupId Matching::BestGroup(Slot slot) const {
                       -static_cast<int64_t>(groups_.size(group)), ~group);
   };
   GroupId best = kNoGroup;
+  rival = 0;
   for (const auto& [group, shared] : ties_[slot].overlaps) {
-    // A few strays must not carry a community's id into a group of strangers.
-    const bool related = IsMostlyIn(slot, group) ||
-                         2 * overlap(slot, group) >= groups_.size(group);
-    if (related && groups_.size(group) >= min_size_ &&
+    if (group != current) rival = std::max(rival, shared);
+    if (MayFollow(slot, group) &&
         (best == kNoGroup || rank(group) > rank(best))) {
       best = group;
     }
@@ -73,6 +85,8 @@ void Matching::Follow(Slot slot, GroupId group) {
     Claims& claims = claims_[followed(slot)];
     claims.followers.erase(std::ranges::lower_bound(claims.followers, slot));
     if (claims.owner == slot) claims.owner = kNoSlot;
+    ties_[slot].rival =
+        std::max<int64_t>(ties_[slot].rival, overlap(slot, followed(slot)));
   }
   ties_[slot].followed = group;
   if (group != kNoGroup) {

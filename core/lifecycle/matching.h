@@ -40,7 +40,7 @@ class Matching {
   }
 
   // The group that the community should follow now, or kNoGroup.
-  GroupId BestGroup(Slot slot) const;
+  GroupId BestGroup(Slot slot);
   // The follower that should own the group now, or kNoSlot.
   Slot BestOwner(GroupId group) const;
 
@@ -69,6 +69,9 @@ class Matching {
   struct Ties {
     GroupId followed = kNoGroup;
     absl::flat_hash_map<GroupId, int64_t> overlaps;  // None is zero.
+    // At least the overlap with any other group, which spares a community in
+    // many pieces a search for each change.
+    int64_t rival = 0;
   };
   struct Claims {
     Slot owner = kNoSlot;
@@ -76,6 +79,7 @@ class Matching {
     absl::InlinedVector<Slot, 2> followers;  // Ascending.
   };
 
+  bool MayFollow(Slot slot, GroupId group) const;
   void Count(Slot slot, GroupId group, int change);
   // Counts the overlaps as they were before the moves not yet told.
   void CountAll();

@@ -145,6 +145,8 @@ void Reconciler::Follow(Slot slot, GroupId group) {
     stale_groups_.Push(before);
   }
   matching_.Follow(slot, group);
+  // With another group it is another merge, or a death, and waits anew.
+  agenda_.SetPending({Subject::kCommunity, slot}, false, now_);
   for (const NodeId node : communities_.members(slot)) stale_nodes_.Push(node);
 }
 

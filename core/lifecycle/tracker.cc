@@ -32,7 +32,7 @@ void Tracker::EndStep(const StepEnd& step) {
       if (reconciler_.IsStillPending(*subject)) Look(*subject);
       reconciler_.Reconcile();
     }
-  } while (EndUndersized());
+  } while (ResolveUndersized());
   reconciler_.EndStep();
 }
 
@@ -135,7 +135,7 @@ Judge Tracker::JudgeOf(Subject subject) const {
 
 std::optional<Cause> Tracker::Decide(Subject subject, const Verdict& verdict) {
   if (!finalize_ && !agenda_.IsRipe(subject, verdict.support, now_)) {
-    agenda_.Postpone(subject, now_);
+    agenda_.Postpone(subject, verdict.support, now_);
     return std::nullopt;
   }
   const Cause cause = {agenda_.item(subject).first_seen, verdict.evidence};
@@ -173,19 +173,37 @@ void Tracker::Merge(Slot a, Slot b, const Cause& cause) {
   reconciler_.Assign(survivor, group);
 }
 
-bool Tracker::EndUndersized() {
-  bool ended = false;
+bool Tracker::ResolveUndersized() {
+  bool found = false;
   while (!shrunk_.empty()) {
     const Slot slot = shrunk_.Pop();
     if (communities_.size(slot) >= options_.min_size ||
         ledger_.HasEnded(slot)) {
       continue;
     }
+    found = true;
+    AdmitClearJoiners(slot);
+    if (communities_.size(slot) >= options_.min_size) continue;
     Disband(slot);
     ledger_.End(slot, {});
-    ended = true;
   }
-  return ended;
+  return found;
+}
+
+void Tracker::AdmitClearJoiners(Slot slot) {
+  const GroupId group = matching_.followed(slot);
+  if (group == kNoGroup || matching_.owner(group) != slot) return;
+  for (const NodeId node : groups_.members(group)) {
+    const Subject subject = {Subject::kNode, node};
+    if (!communities_.memberships(node).empty() ||
+        !agenda_.IsPending(subject)) {
+      continue;
+    }
+    if (JudgeOf(subject).Join(node, {groups_.sets(), group}).support.doubt ==
+        0) {
+      Add(slot, node, agenda_.item(subject).first_seen);
+    }
+  }
 }
 
 void Tracker::Add(Slot slot, NodeId node, std::optional<Time> first_seen) {

@@ -75,8 +75,11 @@ class Tracker {
   // one that at least half of its nodes are leaving.
   Slot ParentOf(GroupId group) const;
   void Merge(Slot a, Slot b, const Cause& cause);
-  // Returns whether any community was too small to live.
-  bool EndUndersized();
+  // Ends the communities that are too small. Returns whether there were any.
+  bool ResolveUndersized();
+  // A small group whose members take turns must not die for want of those who
+  // are still settling, so these join it early.
+  void AdmitClearJoiners(Slot slot);
 
   // These change the ledger, and tell the reconciler.
   void Add(Slot slot, NodeId node, std::optional<Time> first_seen);

@@ -56,6 +56,16 @@ TEST(ChangeTest, SkipsAndCountsWhatChangesNothing) {
   EXPECT_EQ(stage.engine().Stats().node_count, 0);
 }
 
+TEST(ChangeTest, SaysSoWhenTheTotalWeightIsFull) {
+  Stage stage({.weights = WeightScale::kSum});
+  for (const char* target : {"b", "c", "d"}) {
+    EXPECT_THAT(stage.engine().Stats().notices, IsEmpty());
+    stage.Apply({"a", target, Stage::At(0), kMaxInteractionWeight});
+  }
+  EXPECT_THAT(stage.engine().Stats().notices,
+              ElementsAre(testing::HasSubstr("reached its limit")));
+}
+
 TEST(StepTest, ACountEndsAfterThatManyChanges) {
   Stage stage = AtOnce({.count = 4});
   stage.Clique(0, "abc");

@@ -96,6 +96,33 @@ TEST(LifecycleTest, ABriefMergeLeavesNoTrace) {
   EXPECT_THAT(stage.EventsUntil(900), IsEmpty());
 }
 
+TEST(LifecycleTest, AMergeWithAnotherPartnerWaitsAnew) {
+  Stage stage = WithThreeCommunities();
+  stage.Clique(20, "uvwxyz");
+  stage.EventsUntil(40);
+  stage.Link(40, "abcde", "fghi");
+  stage.Link(48, "abcde", "fghi", Action::kRemoveEdge);
+  stage.Link(48, "fghi", "uvwxyz");
+  EXPECT_THAT(stage.EventsUntil(90), ElementsAre("59 MERGE 4<3 +fghi"));
+}
+
+TEST(LifecycleTest, AGroupThatExpiresDuringAnOpenStepIsNotBorn) {
+  Stage stage({.ttl = seconds(100), .step = {{.count = 1000}}});
+  stage.Clique(0, "abc");
+  EXPECT_THAT(stage.EventsUntil(1000), IsEmpty());
+}
+
+TEST(LifecycleTest, ASmallCommunityOutlivesItsFirstMembers) {
+  Stage stage = WithThreeCommunities();
+  stage.Clique(20, "uvw");
+  stage.EventsUntil(40);
+  stage.Clique(40, "vwxy");
+  stage.EventsUntil(45);
+  stage.Apply({.source = "u", .action = Action::kRemoveNode});
+  EXPECT_THAT(stage.EventsUntil(90),
+              ElementsAre("46 SHRINK 4 -u", "46 GROW 4 +xy"));
+}
+
 TEST(LifecycleTest, ACommunityThatFadedComesBackUnderItsId) {
   Stage stage(Settling());
   stage.Clique(0, "abcdefgh");
@@ -135,7 +162,8 @@ TEST(LifecycleTest, ThinEvidenceWaitsLongerUnlessSettleIsGiven) {
     stage.Clique(0, "ABCD");
     stage.Link(1, "a", "bcd");
     EXPECT_EQ(stage.EventsUntil(101).size(), given ? 2U : 1U);
-    EXPECT_EQ(stage.EventsUntil(700).size(), given ? 0U : 1U);
+    EXPECT_THAT(stage.EventsUntil(380), IsEmpty());
+    EXPECT_EQ(stage.EventsUntil(381).size(), given ? 0U : 1U);
   }
 }
 
