@@ -67,6 +67,9 @@ class Detector {
   // nodes out, and hold nodes that are about to depart. The step stays open.
   virtual void Adopt(std::span<const std::vector<NodeId>> communities) = 0;
 
+  // The most groups that one node can be in.
+  virtual size_t MaxGroupsPerNode() const { return 1; }
+
   // The detector's own state, at any point between two calls. Load is called on
   // a new detector, after the graph and the groups have been loaded.
   virtual void Save(Encoder& out) const = 0;

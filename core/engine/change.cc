@@ -8,22 +8,6 @@
 namespace shoal {
 namespace {
 
-absl::Status ValidateName(absl::string_view field, absl::string_view name) {
-  if (name.empty()) {
-    return absl::InvalidArgumentError(absl::StrCat("the ", field, " is empty"));
-  }
-  if (name.size() > kMaxNameBytes) {
-    return absl::InvalidArgumentError(
-        absl::StrCat("the ", field, " ", Quote(name), " has ", name.size(),
-                     " bytes; the limit is ", kMaxNameBytes));
-  }
-  if (!IsValidUtf8(name)) {
-    return absl::InvalidArgumentError(
-        absl::StrCat("the ", field, " ", Quote(name), " is not valid UTF-8"));
-  }
-  return absl::OkStatus();
-}
-
 absl::Status ValidateWeight(double weight) {
   if (!std::isfinite(weight) || weight <= 0) {
     return absl::InvalidArgumentError(absl::StrCat(
@@ -46,6 +30,22 @@ ChangeCounts& ChangeCounts::operator+=(const ChangeCounts& other) {
   absent += other.absent;
   late += other.late;
   return *this;
+}
+
+absl::Status ValidateName(absl::string_view field, absl::string_view name) {
+  if (name.empty()) {
+    return absl::InvalidArgumentError(absl::StrCat("the ", field, " is empty"));
+  }
+  if (name.size() > kMaxNameBytes) {
+    return absl::InvalidArgumentError(
+        absl::StrCat("the ", field, " ", Quote(name), " has ", name.size(),
+                     " bytes; the limit is ", kMaxNameBytes));
+  }
+  if (!IsValidUtf8(name)) {
+    return absl::InvalidArgumentError(
+        absl::StrCat("the ", field, " ", Quote(name), " is not valid UTF-8"));
+  }
+  return absl::OkStatus();
 }
 
 absl::Status ValidateChange(const Change& change, const TimeRules& rules) {

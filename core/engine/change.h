@@ -49,6 +49,9 @@ struct TimeRules {
 // caller adds the place: an index or a line.
 absl::Status ValidateChange(const Change& change, const TimeRules& rules);
 
+// The same for a node's name. The message calls it `field`.
+absl::Status ValidateName(absl::string_view field, absl::string_view name);
+
 // The same for a time to which the clock is to move.
 absl::Status ValidateTime(Time time, const TimeRules& rules);
 

@@ -1,8 +1,8 @@
 // Engine::Save and Engine::Restore.
 //
-// A checkpoint has two parts. The first holds the facts: the clock, the graph,
-// the window, the rhythms and the ledger. Every later release must be able to
-// read it, so a change to how any of those is saved needs a new
+// A checkpoint has two parts. The first holds the facts: the seeds, the clock,
+// the graph, the window, the rhythms and the ledger. Every later release must
+// be able to read it, so a change to how any of those is saved needs a new
 // kCheckpointFormat and a way to read the old. The second holds the working
 // state of the detector and the tracker, which only the same kEngineVersion
 // reads.
@@ -28,6 +28,10 @@ constexpr std::array kChangeCounts = {
     &ChangeCounts::applied, &ChangeCounts::too_late, &ChangeCounts::self_loops,
     &ChangeCounts::absent, &ChangeCounts::late};
 
+constexpr std::array kSeedCounts = {
+    &SeedCounts::published, &SeedCounts::too_small, &SeedCounts::absent_members,
+    &SeedCounts::surplus_members};
+
 void PutOptionalTime(std::optional<Time> time, Encoder& out) {
   out.PutBool(time.has_value());
   if (time) out.PutTime(*time);
@@ -44,6 +48,9 @@ std::string Engine::Save() const {
   Encoder out;
   out.PutUint(kCheckpointFormat);
   out.PutUint(kEngineVersion);
+  out.PutBool(seeding());
+  if (seeds_) PutSeeds(*seeds_, out);
+  for (const auto count : kSeedCounts) out.PutInt(seed_counts_.*count);
   PutOptionalTime(clock_, out);
   for (const auto count : kChangeCounts) out.PutInt(counts_.*count);
   graph_.Save(out);
@@ -76,6 +83,11 @@ absl::Status Engine::Load(absl::string_view checkpoint) {
                      ", which only a newer release of shoal can read"));
   }
   const uint64_t engine_version = in.GetUint();
+  if (in.GetBool()) {
+    AwaitSeeds();
+    seeds_ = GetSeeds(in);
+  }
+  for (const auto count : kSeedCounts) seed_counts_.*count = in.GetInt();
   clock_ = GetOptionalTime(in);
   for (const auto count : kChangeCounts) counts_.*count = in.GetInt();
   graph_.Load(in);

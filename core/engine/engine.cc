@@ -7,6 +7,7 @@
 #include "core/base/status_macros.h"
 #include "core/detect/registry/registry.h"
 #include "core/engine/boundary.h"
+#include "core/engine/update.h"
 #include "core/graph/rhythms.h"
 #include "core/graph/window.h"
 #include "core/lifecycle/ledger.h"
@@ -23,6 +24,17 @@ std::optional<Duration> DetectorWait(const GraphOptions& options) {
   const Duration usual = DefaultSettle(options.ttl);
   return settles ? std::max(*options.settle, usual / 8) : usual;
 }
+
+// Stands in while a graph awaits its seeds.
+class IdleDetector final : public Detector {
+ public:
+  void OnEdgeChange(const EdgeChange& /*change*/) override {}
+  void EndStep(const StepEnd& /*step*/) override {}
+  void Adopt(std::span<const std::vector<NodeId>> /*communities*/) override {}
+  void Save(Encoder& /*out*/) const override {}
+  void Load(Decoder& /*in*/) override {}
+  absl::Status CheckInvariants() const override { return absl::OkStatus(); }
+};
 
 }  // namespace
 
@@ -156,6 +168,19 @@ void Engine::Flush(bool finalize) {
   if (step_deadline_ || (finalize && clock_)) EndStep(finalize);
 }
 
+absl::Status Engine::Reconfigure(const GraphOptions& options) {
+  SHOAL_ASSIGN_OR_RETURN(GraphOptions resolved, ResolveOptions(options));
+  SHOAL_RETURN_IF_ERROR(CheckUpdate(options_, resolved));
+  options_.max_skew = resolved.max_skew;
+  if (resolved == options_) return absl::OkStatus();
+  Flush(/*finalize=*/false);
+  options_ = std::move(resolved);
+  DetectFromLedger();
+  // Without this step, communities could stay below a new minimum size.
+  Flush(/*finalize=*/false);
+  return absl::OkStatus();
+}
+
 void Engine::OpenStep() {
   if (step_deadline_) return;
   step_deadline_ = options_.step->count > 0
@@ -195,14 +220,19 @@ void Engine::Adopt(const Publication& publication) {
   DetectFromLedger();
 }
 
+std::unique_ptr<Detector> Engine::NewDetector() const {
+  const Algorithm& algorithm = **FindAlgorithm(options_.algorithm);
+  return algorithm.create(
+      {graph_, *groups_, Pace(graph_, DetectorWait(options_))},
+      DetectorOptions(options_.algorithm_options));
+}
+
 void Engine::ResetDetection() {
   tracker_.reset();
   detector_.reset();
   groups_ = std::make_unique<Groups>();
   const Algorithm& algorithm = **FindAlgorithm(options_.algorithm);
-  detector_ =
-      algorithm.create({graph_, *groups_, Pace(graph_, DetectorWait(options_))},
-                       DetectorOptions(options_.algorithm_options));
+  detector_ = seeding() ? std::make_unique<IdleDetector>() : NewDetector();
   tracker_ = std::make_unique<Tracker>(
       graph_, *groups_, *ledger_,
       TrackerOptions{.min_size = static_cast<size_t>(options_.min_size),

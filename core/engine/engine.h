@@ -15,6 +15,7 @@
 #include "core/base/work_list.h"
 #include "core/engine/change.h"
 #include "core/engine/options.h"
+#include "core/engine/seeds.h"
 #include "core/graph/graph.h"
 #include "core/lifecycle/event.h"
 
@@ -48,8 +49,8 @@ struct EngineStats {
 
 // One graph's clock and steps: changes in, lifecycle events out.
 //
-// The events depend only on the sequence of changes, clock moves and flushes:
-// not on how changes are cut into calls, nor on a Save and Restore in between.
+// The events depend only on the sequence of inputs: not on how changes are cut
+// into calls, nor on a Save and Restore in between.
 // Const methods may run in parallel with each other, but not with the rest.
 class Engine {
  public:
@@ -75,6 +76,23 @@ class Engine {
 
   // Ends the open step. With `finalize`, also publishes what is still settling.
   void Flush(bool finalize);
+
+  // Ends the open step, and has a new detector go on from the published
+  // communities under `options`. What was settling starts to settle anew. The
+  // detector is left alone if nothing that it depends on differs. Fails, and
+  // changes nothing, as ResolveOptions and CheckUpdate do.
+  absl::Status Reconfigure(const GraphOptions& options);
+
+  // Until FinishSeeding, changes build the graph but no detector sees them.
+  // Requires a new engine.
+  void AwaitSeeds();
+  // Each must have passed ValidateSeed. Does nothing unless seeding().
+  void AddSeeds(std::span<const Seed> seeds);
+  // Publishes the seeds as the births of one step, and starts the detector from
+  // them. It has its say in the next step. Does nothing unless seeding().
+  void FinishSeeding();
+  bool seeding() const { return seeds_.has_value(); }
+  const SeedCounts& seed_counts() const { return seed_counts_; }
 
   // The events published since the last call. They are whole steps.
   std::vector<Event> TakeEvents();
@@ -135,13 +153,16 @@ class Engine {
   void OpenStep();
   void EndStep(bool finalize);
 
+  std::unique_ptr<Detector> NewDetector() const;
   // Makes new groups, a new detector and a new tracker.
   void ResetDetection();
   // Has those go on from the ledger's communities.
   void DetectFromLedger();
   absl::Status Load(absl::string_view checkpoint);
 
-  const GraphOptions options_;
+  GraphOptions options_;
+  std::optional<std::vector<Seed>> seeds_;  // Set while they are awaited.
+  SeedCounts seed_counts_;
 
   Graph graph_;
   std::unique_ptr<Window> window_;

@@ -80,6 +80,8 @@ class DgtDetector final : public Detector {
     batch_.NoteUngrouped();
   }
 
+  size_t MaxGroupsPerNode() const override { return max_labels_; }
+
   void Save(Encoder& out) const override {
     batch_.Save(out);
     labels_.Save(out);

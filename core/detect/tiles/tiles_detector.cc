@@ -87,6 +87,8 @@ class TilesDetector final : public Detector {
     ReplayAmongUncovered();
   }
 
+  size_t MaxGroupsPerNode() const override { return SIZE_MAX; }
+
   void Save(Encoder& out) const override {
     cores_.Save(out);
     joiners_.Save(out);
