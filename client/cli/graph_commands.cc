@@ -1,14 +1,21 @@
-// create, graphs and delete.
+// create, graphs, update and delete.
 
+#include <algorithm>
+#include <array>
 #include <memory>
 #include <span>
 
+#include "absl/strings/match.h"
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_join.h"
+#include "absl/strings/str_replace.h"
+#include "absl/strings/strip.h"
 #include "client/cli/command.h"
 #include "client/cli/graph_flags.h"
+#include "client/cli/interrupt.h"
 #include "client/cli/output.h"
 #include "client/cli/remote.h"
+#include "client/cli/seed_flags.h"
 #include "client/cli/table.h"
 
 namespace shoal::cli {
@@ -39,7 +46,8 @@ JsonObject GraphToJson(const client::GraphInfo& graph) {
       .Add("weights", NameOf(options.weights))
       .Add("min_size", options.min_size)
       .Add("clock", NameOf(options.clock))
-      .Add("max_skew", Formatted(options.max_skew));
+      .Add("max_skew", Formatted(options.max_skew))
+      .Add("seeding", graph.seeding);
   return json;
 }
 
@@ -54,7 +62,8 @@ void PrintGraphs(std::span<const client::GraphInfo> graphs,
                "ALGORITHM"});
   for (const client::GraphInfo& graph : graphs) {
     const GraphOptions& options = graph.effective_options;
-    table.AddRow({graph.ref.id, FormatDuration(options.ttl), StepOf(options),
+    table.AddRow({graph.ref.id + (graph.seeding ? " (seeding)" : ""),
+                  FormatDuration(options.ttl), StepOf(options),
                   Formatted(options.settle).value_or("by activity"),
                   std::string(NameOf(options.weights)),
                   absl::StrCat(options.min_size),
@@ -66,21 +75,62 @@ void PrintGraphs(std::span<const client::GraphInfo> graphs,
   table.Print();
 }
 
+absl::Status SendSeeds(const SeedFiles& seeds, const client::Client& client,
+                       const client::GraphRef& graph) {
+  SHOAL_RETURN_IF_ERROR(Send(seeds.edges, client, graph).status());
+  SHOAL_ASSIGN_OR_RETURN(const auto counts,
+                         client.SeedGraph(graph, seeds.communities));
+  return ReviewSeedCounts(counts.value);
+}
+
+// On a connection of its own, which does not wait long for a lost server.
+void Discard(const client::GraphRef& graph, const Globals& globals) {
+  const absl::StatusOr<client::Client> client = Connect(globals);
+  const absl::Status status =
+      client.ok() ? client->DeleteGraph(graph) : client.status();
+  // Otherwise it has gone already, and another graph may have its name.
+  if (status.ok()) {
+    Note(absl::StrCat("deleted ", graph.id, ", whose seeding did not succeed"));
+  } else if (!absl::IsNotFound(status) && !absl::IsFailedPrecondition(status)) {
+    Note(absl::StrCat("the unfinished graph is left; run 'shoal delete ",
+                      graph.id, "' (", status.message(), ")"));
+  }
+}
+
 class CreateCommand : public Command {
  public:
   void Declare(Syntax& syntax) override {
     syntax.name = "create";
-    syntax.summary = "Create an empty graph";
-    syntax.example = "shoal create calls --ttl 7d";
+    syntax.summary =
+        "Create a graph, empty or from known edges and communities";
+    syntax.example =
+        "shoal create calls --ttl 7d\n"
+        "shoal create calls --ttl 7d --seed-edges may.csv --seed-communities "
+        "teams.txt";
     DeclareGraph(syntax, graph_);
     flags_.Declare(syntax, GraphFlags::Ttl::kRequired);
+    seeds_.Declare(syntax);
   }
 
   absl::Status Run(const Globals& globals) override {
-    SHOAL_ASSIGN_OR_RETURN(const client::Client client, Connect(globals));
+    SHOAL_ASSIGN_OR_RETURN(const GraphOptions options, flags_.Given());
+    SHOAL_ASSIGN_OR_RETURN(const auto seeds, seeds_.Load(options));
+    SHOAL_ASSIGN_OR_RETURN(
+        const client::Client client,
+        Connect(globals, seeds ? InputOptions() : QueryOptions()));
     // The server judges the options, since it may know more algorithms.
-    const auto created = client.CreateGraph(graph_, flags_.Given());
+    auto created = client.CreateGraph(graph_, options, seeds.has_value());
     SHOAL_RETURN_IF_ERROR(AsUsageError(created.status()));
+    if (seeds) {
+      const auto discard = [&] { Discard(created->ref, globals); };
+      const OnInterrupt guard(discard);
+      const absl::Status status = SendSeeds(*seeds, client, created->ref);
+      if (!status.ok()) {
+        discard();
+        return status;
+      }
+      created->seeding = false;
+    }
     PrintGraphs({&*created, 1}, globals);
     return absl::OkStatus();
   }
@@ -88,6 +138,77 @@ class CreateCommand : public Command {
  private:
   std::string graph_;
   GraphFlags flags_;
+  SeedFlags seeds_;
+};
+
+class UpdateCommand : public Command {
+ public:
+  void Declare(Syntax& syntax) override {
+    syntax.name = "update";
+    syntax.summary = "Change a live graph's algorithm or options";
+    syntax.example =
+        "shoal update calls --algorithm tiles --set min_count=2\n"
+        "shoal update calls --min-size 5 --unset settle";
+    flags_.Declare(syntax, GraphFlags::Ttl::kForeverByDefault);
+    for (Parameter& parameter : syntax.parameters) NoteUseOf(parameter);
+    DeclareGraph(syntax, graph_);
+    syntax
+        .Option("--unset", "NAME",
+                "Go back to the default: step, settle, max-settle, min-size,\n"
+                "max-skew or a KEY of --set; may be repeated",
+                [this](absl::string_view text) { return ReadUnset(text); })
+        .Repeated();
+  }
+
+  absl::Status Run(const Globals& globals) override {
+    if (fields_.empty()) return UsageError("give an option to change");
+    SHOAL_ASSIGN_OR_RETURN(const GraphOptions values, flags_.Given());
+    SHOAL_ASSIGN_OR_RETURN(const client::Client client,
+                           Connect(globals, InputOptions()));
+    const auto updated = client.UpdateGraph({graph_}, {values, fields_});
+    SHOAL_RETURN_IF_ERROR(AsUsageError(updated.status()));
+    PrintGraphs({&*updated, 1}, globals);
+    return absl::OkStatus();
+  }
+
+ private:
+  static std::string FieldOf(absl::string_view option) {
+    return absl::StrReplaceAll(absl::StripPrefix(option, "--"), {{"-", "_"}});
+  }
+
+  // Has `parameter` add its field to the update when it is given. The fixed
+  // ones stay, so that the server can refuse them by name.
+  void NoteUseOf(Parameter& parameter) {
+    std::string field = FieldOf(parameter.name);
+    if (absl::EndsWith(field, "ttl")) field = "ttl";
+    parameter.help =
+        field == "ttl" || field == "weights" || field == "clock"
+            ? "Cannot change on a live graph"
+            : parameter.help.substr(0, parameter.help.find(" (default"));
+    parameter.read = [this, field,
+                      read = parameter.read](absl::string_view text) {
+      fields_.push_back(field == "set"
+                            ? absl::StrCat(kAlgorithmOptionPrefix,
+                                           text.substr(0, text.find('=')))
+                            : field);
+      return read(text);
+    };
+  }
+
+  absl::Status ReadUnset(absl::string_view text) {
+    constexpr std::array<absl::string_view, 5> kGraphOptions = {
+        "step", "settle", "max_settle", "min_size", "max_skew"};
+    SHOAL_ASSIGN_OR_RETURN(const std::string name, ParseName(text));
+    const std::string field = FieldOf(name);
+    fields_.push_back(std::ranges::count(kGraphOptions, field) > 0
+                          ? field
+                          : absl::StrCat(kAlgorithmOptionPrefix, name));
+    return absl::OkStatus();
+  }
+
+  std::string graph_;
+  GraphFlags flags_;
+  std::vector<std::string> fields_;
 };
 
 class GraphsCommand : public Command {
@@ -134,6 +255,10 @@ std::unique_ptr<Command> NewCreateCommand() {
 
 std::unique_ptr<Command> NewGraphsCommand() {
   return std::make_unique<GraphsCommand>();
+}
+
+std::unique_ptr<Command> NewUpdateCommand() {
+  return std::make_unique<UpdateCommand>();
 }
 
 std::unique_ptr<Command> NewDeleteCommand() {

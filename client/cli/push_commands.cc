@@ -8,58 +8,12 @@
 #include "client/cli/output.h"
 #include "client/cli/remote.h"
 #include "client/cli/report.h"
-#include "client/cpp/producer.h"
 #include "client/formats/timestamp.h"
 
 namespace shoal::cli {
 namespace {
 
 constexpr const char* kFinalizeHelp = "Also publish what is still settling";
-
-class ProducerSink : public ChangeSink {
- public:
-  ProducerSink(client::Producer& producer, const Input& input)
-      : producer_(producer), progress_(input.size()) {}
-
-  absl::Status Add(std::span<const Change> changes) override {
-    for (const Change& change : changes) {
-      SHOAL_RETURN_IF_ERROR(producer_.Add(change));
-    }
-    progress_.Show(producer_.acknowledged());
-    return absl::OkStatus();
-  }
-
-  absl::Status Pause() override {
-    SHOAL_RETURN_IF_ERROR(producer_.Drain());
-    // A pipe may never reach the end, where the counts are told.
-    if (producer_.counts().too_late > 0 && !noted_too_late_) {
-      noted_too_late_ = true;
-      Note(
-          "warning: skipping rows that are more than a TTL behind the graph's "
-          "clock; a live stream without times needs a graph with --clock wall");
-    }
-    progress_.Show(producer_.acknowledged());
-    return absl::OkStatus();
-  }
-
- private:
-  client::Producer& producer_;
-  ProgressBar progress_;
-  bool noted_too_late_ = false;
-};
-
-absl::Status Send(const Input& input, client::Producer& producer) {
-  ProducerSink sink(producer, input);
-  absl::Status status = input.SendTo(sink);
-  // The lines of a pipe that came before a broken one still count.
-  status.Update(producer.Drain());
-  if (!status.ok()) {
-    Note(absl::StrCat("stopped with ",
-                      FormatCount(producer.acknowledged(), "row"),
-                      " acknowledged"));
-  }
-  return status;
-}
 
 // Returns the outcome as JSON, having told standard error what is settling.
 absl::StatusOr<JsonObject> Flush(const client::Client& client,
@@ -88,19 +42,22 @@ class PushCommand : public Command {
     SHOAL_ASSIGN_OR_RETURN(const client::Client client,
                            Connect(globals, InputOptions()));
     SHOAL_ASSIGN_OR_RETURN(const auto graph, client.GetGraph(graph_));
+    if (graph.seeding) {
+      return absl::FailedPreconditionError(
+          absl::StrCat("the graph ", graph_,
+                       " is being seeded; if that was abandoned, delete it"));
+    }
     SHOAL_ASSIGN_OR_RETURN(const auto stats, client.GetGraphStats(graph_));
     SHOAL_ASSIGN_OR_RETURN(
         const Input input,
         input_.Load(graph.effective_options, stats.header.clock));
 
-    SHOAL_ASSIGN_OR_RETURN(const auto producer,
-                           client::Producer::Open(client, graph.ref));
-    SHOAL_RETURN_IF_ERROR(Send(input, *producer));
-    NoteCounts(producer->counts());
+    SHOAL_ASSIGN_OR_RETURN(const ChangeCounts counts,
+                           Send(input, client, graph.ref));
     SHOAL_ASSIGN_OR_RETURN(JsonObject outcome,
                            Flush(client, graph.ref, finalize_));
     if (globals.json) {
-      PrintLine(outcome.Add("changes", ToJson(producer->counts())));
+      PrintLine(outcome.Add("changes", ToJson(counts)));
     }
     return absl::OkStatus();
   }

@@ -5,6 +5,7 @@
 #include "client/cli/input_flags.h"
 #include "client/cli/output.h"
 #include "client/cli/report.h"
+#include "client/cli/seed_flags.h"
 #include "client/cli/whole_file.h"
 #include "client/formats/timestamp.h"
 #include "core/engine/engine.h"
@@ -53,6 +54,19 @@ class EngineSink : public ChangeSink {
   int64_t rows_ = 0;
 };
 
+// Leaves the seeds' events in `engine`.
+absl::Status ApplySeeds(const SeedFiles& seeds, Engine& engine,
+                        const Globals& globals) {
+  engine.AwaitSeeds();
+  SHOAL_RETURN_IF_ERROR([&] {
+    EngineSink sink(engine, seeds.edges, /*print_events=*/false, globals);
+    return seeds.edges.SendTo(sink);
+  }());
+  engine.AddSeeds(seeds.communities);
+  engine.FinishSeeding();
+  return ReviewSeedCounts(engine.seed_counts());
+}
+
 class RunCommand : public Command {
  public:
   void Declare(Syntax& syntax) override {
@@ -61,6 +75,7 @@ class RunCommand : public Command {
     syntax.example = "shoal run calls.csv --ttl 7d --events";
     input_.Declare(syntax);
     graph_.Declare(syntax, GraphFlags::Ttl::kForeverByDefault);
+    seeds_.Declare(syntax);
     syntax.Flag("--events", "Print the events instead of the last communities",
                 events_);
     syntax.Flag("--no-finalize",
@@ -79,10 +94,16 @@ class RunCommand : public Command {
     if (all_frames_ && events_) {
       return UsageError("give --events or --all-frames, not both");
     }
+    if (all_frames_ && seeds_.given()) {
+      return UsageError("--all-frames cannot start from seeds");
+    }
     if (all_frames_) return ClusterAllFrames(input_, graph_, globals);
     SHOAL_ASSIGN_OR_RETURN(const GraphOptions options, graph_.Resolve());
     SHOAL_ASSIGN_OR_RETURN(const auto engine, Engine::Create(options));
-    SHOAL_ASSIGN_OR_RETURN(const Input input, input_.Load(options));
+    SHOAL_ASSIGN_OR_RETURN(const auto seeds, seeds_.Load(options));
+    if (seeds) SHOAL_RETURN_IF_ERROR(ApplySeeds(*seeds, *engine, globals));
+    SHOAL_ASSIGN_OR_RETURN(const Input input,
+                           input_.Load(options, engine->clock()));
 
     EngineSink sink(*engine, input, events_, globals);
     SHOAL_RETURN_IF_ERROR(input.SendTo(sink));
@@ -99,6 +120,7 @@ class RunCommand : public Command {
  private:
   InputFlags input_;
   GraphFlags graph_;
+  SeedFlags seeds_;
   bool events_ = false;
   bool all_frames_ = false;
   bool finalize_ = false;

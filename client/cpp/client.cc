@@ -86,6 +86,35 @@ std::string CommunityName(const std::string& graph, CommunityId id) {
   return absl::StrCat(GraphName(graph), "/communities/", id);
 }
 
+// Calls `send` with each request that it takes to carry `seeds`.
+template <typename Send>
+absl::Status CutIntoRequests(const GraphRef& graph, std::span<const Seed> seeds,
+                             Send send) {
+  constexpr size_t kRequestBytes = size_t{1} << 20;
+  // Enough for a member that starts a part.
+  constexpr size_t kOverheadBytes = 20;
+  auto request = RequestFor<v1::SeedGraphRequest>(graph);
+  size_t bytes = 0;
+  const auto make_room = [&](size_t needed) {
+    bytes += needed + kOverheadBytes;
+    if (bytes <= kRequestBytes) return absl::OkStatus();
+    absl::Status status = send(request);
+    request.clear_seeds();
+    bytes = needed + kOverheadBytes;
+    return status;
+  };
+  for (const Seed& seed : seeds) {
+    SHOAL_RETURN_IF_ERROR(make_room(0));
+    request.add_seeds()->set_number(seed.number);
+    for (const std::string& name : seed.members) {
+      SHOAL_RETURN_IF_ERROR(make_room(name.size()));
+      if (request.seeds().empty()) request.add_seeds()->set_number(seed.number);
+      request.mutable_seeds()->rbegin()->add_members(name);
+    }
+  }
+  return request.seeds().empty() ? absl::OkStatus() : send(request);
+}
+
 }  // namespace
 
 absl::StatusOr<Client> Client::Connect(const std::string& address,
@@ -113,12 +142,14 @@ absl::Status Client::CheckHealth() const {
       "the server at ", connection_->address(), " is not serving"));
 }
 
-absl::StatusOr<GraphInfo> Client::CreateGraph(
-    const std::string& graph, const GraphOptions& options) const {
+absl::StatusOr<GraphInfo> Client::CreateGraph(const std::string& graph,
+                                              const GraphOptions& options,
+                                              bool await_seeds) const {
   v1::CreateGraphRequest request;
   request.set_graph_id(graph);
   *request.mutable_graph()->mutable_options() = ToProto(options);
   request.set_request_id(RandomId());
+  request.set_await_seeds(await_seeds);
   SHOAL_ASSIGN_OR_RETURN(const v1::Graph created,
                          Call(*connection_, &Stub::CreateGraph, request));
   return FromReply(created);
@@ -154,6 +185,41 @@ absl::Status Client::DeleteGraph(const GraphRef& graph) const {
       Call(*connection_, &Stub::DeleteGraph, request).status();
   // It was there a moment ago, so an attempt whose reply was lost has worked.
   return absl::IsNotFound(status) ? absl::OkStatus() : status;
+}
+
+absl::StatusOr<GraphInfo> Client::UpdateGraph(
+    const GraphRef& graph, const OptionsUpdate& update) const {
+  // The server would take an empty mask for every field that is set.
+  if (update.fields.empty()) {
+    return absl::InvalidArgumentError("the update names no option");
+  }
+  v1::UpdateGraphRequest request;
+  request.mutable_graph()->set_name(GraphName(graph.id));
+  *request.mutable_graph()->mutable_options() = ToProto(update.values);
+  for (const std::string& field : update.fields) {
+    request.mutable_update_mask()->add_paths("options." + field);
+  }
+  request.set_graph_uid(graph.uid);
+  SHOAL_ASSIGN_OR_RETURN(const v1::Graph updated,
+                         Call(*connection_, &Stub::UpdateGraph, request));
+  return FromReply(updated);
+}
+
+absl::StatusOr<Reply<SeedCounts>> Client::SeedGraph(
+    const GraphRef& graph, std::span<const Seed> seeds) const {
+  for (const Seed& seed : seeds) SHOAL_RETURN_IF_ERROR(ValidateSeed(seed));
+  SHOAL_RETURN_IF_ERROR(
+      CutIntoRequests(graph, seeds, [&](const v1::SeedGraphRequest& request) {
+        return Call(*connection_, &Stub::SeedGraph, request).status();
+      }));
+  auto finish = RequestFor<v1::SeedGraphRequest>(graph);
+  finish.set_finish(true);
+  SHOAL_ASSIGN_OR_RETURN(const v1::SeedGraphResponse response,
+                         Call(*connection_, &Stub::SeedGraph, finish));
+  const v1::SeedGraphResponse::Counts& counts = response.counts();
+  return MakeReply(
+      response, SeedCounts{counts.published(), counts.too_small(),
+                           counts.absent_members(), counts.surplus_members()});
 }
 
 absl::StatusOr<Reply<PushResult>> Client::Push(

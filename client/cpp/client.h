@@ -12,6 +12,7 @@
 #include "absl/status/statusor.h"
 #include "absl/strings/string_view.h"
 #include "client/cpp/types.h"
+#include "core/engine/update.h"
 
 namespace shoal::client {
 
@@ -33,11 +34,21 @@ class Client {
   // OK if the standard gRPC health service says that the server is serving.
   absl::Status CheckHealth() const;
 
+  // With `await_seeds`, push the known edges next, and then call SeedGraph.
   absl::StatusOr<GraphInfo> CreateGraph(const std::string& graph,
-                                        const GraphOptions& options) const;
+                                        const GraphOptions& options,
+                                        bool await_seeds = false) const;
   absl::StatusOr<GraphInfo> GetGraph(const std::string& graph) const;
   absl::StatusOr<std::vector<GraphInfo>> ListGraphs() const;
   absl::Status DeleteGraph(const GraphRef& graph) const;
+
+  // `update` must name at least one field.
+  absl::StatusOr<GraphInfo> UpdateGraph(const GraphRef& graph,
+                                        const OptionsUpdate& update) const;
+
+  // Sends `seeds`, which may be of any size, and finishes the seeding.
+  absl::StatusOr<Reply<SeedCounts>> SeedGraph(
+      const GraphRef& graph, std::span<const Seed> seeds) const;
 
   // One request of at most 4 MiB. Without a `sequence` it is tried only once,
   // and after Unavailable or DeadlineExceeded it may or may not be applied.

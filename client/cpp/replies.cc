@@ -39,6 +39,7 @@ absl::StatusOr<GraphInfo> FromReply(const v1::Graph& graph) {
   SHOAL_ASSIGN_OR_RETURN(out.options, FromProto(graph.options()));
   SHOAL_ASSIGN_OR_RETURN(out.effective_options,
                          FromProto(graph.effective_options()));
+  out.seeding = graph.seeding();
   return out;
 }
 

@@ -45,6 +45,7 @@ struct GraphInfo {
   Time create_time;
   GraphOptions options;
   GraphOptions effective_options;
+  bool seeding = false;
 };
 
 // The moment of a graph's history that a reply reflects.

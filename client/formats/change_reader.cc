@@ -69,6 +69,10 @@ absl::Status ChangeReader::ChooseLayout() {
                                ": skipping the row that starts with ",
                                Quote(row[0]), " as a header"));
   }
+  if (!timed && !options_.untimed_advice.empty()) {
+    return absl::InvalidArgumentError(
+        absl::StrCat(rows_.name(), " has no times; ", options_.untimed_advice));
+  }
   if (!timed) {
     options_.note(absl::StrCat(rows_.name(), " has no times: its rows get ",
                                options_.default_time

@@ -21,6 +21,8 @@ struct ReadOptions {
   // The time of the rows of a file that has no times. Unset leaves them
   // without.
   std::optional<Time> default_time;
+  // If not empty, a file without times is refused, with this advice.
+  std::string untimed_advice;
   // How far a time may be ahead of the wall clock.
   Duration max_skew = kForever;
   // Told each assumption and doubt, in a sentence.

@@ -7,6 +7,7 @@
 #include "absl/strings/strip.h"
 #include "core/base/status_macros.h"
 #include "core/base/text.h"
+#include "core/detect/registry/registry.h"
 
 namespace shoal {
 namespace {
@@ -61,6 +62,20 @@ absl::Status CopyField(absl::string_view name, const GraphOptions& from,
   return absl::OkStatus();
 }
 
+// A key that is only being unset would otherwise hide a slip of the pen.
+absl::Status CheckKey(absl::string_view field, const GraphOptions& options) {
+  if (!absl::ConsumePrefix(&field, kAlgorithmOptionPrefix)) {
+    return absl::OkStatus();
+  }
+  SHOAL_ASSIGN_OR_RETURN(const Algorithm* algorithm,
+                         FindAlgorithm(options.algorithm));
+  const std::string key(field);
+  if (std::ranges::count(algorithm->options, key, &OptionSpec::name) > 0) {
+    return absl::OkStatus();
+  }
+  return algorithm->ResolveOptions({{key, ""}}).status();
+}
+
 }  // namespace
 
 absl::StatusOr<GraphOptions> ApplyUpdate(const GraphOptions& given,
@@ -72,6 +87,9 @@ absl::StatusOr<GraphOptions> ApplyUpdate(const GraphOptions& given,
   }
   for (const std::string& field : update.fields) {
     SHOAL_RETURN_IF_ERROR(CopyField(field, update.values, updated));
+  }
+  for (const std::string& field : update.fields) {
+    SHOAL_RETURN_IF_ERROR(CheckKey(field, updated));
   }
   SHOAL_RETURN_IF_ERROR(CheckUpdate(given, updated));
   return updated;

@@ -80,7 +80,8 @@ Host::~Host() {
 
 absl::StatusOr<Host::GraphPtr> Host::Create(const std::string& id,
                                             const GraphOptions& options,
-                                            const std::string& request_id) {
+                                            const std::string& request_id,
+                                            bool await_seeds) {
   SHOAL_RETURN_IF_ERROR(Prefixed("graph_id", ValidateGraphId(id)));
   if (request_id.size() > kMaxRequestIdBytes) {
     return absl::InvalidArgumentError(absl::StrCat(
@@ -93,11 +94,14 @@ absl::StatusOr<Host::GraphPtr> Host::Create(const std::string& id,
   if (existing.ok()) {
     const GraphDefinition& first = (*existing)->definition();
     if (!request_id.empty() && request_id == first.request_id &&
-        options == first.options) {
+        options == first.options && await_seeds == first.await_seeds) {
       return existing;
     }
-    return absl::AlreadyExistsError(
-        absl::StrCat("the graph ", Quote(id), " already exists"));
+    const bool seeding = (*existing)->published().summary().setup.seeding;
+    return absl::AlreadyExistsError(absl::StrCat(
+        "the graph ", Quote(id), " already exists",
+        seeding ? " and is being seeded; if that was abandoned, delete it"
+                : ""));
   }
   if (!absl::IsNotFound(existing.status())) return existing;
 
@@ -110,7 +114,7 @@ absl::StatusOr<Host::GraphPtr> Host::Create(const std::string& id,
       std::unique_ptr<GraphStore> store,
       GraphStore::Create(*database_, number,
                          {id, NewUid(), options_.now(), request_id, options,
-                          std::move(effective)}));
+                          std::move(effective), await_seeds}));
   Log(LogLevel::kInfo, "created graph ", Quote(id));
   return Add(std::move(store));
 }

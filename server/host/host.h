@@ -35,7 +35,8 @@ class Host {
   // which is not empty, and the same options, it is returned.
   absl::StatusOr<GraphPtr> Create(const std::string& id,
                                   const GraphOptions& options,
-                                  const std::string& request_id = "");
+                                  const std::string& request_id = "",
+                                  bool await_seeds = false);
 
   // Checks `uid` as CheckUid does.
   absl::StatusOr<GraphPtr> Find(absl::string_view id,

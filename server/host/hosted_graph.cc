@@ -56,6 +56,7 @@ HostedGraph::HostedGraph(std::unique_ptr<GraphStore> store,
       options_(options),
       admitted_(recovered.machine.moment().position),
       admitted_producers_(recovered.machine.producers()),
+      admitted_setup_(recovered.machine.setup()),
       applier_(std::make_shared<Strand>(workers)),
       machine_(std::move(recovered.machine)),
       publisher_(std::make_shared<Strand>(workers)),
@@ -93,6 +94,40 @@ absl::Status HostedGraph::AdvanceClock(Time time, Reply reply) {
   SHOAL_RETURN_IF_ERROR(ValidateTime(time, CurrentRules()));
   absl::MutexLock lock(&mutex_);
   return Admit(ClockInput{time}, std::move(reply));
+}
+
+absl::Status HostedGraph::AddSeeds(SeedInput input, Reply reply) {
+  for (size_t index = 0; index < input.seeds.size(); ++index) {
+    SHOAL_RETURN_IF_ERROR(Prefixed(absl::StrCat("seeds[", index, "]"),
+                                   ValidateSeed(input.seeds[index])));
+  }
+  if (!definition().await_seeds) {
+    return absl::FailedPreconditionError(
+        absl::StrCat("the graph ", Quote(definition().id),
+                     " was not created with await_seeds"));
+  }
+  absl::MutexLock lock(&mutex_);
+  if (!admitted_setup_.seeding && !input.seeds.empty()) {
+    return absl::FailedPreconditionError(absl::StrCat(
+        "the graph ", Quote(definition().id), " has finished seeding"));
+  }
+  const bool finish = input.finish;
+  SHOAL_RETURN_IF_ERROR(Admit(std::move(input), std::move(reply)));
+  if (finish) admitted_setup_.seeding = false;
+  return absl::OkStatus();
+}
+
+absl::Status HostedGraph::Update(const OptionsUpdate& update, Reply reply) {
+  absl::MutexLock lock(&mutex_);
+  UpdateInput input;
+  SHOAL_ASSIGN_OR_RETURN(input.options,
+                         ApplyUpdate(admitted_setup_.options, update));
+  SHOAL_ASSIGN_OR_RETURN(input.effective_options,
+                         ResolveOptions(input.options));
+  SHOAL_RETURN_IF_ERROR(Admit(input, std::move(reply)));
+  admitted_setup_.options = std::move(input.options);
+  admitted_setup_.effective_options = std::move(input.effective_options);
+  return absl::OkStatus();
 }
 
 void HostedGraph::Query(Reader read, Done done) {
@@ -134,10 +169,11 @@ absl::Status HostedGraph::Delete() {
   return absl::OkStatus();
 }
 
-TimeRules HostedGraph::CurrentRules() const {
+TimeRules HostedGraph::CurrentRules() {
+  absl::MutexLock lock(&mutex_);
   return {.time_required = !has_wall_clock(),
           .now = options_.now(),
-          .max_skew = *definition().effective_options.max_skew};
+          .max_skew = *admitted_setup_.effective_options.max_skew};
 }
 
 bool HostedGraph::has_wall_clock() const {

@@ -12,6 +12,7 @@
 #include "absl/base/thread_annotations.h"
 #include "absl/status/statusor.h"
 #include "absl/synchronization/mutex.h"
+#include "core/engine/update.h"
 #include "server/base/strand.h"
 #include "server/base/worker_pool.h"
 #include "server/host/producers.h"
@@ -67,6 +68,7 @@ class HostedGraph : public std::enable_shared_from_this<HostedGraph> {
       std::unique_ptr<GraphStore> store, std::unique_ptr<InputLog> log,
       WorkerPool& workers, const HostOptions& options);
 
+  // The present options are in the summary of published().
   const GraphDefinition& definition() const { return store_->definition(); }
   const GraphStore& store() const { return *store_; }
   PublishedState& published() { return published_; }
@@ -76,6 +78,8 @@ class HostedGraph : public std::enable_shared_from_this<HostedGraph> {
   absl::Status Push(const PushRequest& request, Reply reply);
   absl::Status Flush(bool finalize, Reply reply);
   absl::Status AdvanceClock(Time time, Reply reply);
+  absl::Status AddSeeds(SeedInput input, Reply reply);
+  absl::Status Update(const OptionsUpdate& update, Reply reply);
 
   // Calls `read` on the live state, after the inputs admitted so far. Calls
   // `done` with its result once that state is published, and before any later
@@ -98,7 +102,7 @@ class HostedGraph : public std::enable_shared_from_this<HostedGraph> {
               WorkerPool& workers, const HostOptions& options,
               Recovered recovered);
 
-  TimeRules CurrentRules() const;
+  TimeRules CurrentRules() ABSL_LOCKS_EXCLUDED(mutex_);
   bool has_wall_clock() const;
 
   absl::Status CheckOpen() const;
@@ -117,10 +121,12 @@ class HostedGraph : public std::enable_shared_from_this<HostedGraph> {
   WorkerPool& workers_;
   const HostOptions& options_;
 
-  // The admit stage. It runs ahead of `machine_`, so it has its own producers.
+  // The admit stage. It runs ahead of `machine_`, so it has its own producers
+  // and setup.
   absl::Mutex mutex_;
   LogPosition admitted_ ABSL_GUARDED_BY(mutex_);
   Producers admitted_producers_ ABSL_GUARDED_BY(mutex_);
+  Setup admitted_setup_ ABSL_GUARDED_BY(mutex_);
   LogPosition last_tick_ ABSL_GUARDED_BY(mutex_) = 0;
   Time next_producer_sweep_ ABSL_GUARDED_BY(mutex_);
 

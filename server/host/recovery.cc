@@ -16,11 +16,10 @@ namespace shoal {
 namespace {
 
 absl::StatusOr<StateMachine> LoadCheckpoint(const GraphStore& store) {
-  const GraphOptions& options = store.definition().effective_options;
   SHOAL_ASSIGN_OR_RETURN(const std::optional<std::string> checkpoint,
                          store.ReadCheckpoint());
-  return checkpoint ? StateMachine::Restore(options, *checkpoint)
-                    : StateMachine::Create(options);
+  return checkpoint ? StateMachine::Restore(*checkpoint)
+                    : StateMachine::Create(store.definition());
 }
 
 absl::StatusOr<std::vector<Event>> ReadWholeEvents(const GraphStore& store,

@@ -22,18 +22,24 @@ size_t StoredBytes(const Event& event) {
 
 }  // namespace
 
-absl::StatusOr<StateMachine> StateMachine::Create(const GraphOptions& options) {
+absl::StatusOr<StateMachine> StateMachine::Create(
+    const GraphDefinition& definition) {
   StateMachine machine;
-  SHOAL_ASSIGN_OR_RETURN(machine.engine_, Engine::Create(options));
+  machine.given_options_ = definition.options;
+  SHOAL_ASSIGN_OR_RETURN(machine.engine_,
+                         Engine::Create(definition.effective_options));
+  if (definition.await_seeds) machine.engine_->AwaitSeeds();
   return machine;
 }
 
 absl::StatusOr<StateMachine> StateMachine::Restore(
-    const GraphOptions& options, absl::string_view checkpoint) {
+    absl::string_view checkpoint) {
   StateMachine machine;
   Decoder in(checkpoint);
   machine.position_ = in.GetInt();
   machine.producers_.Load(in);
+  machine.given_options_ = GetOptions(in);
+  const GraphOptions options = GetOptions(in);
   const absl::string_view saved = in.GetString();
   SHOAL_RETURN_IF_ERROR(CheckWhole(in, "the checkpoint"));
   absl::StatusOr<std::unique_ptr<Engine>> engine =
@@ -68,6 +74,12 @@ absl::StatusOr<ChangeCounts> StateMachine::Apply(const Input& input) {
     engine_->Flush(flush->finalize);
   } else if (const auto* clock = std::get_if<ClockInput>(&input)) {
     engine_->AdvanceClock(clock->time);
+  } else if (const auto* seed = std::get_if<SeedInput>(&input)) {
+    engine_->AddSeeds(seed->seeds);
+    if (seed->finish) engine_->FinishSeeding();
+  } else if (const auto* update = std::get_if<UpdateInput>(&input)) {
+    SHOAL_RETURN_IF_ERROR(engine_->Reconfigure(update->effective_options));
+    given_options_ = update->options;
   } else {
     producers_.Forget(std::get<ForgetInput>(input));
   }
@@ -82,11 +94,18 @@ std::string StateMachine::Checkpoint() {
   Encoder out;
   out.PutInt(position_);
   producers_.Save(out);
+  PutOptions(given_options_, out);
+  PutOptions(engine_->options(), out);
   out.PutString(engine_->Save());
   std::string checkpoint = std::move(out).Finish();
   checkpoint_bytes_ = checkpoint.size();
   replay_bytes_ = 0;
   return checkpoint;
+}
+
+Setup StateMachine::setup() const {
+  return {given_options_, engine_->options(), engine_->seeding(),
+          engine_->seed_counts()};
 }
 
 Moment StateMachine::moment() const {

@@ -13,6 +13,7 @@
 #include "server/host/producers.h"
 #include "server/storage/input_log.h"
 #include "server/storage/input_record.h"
+#include "server/storage/records.h"
 
 namespace shoal {
 
@@ -25,10 +26,21 @@ struct Moment {
   bool operator==(const Moment&) const = default;
 };
 
-// A moment, with the running counts at it.
+// What inputs can change of a graph's definition.
+struct Setup {
+  GraphOptions options;  // As they were given.
+  GraphOptions effective_options;
+  bool seeding = false;
+  SeedCounts seed_counts;
+
+  bool operator==(const Setup&) const = default;
+};
+
+// A moment, with the running counts and the setup at it.
 struct Summary {
   Moment moment;
   EngineStats stats;
+  Setup setup;
 
   bool operator==(const Summary&) const = default;
 };
@@ -45,11 +57,10 @@ class StateMachine {
   };
 
   // The state before the first input.
-  static absl::StatusOr<StateMachine> Create(const GraphOptions& options);
+  static absl::StatusOr<StateMachine> Create(const GraphDefinition& definition);
 
   // The state that gave `checkpoint`.
-  static absl::StatusOr<StateMachine> Restore(const GraphOptions& options,
-                                              absl::string_view checkpoint);
+  static absl::StatusOr<StateMachine> Restore(absl::string_view checkpoint);
 
   // Applies the record at the next position.
   absl::StatusOr<Effect> Apply(absl::string_view record);
@@ -66,13 +77,15 @@ class StateMachine {
   const Engine& engine() const { return *engine_; }
   const Producers& producers() const { return producers_; }
   Moment moment() const;
-  Summary summary() const { return {moment(), engine_->Stats()}; }
+  Setup setup() const;
+  Summary summary() const { return {moment(), engine_->Stats(), setup()}; }
 
  private:
   StateMachine() = default;
 
   absl::StatusOr<ChangeCounts> Apply(const Input& input);
 
+  GraphOptions given_options_;
   std::unique_ptr<Engine> engine_;
   Producers producers_;
   LogPosition position_ = 0;

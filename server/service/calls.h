@@ -31,6 +31,10 @@ absl::Status GetGraph(Host& host, const v1::GetGraphRequest& request,
                       v1::Graph& response);
 absl::Status ListGraphs(Host& host, const v1::ListGraphsRequest& request,
                         v1::ListGraphsResponse& response);
+absl::Status UpdateGraph(Host& host, const v1::UpdateGraphRequest& request,
+                         v1::Graph& response, Done done);
+absl::Status SeedGraph(Host& host, const v1::SeedGraphRequest& request,
+                       v1::SeedGraphResponse& response, Done done);
 absl::Status DeleteGraph(Host& host, const v1::DeleteGraphRequest& request,
                          google::protobuf::Empty& response);
 

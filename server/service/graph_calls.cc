@@ -1,7 +1,12 @@
+#include <algorithm>
 #include <string>
+#include <utility>
 #include <vector>
 
+#include "absl/strings/str_cat.h"
+#include "absl/strings/strip.h"
 #include "core/base/status_macros.h"
+#include "core/base/text.h"
 #include "proto/convert/convert.h"
 #include "server/service/calls.h"
 #include "server/service/names.h"
@@ -11,14 +16,69 @@ namespace {
 
 constexpr size_t kMaxGraphsPerPage = 1000;
 
-v1::Graph Describe(const GraphDefinition& definition) {
+v1::Graph Describe(const GraphDefinition& definition, const Setup& setup) {
   v1::Graph graph;
   graph.set_name(GraphName(definition.id));
   graph.set_uid(definition.uid);
   *graph.mutable_create_time() = ToProto(definition.create_time);
-  *graph.mutable_options() = ToProto(definition.options);
-  *graph.mutable_effective_options() = ToProto(definition.effective_options);
+  *graph.mutable_options() = ToProto(setup.options);
+  *graph.mutable_effective_options() = ToProto(setup.effective_options);
+  graph.set_seeding(setup.seeding);
   return graph;
+}
+
+v1::Graph Describe(HostedGraph& graph) {
+  return Describe(graph.definition(), graph.published().summary().setup);
+}
+
+// The names of all fields of `options`, or of those that are set.
+std::vector<std::string> FieldsOf(const v1::GraphOptions& options, bool all) {
+  const auto& descriptor = *v1::GraphOptions::descriptor();
+  const auto& reflection = *v1::GraphOptions::GetReflection();
+  std::vector<std::string> names;
+  for (int index = 0; index < descriptor.field_count(); ++index) {
+    const auto* field = descriptor.field(index);
+    if (all || (field->is_repeated() ? reflection.FieldSize(options, field) > 0
+                                     : reflection.HasField(options, field))) {
+      names.push_back(field->name());
+    }
+  }
+  return names;
+}
+
+absl::StatusOr<std::vector<std::string>> MaskedFields(
+    const v1::UpdateGraphRequest& request) {
+  const v1::GraphOptions& options = request.graph().options();
+  if (request.update_mask().paths().empty()) {
+    return FieldsOf(options, /*all=*/false);
+  }
+  std::vector<std::string> fields;
+  for (absl::string_view path : request.update_mask().paths()) {
+    if (path == "*" || path == "options") {
+      const std::vector<std::string> all = FieldsOf(options, /*all=*/true);
+      fields.insert(fields.end(), all.begin(), all.end());
+    } else if (absl::ConsumePrefix(&path, "options.")) {
+      fields.emplace_back(path);
+    } else {
+      return absl::InvalidArgumentError(
+          absl::StrCat("update_mask: ", Quote(path),
+                       " cannot be updated; name an option, as in "
+                       "options.algorithm"));
+    }
+  }
+  return fields;
+}
+
+absl::StatusOr<OptionsUpdate> UpdateOf(const v1::UpdateGraphRequest& request) {
+  OptionsUpdate update;
+  SHOAL_ASSIGN_OR_RETURN(update.fields, MaskedFields(request));
+  v1::GraphOptions values = request.graph().options();
+  // FromProto requires a TTL, even one that is not going to be read.
+  if (std::ranges::count(update.fields, "ttl") == 0) {
+    values.mutable_ttl()->set_forever(true);
+  }
+  SHOAL_ASSIGN_OR_RETURN(update.values, FromProto(values));
+  return update;
 }
 
 }  // namespace
@@ -47,8 +107,9 @@ absl::Status CreateGraph(Host& host, const v1::CreateGraphRequest& request,
                          FromProto(request.graph().options()));
   SHOAL_ASSIGN_OR_RETURN(
       const Host::GraphPtr graph,
-      host.Create(request.graph_id(), options, request.request_id()));
-  response = Describe(graph->definition());
+      host.Create(request.graph_id(), options, request.request_id(),
+                  request.await_seeds()));
+  response = Describe(*graph);
   return absl::OkStatus();
 }
 
@@ -56,7 +117,7 @@ absl::Status GetGraph(Host& host, const v1::GetGraphRequest& request,
                       v1::Graph& response) {
   SHOAL_ASSIGN_OR_RETURN(const Host::GraphPtr graph,
                          FindGraph(host, "name", request.name()));
-  response = Describe(graph->definition());
+  response = Describe(*graph);
   return absl::OkStatus();
 }
 
@@ -75,10 +136,51 @@ absl::Status ListGraphs(Host& host, const v1::ListGraphsRequest& request,
       break;
     }
     v1::Graph& graph = *response.add_graphs();
-    graph = Describe(graphs[index]->definition());
+    graph = Describe(*graphs[index]);
     bytes += graph.ByteSizeLong();
   }
   return absl::OkStatus();
+}
+
+absl::Status UpdateGraph(Host& host, const v1::UpdateGraphRequest& request,
+                         v1::Graph& response, Done done) {
+  SHOAL_ASSIGN_OR_RETURN(const Host::GraphPtr graph,
+                         FindGraph(host, "graph.name", request.graph().name(),
+                                   request.graph_uid()));
+  SHOAL_ASSIGN_OR_RETURN(const OptionsUpdate update, UpdateOf(request));
+  return graph->Update(update, [graph, &response, done = std::move(done)](
+                                   const absl::StatusOr<Receipt>& receipt) {
+    if (receipt.ok()) {
+      response = Describe(graph->definition(), receipt->summary.setup);
+    }
+    done(receipt.status());
+  });
+}
+
+absl::Status SeedGraph(Host& host, const v1::SeedGraphRequest& request,
+                       v1::SeedGraphResponse& response, Done done) {
+  SHOAL_ASSIGN_OR_RETURN(
+      const Host::GraphPtr graph,
+      FindGraph(host, "graph", request.graph(), request.graph_uid()));
+  SeedInput input = {.finish = request.finish()};
+  for (const v1::SeedGraphRequest::Seed& seed : request.seeds()) {
+    input.seeds.push_back(
+        {seed.number(), {seed.members().begin(), seed.members().end()}});
+  }
+  return graph->AddSeeds(
+      std::move(input), [graph, &response, done = std::move(done)](
+                            const absl::StatusOr<Receipt>& receipt) {
+        if (receipt.ok()) {
+          *response.mutable_header() = Header(*graph, receipt->summary.moment);
+          const SeedCounts& counts = receipt->summary.setup.seed_counts;
+          v1::SeedGraphResponse::Counts& out = *response.mutable_counts();
+          out.set_published(counts.published);
+          out.set_too_small(counts.too_small);
+          out.set_absent_members(counts.absent_members);
+          out.set_surplus_members(counts.surplus_members);
+        }
+        done(receipt.status());
+      });
 }
 
 absl::Status DeleteGraph(Host& host, const v1::DeleteGraphRequest& request,

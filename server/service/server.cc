@@ -40,6 +40,8 @@ using GeneratedService =
     Mixed<v1::Shoal::Service, v1::Shoal::WithCallbackMethod_CreateGraph,
           v1::Shoal::WithCallbackMethod_GetGraph,
           v1::Shoal::WithCallbackMethod_ListGraphs,
+          v1::Shoal::WithCallbackMethod_UpdateGraph,
+          v1::Shoal::WithCallbackMethod_SeedGraph,
           v1::Shoal::WithCallbackMethod_DeleteGraph,
           v1::Shoal::WithRawCallbackMethod_Push,
           v1::Shoal::WithRawCallbackMethod_StreamPush,
@@ -100,6 +102,8 @@ class Server::Service final : public GeneratedService {
   SHOAL_UNARY(CreateGraph, CreateGraphRequest, v1::Graph)
   SHOAL_UNARY(GetGraph, GetGraphRequest, v1::Graph)
   SHOAL_UNARY(ListGraphs, ListGraphsRequest, v1::ListGraphsResponse)
+  SHOAL_UNARY(UpdateGraph, UpdateGraphRequest, v1::Graph)
+  SHOAL_UNARY(SeedGraph, SeedGraphRequest, v1::SeedGraphResponse)
   SHOAL_UNARY(DeleteGraph, DeleteGraphRequest, google::protobuf::Empty)
   SHOAL_UNARY(GetProducer, GetProducerRequest, v1::Producer)
   SHOAL_UNARY(Flush, FlushRequest, v1::FlushResponse)

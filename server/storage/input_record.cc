@@ -28,6 +28,14 @@ void Put(const ClockInput& clock, Encoder& out) { out.PutTime(clock.time); }
 void Put(const ForgetInput& forget, Encoder& out) {
   out.PutTime(forget.idle_since);
 }
+void Put(const SeedInput& seed, Encoder& out) {
+  PutSeeds(seed.seeds, out);
+  out.PutBool(seed.finish);
+}
+void Put(const UpdateInput& update, Encoder& out) {
+  PutOptions(update.options, out);
+  PutOptions(update.effective_options, out);
+}
 
 Input GetInput(Decoder& in) {
   switch (in.GetBelow(std::variant_size_v<Input>)) {
@@ -42,8 +50,12 @@ Input GetInput(Decoder& in) {
       return FlushInput{in.GetBool()};
     case 2:
       return ClockInput{in.GetTime()};
-    default:
+    case 3:
       return ForgetInput{in.GetTime()};
+    case 4:
+      return SeedInput{GetSeeds(in), in.GetBool()};
+    default:
+      return UpdateInput{GetOptions(in), GetOptions(in)};
   }
 }
 
@@ -59,8 +71,7 @@ std::string EncodeInput(const InputRecord& record) {
 
 absl::StatusOr<InputRecord> DecodeInput(absl::string_view bytes) {
   Decoder in(bytes);
-  const InputRecord record = {static_cast<uint32_t>(in.GetUint()),
-                              GetInput(in)};
+  InputRecord record = {static_cast<uint32_t>(in.GetUint()), GetInput(in)};
   SHOAL_RETURN_IF_ERROR(CheckWhole(in, "an input"));
   return record;
 }

@@ -14,6 +14,8 @@
 #include "absl/strings/string_view.h"
 #include "core/base/time.h"
 #include "core/engine/change.h"
+#include "core/engine/options.h"
+#include "core/engine/seeds.h"
 
 namespace shoal {
 
@@ -40,8 +42,20 @@ struct ForgetInput {
   Time idle_since;
 };
 
+struct SeedInput {
+  std::vector<Seed> seeds;
+  bool finish = false;
+};
+
+// The whole options from here on, as in GraphDefinition.
+struct UpdateInput {
+  GraphOptions options;
+  GraphOptions effective_options;
+};
+
 // The index of each kind is stored, so new ones go at the end.
-using Input = std::variant<PushInput, FlushInput, ClockInput, ForgetInput>;
+using Input = std::variant<PushInput, FlushInput, ClockInput, ForgetInput,
+                           SeedInput, UpdateInput>;
 
 struct InputRecord {
   uint32_t engine_version = 0;  // Of the server that logged it.

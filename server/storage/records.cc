@@ -31,6 +31,8 @@ std::optional<Duration> GetOptionalDuration(Decoder& in) {
   return Duration(in.GetInt());
 }
 
+}  // namespace
+
 void PutOptions(const GraphOptions& options, Encoder& out) {
   out.PutInt(options.ttl.count());
   out.PutString(options.algorithm);
@@ -69,6 +71,8 @@ GraphOptions GetOptions(Decoder& in) {
   options.max_skew = GetOptionalDuration(in);
   return options;
 }
+
+namespace {
 
 // All but the names.
 void PutEventHead(const Event& event, Encoder& out) {
@@ -131,6 +135,7 @@ std::string EncodeDefinition(const GraphDefinition& definition) {
   out.PutString(definition.request_id);
   PutOptions(definition.options, out);
   PutOptions(definition.effective_options, out);
+  out.PutBool(definition.await_seeds);
   return std::move(out).Finish();
 }
 
@@ -141,7 +146,8 @@ absl::StatusOr<GraphDefinition> DecodeDefinition(absl::string_view bytes) {
                                 .create_time = in.GetTime(),
                                 .request_id = std::string(in.GetString()),
                                 .options = GetOptions(in),
-                                .effective_options = GetOptions(in)};
+                                .effective_options = GetOptions(in),
+                                .await_seeds = in.GetBool()};
   SHOAL_RETURN_IF_ERROR(CheckWhole(in, "a graph's definition"));
   return definition;
 }

@@ -15,7 +15,7 @@
 
 namespace shoal {
 
-// What is fixed when a graph is created.
+// A graph as it was created. Its input log may have changed the options since.
 struct GraphDefinition {
   std::string id;
   std::string uid;
@@ -24,9 +24,13 @@ struct GraphDefinition {
   GraphOptions options;
   // Stored too, so that a later change of a default leaves this graph alone.
   GraphOptions effective_options;
+  bool await_seeds = false;
 
   bool operator==(const GraphDefinition&) const = default;
 };
+
+void PutOptions(const GraphOptions& options, Encoder& out);
+GraphOptions GetOptions(Decoder& in);
 
 std::string EncodeDefinition(const GraphDefinition& definition);
 absl::StatusOr<GraphDefinition> DecodeDefinition(absl::string_view bytes);
