@@ -113,7 +113,7 @@ class CreateCommand : public Command {
   }
 
   absl::Status Run(const Globals& globals) override {
-    SHOAL_ASSIGN_OR_RETURN(const GraphOptions options, flags_.Given());
+    const GraphOptions options = flags_.Given();
     SHOAL_ASSIGN_OR_RETURN(const auto seeds, seeds_.Load(options));
     SHOAL_ASSIGN_OR_RETURN(
         const client::Client client,
@@ -162,7 +162,7 @@ class UpdateCommand : public Command {
 
   absl::Status Run(const Globals& globals) override {
     if (fields_.empty()) return UsageError("give an option to change");
-    SHOAL_ASSIGN_OR_RETURN(const GraphOptions values, flags_.Given());
+    const GraphOptions values = flags_.Given();
     SHOAL_ASSIGN_OR_RETURN(const client::Client client,
                            Connect(globals, InputOptions()));
     const auto updated = client.UpdateGraph({graph_}, {values, fields_});

@@ -37,7 +37,13 @@ TEST(StoredFormat, Inputs) {
       {PushInput{At(9), true, "p", 2, 7, "xy"}, "0100120101700407027879"},
       {FlushInput{true}, "010101"},
       {ClockInput{At(-1)}, "010201"},
-      {ForgetInput{At(1)}, "010302"}};
+      {ForgetInput{At(1)}, "010302"},
+      {SeedInput{{{3, {"a", "b"}}}, true}, "01040106020161016201"},
+      {UpdateInput{{.ttl = Duration(1), .algorithm = "x"},
+                   {.ttl = Duration(1), .algorithm = "y"}},
+       "0105"
+       "0201780000000000060000"
+       "0201790000000000060000"}};
   for (const auto& [input, hex] : inputs) {
     const std::string bytes = EncodeInput({1, input});
     EXPECT_EQ(BytesToHexString(bytes), hex);
@@ -87,7 +93,8 @@ TEST(StoredFormat, Definitions) {
   EXPECT_EQ(BytesToHexString(bytes),
             "01670175020172"
             "0201780000000000060000"
-            "02017801016b017601040001060108020a01010c");
+            "02017801016b017601040001060108020a01010c"
+            "00");
   ASSERT_OK_AND_ASSIGN(const auto decoded, DecodeDefinition(bytes));
   EXPECT_EQ(decoded, definition);
 }
