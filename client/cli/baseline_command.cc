@@ -33,7 +33,7 @@ class Baseline : public Command {
   absl::StatusOr<FrameSeries> Load() const {
     return LoadFrames(input_, graph_, kMaxFrames);
   }
-  size_t min_size() const { return graph_.Given().min_size; }
+  size_t min_size() const { return graph_.min_size(); }
 
  private:
   InputFlags input_;

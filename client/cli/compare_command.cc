@@ -151,14 +151,15 @@ class CompareCommand : public Command {
 
  private:
   absl::StatusOr<std::vector<Trial>> CreateTrials() const {
-    auto unused = graph_.Given().algorithm_options;
+    SHOAL_ASSIGN_OR_RETURN(const GraphOptions given, graph_.Given());
+    auto unused = given.algorithm_options;
     std::vector<Trial> trials;
     for (const Algorithm& algorithm : Algorithms()) {
       if (!algorithms_.empty() &&
           std::ranges::count(algorithms_, &algorithm) == 0) {
         continue;
       }
-      GraphOptions options = graph_.Given();
+      GraphOptions options = given;
       options.algorithm = algorithm.name;
       for (const auto& [key, value] :
            std::exchange(options.algorithm_options, {})) {

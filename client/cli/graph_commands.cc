@@ -30,6 +30,12 @@ std::string StepOf(const GraphOptions& options) {
   return FormatStepRule(options.step.value_or(StepRule::PerEvent()));
 }
 
+std::string TtlOf(const GraphOptions& options) {
+  if (!options.min_ttl) return FormatDuration(options.ttl);
+  return absl::StrCat("auto, ", FormatDuration(*options.min_ttl), " to ",
+                      FormatDuration(options.ttl));
+}
+
 // The options are spelt as their flags take them.
 JsonObject GraphToJson(const client::GraphInfo& graph) {
   const GraphOptions& options = graph.effective_options;
@@ -37,8 +43,12 @@ JsonObject GraphToJson(const client::GraphInfo& graph) {
   json.Add("name", graph.ref.id)
       .Add("uid", graph.ref.uid)
       .Add("create_time", graph.create_time)
-      .Add("ttl", FormatDuration(options.ttl))
-      .Add("algorithm", options.algorithm)
+      .Add("ttl", options.min_ttl ? "auto" : FormatDuration(options.ttl));
+  if (options.min_ttl) {
+    json.Add("min_ttl", FormatDuration(*options.min_ttl))
+        .Add("max_ttl", FormatDuration(options.ttl));
+  }
+  json.Add("algorithm", options.algorithm)
       .Add("algorithm_options", options.algorithm_options)
       .Add("step", StepOf(options))
       .Add("settle", Formatted(options.settle))
@@ -62,15 +72,14 @@ void PrintGraphs(std::span<const client::GraphInfo> graphs,
                "ALGORITHM"});
   for (const client::GraphInfo& graph : graphs) {
     const GraphOptions& options = graph.effective_options;
-    table.AddRow({graph.ref.id + (graph.seeding ? " (seeding)" : ""),
-                  FormatDuration(options.ttl), StepOf(options),
-                  Formatted(options.settle).value_or("by activity"),
-                  std::string(NameOf(options.weights)),
-                  absl::StrCat(options.min_size),
-                  std::string(NameOf(options.clock)),
-                  absl::StrCat(options.algorithm, " ",
-                               absl::StrJoin(graph.options.algorithm_options,
-                                             " ", absl::PairFormatter("=")))});
+    table.AddRow(
+        {graph.ref.id + (graph.seeding ? " (seeding)" : ""), TtlOf(options),
+         StepOf(options), Formatted(options.settle).value_or("by activity"),
+         std::string(NameOf(options.weights)), absl::StrCat(options.min_size),
+         std::string(NameOf(options.clock)),
+         absl::StrCat(options.algorithm, " ",
+                      absl::StrJoin(graph.options.algorithm_options, " ",
+                                    absl::PairFormatter("=")))});
   }
   table.Print();
 }
@@ -113,7 +122,7 @@ class CreateCommand : public Command {
   }
 
   absl::Status Run(const Globals& globals) override {
-    const GraphOptions options = flags_.Given();
+    SHOAL_ASSIGN_OR_RETURN(const GraphOptions options, flags_.Given());
     SHOAL_ASSIGN_OR_RETURN(const auto seeds, seeds_.Load(options));
     SHOAL_ASSIGN_OR_RETURN(
         const client::Client client,
@@ -162,7 +171,7 @@ class UpdateCommand : public Command {
 
   absl::Status Run(const Globals& globals) override {
     if (fields_.empty()) return UsageError("give an option to change");
-    const GraphOptions values = flags_.Given();
+    SHOAL_ASSIGN_OR_RETURN(const GraphOptions values, flags_.Given());
     SHOAL_ASSIGN_OR_RETURN(const client::Client client,
                            Connect(globals, InputOptions()));
     const auto updated = client.UpdateGraph({graph_}, {values, fields_});

@@ -17,7 +17,7 @@ constexpr std::array<absl::string_view, 2> kClockSources = {"event", "wall"};
 absl::StatusOr<Duration> ParseFiniteDuration(absl::string_view text) {
   SHOAL_ASSIGN_OR_RETURN(const Duration duration, ParseDuration(text));
   if (duration != kForever) return duration;
-  return absl::InvalidArgumentError("only a TTL can be forever");
+  return absl::InvalidArgumentError("only --ttl can be forever");
 }
 
 }  // namespace
@@ -33,12 +33,21 @@ absl::string_view NameOf(ClockSource clock) {
 void GraphFlags::Declare(Syntax& syntax, Ttl ttl) {
   const bool required = ttl == Ttl::kRequired;
   syntax
-      .Option("--ttl", "DURATION",
-              absl::StrCat("How long an interaction counts: 90s, 6h, 7d or "
-                           "forever",
-                           required ? "" : " (default)"),
-              Into(ttl_, ParseDuration))
+      .Option(
+          "--ttl", "DURATION",
+          absl::StrCat("How long an interaction counts: 90s, 6h, 7d, auto or "
+                       "forever",
+                       required ? "" : " (default)"),
+          [this](absl::string_view text) { return ReadTtl(text); })
       .required = required;
+  syntax.Option(
+      "--min-ttl", "DURATION",
+      "The shortest that --ttl auto gives (default: --max-ttl/30, or 1d)",
+      Into(min_ttl_, ParseFiniteDuration));
+  syntax.Option(
+      "--max-ttl", "DURATION",
+      "The longest that --ttl auto gives (default: 30 times --min-ttl)",
+      Into(max_ttl_, ParseFiniteDuration));
   syntax.Option(
       "--algorithm", "NAME",
       absl::StrCat("The detector (default: ", options_.algorithm, ")"),
@@ -75,6 +84,11 @@ void GraphFlags::Declare(Syntax& syntax, Ttl ttl) {
                 Into(options_.max_skew, ParseFiniteDuration));
 }
 
+absl::Status GraphFlags::ReadTtl(absl::string_view text) {
+  automatic_ttl_ = text == "auto";
+  return automatic_ttl_ ? absl::OkStatus() : Into(ttl_, ParseDuration)(text);
+}
+
 absl::Status GraphFlags::ReadSetting(absl::string_view text) {
   SHOAL_ASSIGN_OR_RETURN(const std::string setting, ParseName(text));
   const size_t equals = setting.find('=');
@@ -87,16 +101,24 @@ absl::Status GraphFlags::ReadSetting(absl::string_view text) {
   return absl::OkStatus();
 }
 
-GraphOptions GraphFlags::Given() const {
+absl::StatusOr<GraphOptions> GraphFlags::Given() const {
   GraphOptions options = options_;
   options.ttl = ttl_.value_or(kForever);
+  if (automatic_ttl_) {
+    SetAutomaticTtl(min_ttl_, max_ttl_, options);
+  } else if (min_ttl_ || max_ttl_) {
+    return UsageError("--min-ttl and --max-ttl need --ttl auto");
+  }
   return options;
 }
 
 absl::StatusOr<GraphOptions> GraphFlags::Resolve() const {
-  absl::StatusOr<GraphOptions> options = ResolveOptions(Given());
+  SHOAL_ASSIGN_OR_RETURN(const GraphOptions given, Given());
+  absl::StatusOr<GraphOptions> options = ResolveOptions(given);
   if (!options.ok()) return AsUsageError(options.status());
-  if (!ttl_) Note("assuming --ttl forever: no interaction expires");
+  if (!ttl_ && !automatic_ttl_) {
+    Note("assuming --ttl forever: no interaction expires");
+  }
   return options;
 }
 

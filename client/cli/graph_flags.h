@@ -28,18 +28,24 @@ class GraphFlags {
 
   void Declare(Syntax& syntax, Ttl ttl);
 
-  // The options as they were given.
-  GraphOptions Given() const;
+  // The options as they were given. An error is a UsageError.
+  absl::StatusOr<GraphOptions> Given() const;
 
   // With the defaults filled in, for an Engine of the command's own. Says so if
   // it assumes the TTL. An error is a UsageError.
   absl::StatusOr<GraphOptions> Resolve() const;
 
+  size_t min_size() const { return options_.min_size; }
+
  private:
+  absl::Status ReadTtl(absl::string_view text);
   absl::Status ReadSetting(absl::string_view text);
 
   GraphOptions options_;
   std::optional<Duration> ttl_;
+  bool automatic_ttl_ = false;
+  std::optional<Duration> min_ttl_;
+  std::optional<Duration> max_ttl_;
 };
 
 }  // namespace shoal::cli

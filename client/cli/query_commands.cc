@@ -24,16 +24,23 @@ class CommunitiesCommand : public Command {
     DeclareGraph(syntax, graph_);
     syntax.Option("--id", "ID", "Only this one, with every member",
                   Into(id_, ParseCommunityId));
+    syntax.Flag("--no-periphery",
+                "With tiles, skip the periphery of --id or --json, which waits "
+                "for the live graph",
+                no_periphery_);
   }
 
   absl::Status Run(const Globals& globals) override {
     SHOAL_ASSIGN_OR_RETURN(const client::Client client, Connect(globals));
     if (!id_) {
-      SHOAL_ASSIGN_OR_RETURN(const auto all, client.ListCommunities(graph_));
+      SHOAL_ASSIGN_OR_RETURN(auto all, client.ListCommunities(graph_));
+      if (globals.json)
+        SHOAL_RETURN_IF_ERROR(AddPeripheries(client, all.value));
       PrintCommunities(all.value, globals);
       return absl::OkStatus();
     }
-    SHOAL_ASSIGN_OR_RETURN(const auto one, client.GetCommunity(graph_, *id_));
+    SHOAL_ASSIGN_OR_RETURN(auto one, client.GetCommunity(graph_, *id_));
+    SHOAL_RETURN_IF_ERROR(AddPeripheries(client, {&one.value, 1}));
     const Community& community = one.value;
     if (globals.json) {
       PrintLine(shoal::ToJson(community));
@@ -45,12 +52,30 @@ class CommunitiesCommand : public Command {
     for (const std::string& member : community.members) {
       PrintLine(Printable(member));
     }
+    if (community.periphery.empty()) return absl::OkStatus();
+    PrintLine("");
+    PrintLine(absl::StrCat("periphery: ",
+                           FormatCount(community.periphery.size(), "node")));
+    for (const std::string& node : community.periphery) {
+      PrintLine(Printable(node));
+    }
     return absl::OkStatus();
   }
 
  private:
+  absl::Status AddPeripheries(const client::Client& client,
+                              std::span<Community> communities) const {
+    if (no_periphery_) return absl::OkStatus();
+    const absl::Status status = client.AddPeripheries(graph_, communities);
+    if (status.ok()) return status;
+    return {status.code(),
+            absl::StrCat(status.message(),
+                         "; --no-periphery lists the members alone")};
+  }
+
   std::string graph_;
   std::optional<CommunityId> id_;
+  bool no_periphery_ = false;
 };
 
 JsonObject NodeToJson(const client::Node& node,
@@ -65,6 +90,7 @@ JsonObject NodeToJson(const client::Node& node,
   JsonObject json;
   json.Add("name", node.name)
       .Add("communities", node.communities)
+      .Add("peripheral_in", node.peripheral_in)
       .Add("degree", node.degree)
       .Add("weighted_degree", node.weighted_degree)
       .Add("neighbors", edges);
@@ -79,6 +105,9 @@ void PrintNode(const client::Node& node,
   Table about;
   about.AddRow({"node", node.name});
   about.AddRow({"communities", describe(node.communities)});
+  if (!node.peripheral_in.empty()) {
+    about.AddRow({"peripheral in", DescribeIds(node.peripheral_in)});
+  }
   about.AddRow({"degree", FormatCount(node.degree)});
   about.AddRow({"weighted degree", FormatNumber(node.weighted_degree)});
   about.Print();

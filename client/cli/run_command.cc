@@ -113,7 +113,12 @@ class RunCommand : public Command {
     NoteCounts(stats.changes);
     NoteSettling(stats.settling_count, "leave out --no-finalize to see them");
     for (const std::string& notice : stats.notices) Note(notice);
-    if (!events_) PrintCommunities(engine->Published().communities, globals);
+    if (events_) return absl::OkStatus();
+    std::vector<Community> communities = engine->Published().communities;
+    for (Community& community : communities) {
+      if (globals.json) community.periphery = engine->PeripheryOf(community.id);
+    }
+    PrintCommunities(communities, globals);
     return absl::OkStatus();
   }
 

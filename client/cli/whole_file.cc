@@ -34,8 +34,9 @@ absl::StatusOr<FrameSeries> LoadFrames(const InputFlags& input,
                                        size_t max_frames) {
   SHOAL_ASSIGN_OR_RETURN(const GraphOptions options, graph.Resolve());
   SHOAL_ASSIGN_OR_RETURN(const Input changes, input.Load(options));
+  SHOAL_ASSIGN_OR_RETURN(const GraphOptions given, graph.Given());
   SHOAL_ASSIGN_OR_RETURN(FrameCutter cutter,
-                         FrameCutter::Create(graph.Given(), max_frames));
+                         FrameCutter::Create(given, max_frames));
   CutterSink sink(cutter);
   SHOAL_RETURN_IF_ERROR(changes.SendTo(sink));
   SHOAL_ASSIGN_OR_RETURN(FrameSeries series, cutter.Finish());
@@ -63,7 +64,7 @@ void PrintFrames(std::span<const Frame> frames, const Globals& globals) {
 
 absl::Status ClusterAllFrames(const InputFlags& input, const GraphFlags& graph,
                               const Globals& globals) {
-  const GraphOptions given = graph.Given();
+  SHOAL_ASSIGN_OR_RETURN(const GraphOptions given, graph.Given());
   const Algorithm algorithm = TimeRankAlgorithm();
   if (given.algorithm != algorithm.name) {
     return UsageError("--all-frames needs --algorithm timerank");

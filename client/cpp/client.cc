@@ -1,5 +1,8 @@
 #include "client/cpp/client.h"
 
+#include <algorithm>
+#include <iterator>
+
 #include "absl/strings/str_cat.h"
 #include "client/cpp/address.h"
 #include "client/cpp/connection.h"
@@ -305,6 +308,28 @@ absl::StatusOr<Reply<Community>> Client::GetCommunity(const std::string& graph,
     SHOAL_RETURN_IF_ERROR(AppendPiece(page.community(), joined));
   }
   return MakeReply(pages.back(), std::move(joined.front()));
+}
+
+absl::Status Client::AddPeripheries(const std::string& graph,
+                                    std::span<Community> communities) const {
+  v1::ListPeripheriesRequest request;
+  request.set_graph(GraphName(graph));
+  if (communities.size() == 1) request.set_community(communities.front().id);
+  SHOAL_ASSIGN_OR_RETURN(
+      const auto pages,
+      CallForPages(*connection_, &Stub::ListPeripheries, request));
+  for (const v1::ListPeripheriesResponse& page : pages) {
+    for (const v1::Periphery& piece : page.peripheries()) {
+      const auto owner = std::ranges::lower_bound(
+          communities, piece.community(), {}, &Community::id);
+      if (owner == communities.end() || owner->id != piece.community())
+        continue;
+      std::ranges::set_difference(piece.nodes(), owner->members,
+                                  std::back_inserter(owner->periphery),
+                                  NameLess());
+    }
+  }
+  return absl::OkStatus();
 }
 
 absl::StatusOr<Reply<Node>> Client::GetNode(const std::string& graph,

@@ -71,6 +71,12 @@ class Client {
   absl::StatusOr<Reply<Community>> GetCommunity(const std::string& graph,
                                                 CommunityId id) const;
 
+  // Fills in the peripheries of `communities`, as one of the two calls above
+  // gave them. It reads the live graph, which may have moved on since: one that
+  // has ended gets none, and no listed member is put in its periphery.
+  absl::Status AddPeripheries(const std::string& graph,
+                              std::span<Community> communities) const;
+
   absl::StatusOr<Reply<Node>> GetNode(const std::string& graph,
                                       const std::string& node) const;
   // Each page reads the live graph anew. The header is that of the last.

@@ -79,7 +79,9 @@ Node FromReply(const v1::Node& node) {
   return {.name = node.name(),
           .communities = {node.communities().begin(), node.communities().end()},
           .degree = node.degree(),
-          .weighted_degree = node.weighted_degree()};
+          .weighted_degree = node.weighted_degree(),
+          .peripheral_in = {node.peripheral_in().begin(),
+                            node.peripheral_in().end()}};
 }
 
 Neighbor FromReply(const v1::Neighbor& neighbor) {

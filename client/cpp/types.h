@@ -78,6 +78,7 @@ struct Node {
   std::vector<CommunityId> communities;
   int64_t degree = 0;
   double weighted_degree = 0;
+  std::vector<CommunityId> peripheral_in;
 };
 
 struct Neighbor {

@@ -51,7 +51,7 @@ JsonObject ToJson(const Community& community) {
       .Add("size", community.members.size())
       .Add("birth_time", community.birth_time)
       .Add("members", community.members)
-      .Add("periphery", std::vector<std::string>());
+      .Add("periphery", community.periphery);
   return json;
 }
 

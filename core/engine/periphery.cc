@@ -1,5 +1,7 @@
 // The periphery never affects a community, so it is computed when asked for.
 
+#include "core/engine/periphery.h"
+
 #include <algorithm>
 
 #include "core/detect/detector.h"
@@ -10,10 +12,6 @@
 namespace shoal {
 namespace {
 
-bool HasPeriphery(const GraphOptions& options) {
-  return (*FindAlgorithm(options.algorithm))->has_periphery;
-}
-
 template <typename Id>
 void SortAndDropRepeats(std::vector<Id>& ids) {
   std::ranges::sort(ids);
@@ -21,6 +19,10 @@ void SortAndDropRepeats(std::vector<Id>& ids) {
 }
 
 }  // namespace
+
+bool HasPeriphery(const GraphOptions& options) {
+  return (*FindAlgorithm(options.algorithm))->has_periphery;
+}
 
 std::vector<std::string> Engine::PeripheryOf(CommunityId community) const {
   const auto found = ledger_->slots_by_id().find(community);

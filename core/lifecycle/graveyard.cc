@@ -23,11 +23,25 @@ void Graveyard::Bury(CommunityId id, std::vector<std::string> names, Time now) {
 std::optional<CommunityId> Graveyard::Raise(std::span<const NodeId> members,
                                             const NodeTable& nodes, Time now) {
   ForgetOldest(now);
-  std::map<Plot, size_t> shared_by_plot;
+  std::vector<std::span<const Plot>> lists;
   for (const NodeId node : members) {
     const auto found = plots_by_name_.find(nodes.name(node));
-    if (found == plots_by_name_.end()) continue;
-    for (const Plot plot : found->second) ++shared_by_plot[plot];
+    if (found != plots_by_name_.end()) lists.emplace_back(found->second);
+  }
+
+  // A match has half of the members, so it is on one of the shorter lists. A
+  // hub's list, which may be very long, is then only searched.
+  std::ranges::sort(lists, {}, [](const auto& list) { return list.size(); });
+  std::map<Plot, size_t> shared_by_plot;
+  size_t lists_left = lists.size();
+  for (const std::span<const Plot> list : lists) {
+    if (2 * lists_left-- >= members.size()) {
+      for (const Plot plot : list) ++shared_by_plot[plot];
+      continue;
+    }
+    for (auto& [plot, shared] : shared_by_plot) {
+      if (std::ranges::binary_search(list, plot)) ++shared;
+    }
   }
 
   std::optional<Plot> best;

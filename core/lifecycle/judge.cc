@@ -51,20 +51,6 @@ struct Ends {
   double elsewhere = 0;
 };
 
-// Estimated from an even sample if the set is large, so that the many small
-// pieces of a huge community do not each cost its size.
-double VolumeOf(const Graph& graph, const SetView& set) {
-  constexpr size_t kSampleSize = 4096;
-  const std::span<const NodeId> members = set.members();
-  const size_t stride = 1 + members.size() / kSampleSize;
-  double sum = 0;
-  size_t count = 0;
-  for (size_t index = 0; index < members.size(); index += stride, ++count) {
-    sum += ToDouble(graph.strength(members[index]));
-  }
-  return count == 0 ? 0 : sum * members.size() / count;
-}
-
 double ShareOf(double part, double rest) {
   return std::clamp(part / std::max(part + rest, 1e-9), 1e-9, 1 - 1e-9);
 }
@@ -77,6 +63,18 @@ double LogChoices(double piece, double rest) {
 }
 
 }  // namespace
+
+double VolumeOf(const Graph& graph, const SetView& set) {
+  constexpr size_t kSampleSize = 4096;
+  const std::span<const NodeId> members = set.members();
+  const size_t stride = 1 + members.size() / kSampleSize;
+  double sum = 0;
+  size_t count = 0;
+  for (size_t index = 0; index < members.size(); index += stride, ++count) {
+    sum += ToDouble(graph.strength(members[index]));
+  }
+  return count == 0 ? 0 : sum * members.size() / count;
+}
 
 struct Judge::Survey {
   // Weights may be sums of money, and a pair's interactions come in bursts, so

@@ -22,6 +22,11 @@ struct SetView {
   SetId set;
 };
 
+// The members' summed strength. Estimated from an even sample if the set is
+// large, so that the many small pieces of a huge community do not each cost its
+// size.
+double VolumeOf(const Graph& graph, const SetView& set);
+
 struct Verdict {
   Support support;
   Evidence evidence;

@@ -137,11 +137,14 @@ void Ledger::Publish(Time now, std::vector<Event>& events) {
     }
   }
   drafts_.clear();
+  draft_memory_.release();
 
   const std::span<Event> step = std::span(events).subspan(first);
-  std::ranges::sort(step, {}, [](const Event& event) {
+  const auto place = [](const Event& event) {
     return std::pair(PlaceInStep(event.type), event.community);
-  });
+  };
+  if (!std::ranges::is_sorted(step, {}, place))
+    std::ranges::sort(step, {}, place);
   for (Event& event : step) {
     event.revision = ++revision_;
     event.time = now;
@@ -153,9 +156,9 @@ void Ledger::Publish(Time now, std::vector<Event>& events) {
 void Ledger::Narrate(Slot slot, Draft& draft, Time now,
                      std::vector<Event>& events) {
   std::ranges::sort(draft.split_off);
-  std::vector<NodeId> gained;
-  std::vector<NodeId> shed;  // Lost to a split.
-  std::vector<NodeId> left;  // Lost otherwise.
+  std::pmr::vector<NodeId> gained(&draft_memory_);
+  std::pmr::vector<NodeId> shed(&draft_memory_);  // Lost to a split.
+  std::pmr::vector<NodeId> left(&draft_memory_);  // Lost otherwise.
   for (const auto& [node, balance] : draft.balance) {
     if (balance > 0) gained.push_back(node);
     if (balance >= 0) continue;
@@ -165,12 +168,12 @@ void Ledger::Narrate(Slot slot, Draft& draft, Time now,
 
   Entry& entry = entries_[slot];
   int64_t size = draft.size_before;
-  const auto tell = [&](Event event, std::span<const NodeId> added,
+  const auto tell = [&](Event&& event, std::span<const NodeId> added,
                         std::span<const NodeId> removed) {
     size += std::ssize(added) - std::ssize(removed);
     event.community = entry.id;
-    event.added = nodes_.SortedNames(added);
-    event.removed = nodes_.SortedNames(removed);
+    if (!added.empty()) event.added = nodes_.SortedNames(added);
+    if (!removed.empty()) event.removed = nodes_.SortedNames(removed);
     event.size = size;
     events.push_back(std::move(event));
   };
@@ -195,11 +198,10 @@ void Ledger::Narrate(Slot slot, Draft& draft, Time now,
   }
 }
 
-void Ledger::Remember(Entry& entry, std::span<const NodeId> leavers, Time now) {
+void Ledger::Remember(Entry& entry, std::span<NodeId> leavers, Time now) {
   std::list<FormerMember>& former = entry.former_members;
-  for (std::string& name : nodes_.SortedNames(leavers)) {
-    former.push_back({now, std::move(name)});
-  }
+  nodes_.Sort(leavers);
+  for (const NodeId node : leavers) former.push_back({now, nodes_.name(node)});
   while (!former.empty() && (former.size() > 2 * entry.peak_size ||
                              After(former.front().left, ttl_) < now)) {
     former.pop_front();
@@ -215,7 +217,7 @@ Slot Ledger::Open(CommunityId id, Time birth_time) {
 }
 
 Ledger::Draft& Ledger::DraftOf(Slot slot) {
-  const auto [draft, is_new] = drafts_.try_emplace(slot);
+  const auto [draft, is_new] = drafts_.try_emplace(slot, &draft_memory_);
   if (is_new) draft->second.size_before = sets_.size(slot);
   return draft->second;
 }

@@ -1,8 +1,11 @@
 #ifndef SHOAL_CORE_LIFECYCLE_LEDGER_H_
 #define SHOAL_CORE_LIFECYCLE_LEDGER_H_
 
+#include <array>
+#include <cstddef>
 #include <list>
 #include <map>
+#include <memory_resource>
 #include <optional>
 #include <span>
 #include <string>
@@ -92,8 +95,11 @@ class Ledger {
   };
   // What has happened to a community in this step.
   struct Draft {
+    explicit Draft(std::pmr::memory_resource* memory) : balance(memory) {}
+
     size_t size_before = 0;
-    std::map<NodeId, int> balance;  // +1 for a net gain, -1 for a net loss.
+    // +1 for a net gain, -1 for a net loss.
+    std::pmr::map<NodeId, int> balance;
     std::optional<Time> gain_first_seen;
     std::optional<Time> loss_first_seen;
     // The type, cause and related ids of each event that is to be told.
@@ -108,7 +114,7 @@ class Ledger {
   Draft& DraftOf(Slot slot);
   // Appends the events of one community but for its start.
   void Narrate(Slot slot, Draft& draft, Time now, std::vector<Event>& events);
-  void Remember(Entry& entry, std::span<const NodeId> leavers, Time now);
+  void Remember(Entry& entry, std::span<NodeId> leavers, Time now);
 
   const NodeTable& nodes_;
   const Duration ttl_;
@@ -116,7 +122,11 @@ class Ledger {
   NodeSets sets_;
   std::vector<Entry> entries_;  // By slot.
   absl::btree_map<CommunityId, Slot> slots_by_id_;
-  std::map<Slot, Draft> drafts_;
+  // Most steps have few drafts, and then ask the heap for nothing.
+  std::array<std::byte, 16'384> draft_buffer_;
+  std::pmr::monotonic_buffer_resource draft_memory_{draft_buffer_.data(),
+                                                    draft_buffer_.size()};
+  std::pmr::map<Slot, Draft> drafts_{&draft_memory_};
   Graveyard graveyard_;
   CommunityId last_id_ = 0;
   Revision revision_ = 0;

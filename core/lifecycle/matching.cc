@@ -11,12 +11,14 @@ void Matching::Grow() {
 }
 
 void Matching::CountMove(const Groups::Move& move) {
+  if (!counts_overlaps_) return;
   for (const auto& membership : communities_.memberships(move.node)) {
     Count(membership.set, move.group, move.joined ? 1 : -1);
   }
 }
 
 void Matching::CountMember(Slot slot, NodeId node, int change) {
+  if (!counts_overlaps_) return;
   for (const auto& membership : groups_.sets().memberships(node)) {
     Count(slot, membership.set, change);
   }
@@ -136,7 +138,7 @@ void Matching::Load(Decoder& in) {
 }
 
 absl::Status Matching::CheckInvariants() const {
-  Matching fresh(groups_, communities_, min_size_);
+  Matching fresh(groups_, communities_, min_size_, counts_overlaps_);
   fresh.CountAll();
   for (Slot slot = 0; slot < ties_.size(); ++slot) {
     if (ties_[slot].overlaps != fresh.ties_[slot].overlaps) {

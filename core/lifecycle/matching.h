@@ -21,8 +21,14 @@ namespace shoal {
 class Matching {
  public:
   // Both must outlive the matching. Groups below `min_size` are not followed.
-  Matching(const Groups& groups, const NodeSets& communities, size_t min_size)
-      : groups_(groups), communities_(communities), min_size_(min_size) {}
+  // Without `counts_overlaps` every overlap is zero, which saves a node that is
+  // in many groups the square of their number.
+  Matching(const Groups& groups, const NodeSets& communities, size_t min_size,
+           bool counts_overlaps)
+      : groups_(groups),
+        communities_(communities),
+        min_size_(min_size),
+        counts_overlaps_(counts_overlaps) {}
 
   // Makes room for the groups and communities that now exist.
   void Grow();
@@ -87,6 +93,7 @@ class Matching {
   const Groups& groups_;
   const NodeSets& communities_;
   const size_t min_size_;
+  const bool counts_overlaps_;
 
   std::vector<Ties> ties_;      // By slot.
   std::vector<Claims> claims_;  // By group.

@@ -14,13 +14,15 @@ Reconciler::Reconciler(const Groups& groups, const Ledger& ledger,
       agenda_(agenda),
       min_size_(min_size),
       keep_lineage_(keep_lineage),
-      matching_(groups, communities_, min_size) {}
+      matching_(groups, communities_, min_size, !keep_lineage) {}
 
 void Reconciler::BeginStep(Time now) {
   now_ = now;
   matching_.Grow();
   if (is_new_) {
+    GroupId group = 0;
     for (const auto& [id, slot] : ledger_.slots_by_id()) {
+      if (keep_lineage_) Follow(slot, group++);
       stale_communities_.Push(slot);
       for (const NodeId node : communities_.members(slot)) {
         stale_nodes_.Push(node);
@@ -98,7 +100,7 @@ void Reconciler::Reconcile() {
 
 void Reconciler::RematchCommunity(Slot slot) {
   GroupId group = matching_.followed(slot);
-  if (!keep_lineage_ || (is_new_ && group == kNoGroup)) {
+  if (!keep_lineage_) {
     group = matching_.BestGroup(slot);
   } else if (group != kNoGroup && groups_.size(group) == 0) {
     group = kNoGroup;
@@ -178,6 +180,7 @@ bool Reconciler::LacksCommunity(GroupId group) const {
 }
 
 void Reconciler::MarkCommunitiesOf(NodeId node) {
+  if (keep_lineage_) return;  // Overlaps then decide nothing.
   for (const auto& membership : communities_.memberships(node)) {
     stale_communities_.Push(membership.set);
   }
@@ -191,10 +194,9 @@ Placement Reconciler::PlacementOf(NodeId node) const {
     awaits_birth |= LacksCommunity(group);
     const Slot owner = matching_.owner(group);
     if (owner != kNoSlot &&
-        std::ranges::none_of(
-            communities_.memberships(node), [&](const auto& community) {
-              return matching_.followed(community.set) == group;
-            })) {
+        std::ranges::none_of(matching_.followers(group), [&](Slot slot) {
+          return communities_.Contains(slot, node);
+        })) {
       placement.joins.push_back(owner);
     }
   }

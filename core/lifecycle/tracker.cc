@@ -15,9 +15,14 @@ Tracker::Tracker(const Graph& graph, const Groups& groups, Ledger& ledger,
       agenda_(graph, options.settle, options.max_settle),
       reconciler_(groups, ledger, agenda_, options.min_size,
                   options.keep_lineage),
-      matching_(reconciler_.matching()) {}
+      matching_(reconciler_.matching()) {
+  if (options.keep_lineage && options.max_settle == Duration::zero()) {
+    mirror_.emplace(graph, groups, ledger, options.min_size);
+  }
+}
 
 void Tracker::EndStep(const StepEnd& step) {
+  if (mirror_) return mirror_->EndStep(step.time);
   now_ = step.time;
   finalize_ = step.finalize;
   if (groups_.moves().empty() && step.departed.empty() &&
@@ -225,6 +230,7 @@ void Tracker::Disband(Slot slot) {
 }
 
 void Tracker::Save(Encoder& out) const {
+  if (mirror_) return mirror_->Save(out);
   reconciler_.Save(out);
   agenda_.Save(out);
   out.PutUint(last_moves_.size());
@@ -232,6 +238,7 @@ void Tracker::Save(Encoder& out) const {
 }
 
 void Tracker::Load(Decoder& in) {
+  if (mirror_) return mirror_->Load(in);
   reconciler_.Load(in);
   agenda_.Load(in, {groups_.sets().id_limit(), communities_.id_limit(),
                     graph_.nodes().id_limit()});
@@ -240,6 +247,7 @@ void Tracker::Load(Decoder& in) {
 }
 
 absl::Status Tracker::CheckInvariants() const {
+  if (mirror_) return mirror_->CheckInvariants();
   return reconciler_.CheckInvariants(graph_.nodes().id_limit());
 }
 

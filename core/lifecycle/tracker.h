@@ -17,6 +17,7 @@
 #include "core/lifecycle/judge.h"
 #include "core/lifecycle/ledger.h"
 #include "core/lifecycle/matching.h"
+#include "core/lifecycle/mirror.h"
 #include "core/lifecycle/reconciler.h"
 
 namespace shoal {
@@ -26,7 +27,8 @@ struct TrackerOptions {
   // Both unset means that settling follows activity.
   std::optional<Duration> settle;
   std::optional<Duration> max_settle;
-  // As Algorithm::keeps_lineage.
+  // As Algorithm::keeps_lineage. The detector's Adopt must then start by
+  // creating one group for each community, in order.
   bool keep_lineage = false;
 };
 
@@ -92,6 +94,8 @@ class Tracker {
   const NodeSets& communities_;
   const TrackerOptions options_;
 
+  // If set, it does all the work.
+  std::optional<Mirror> mirror_;
   Agenda agenda_;
   Reconciler reconciler_;
   const Matching& matching_;

@@ -62,6 +62,24 @@ absl::StatusOr<Duration> TtlFromProto(const v1::Ttl& ttl) {
   return absl::InvalidArgumentError("ttl: give a duration, or forever");
 }
 
+absl::Status ReadGraphTtl(const v1::Ttl& ttl, GraphOptions& out) {
+  if (!ttl.has_automatic()) {
+    SHOAL_ASSIGN_OR_RETURN(out.ttl, TtlFromProto(ttl));
+    return absl::OkStatus();
+  }
+  const v1::AutomaticTtl& bounds = ttl.automatic();
+  std::optional<Duration> min;
+  std::optional<Duration> max;
+  if (bounds.has_min_ttl()) {
+    SHOAL_ASSIGN_OR_RETURN(min, DurationField("min_ttl", bounds.min_ttl()));
+  }
+  if (bounds.has_max_ttl()) {
+    SHOAL_ASSIGN_OR_RETURN(max, DurationField("max_ttl", bounds.max_ttl()));
+  }
+  SetAutomaticTtl(min, max, out);
+  return absl::OkStatus();
+}
+
 absl::StatusOr<StepRule> StepFromProto(const v1::Step& step) {
   if (!step.has_span()) return StepRule{.count = step.count()};
   SHOAL_ASSIGN_OR_RETURN(const Duration span,
@@ -113,7 +131,13 @@ absl::StatusOr<Duration> FromProto(const google::protobuf::Duration& duration) {
 
 v1::GraphOptions ToProto(const GraphOptions& options) {
   v1::GraphOptions out;
-  TtlToProto(options.ttl, *out.mutable_ttl());
+  if (options.min_ttl) {
+    v1::AutomaticTtl& bounds = *out.mutable_ttl()->mutable_automatic();
+    *bounds.mutable_min_ttl() = ToProto(*options.min_ttl);
+    *bounds.mutable_max_ttl() = ToProto(options.ttl);
+  } else {
+    TtlToProto(options.ttl, *out.mutable_ttl());
+  }
   out.set_algorithm(options.algorithm);
   out.mutable_algorithm_options()->insert(options.algorithm_options.begin(),
                                           options.algorithm_options.end());
@@ -135,7 +159,7 @@ v1::GraphOptions ToProto(const GraphOptions& options) {
 
 absl::StatusOr<GraphOptions> FromProto(const v1::GraphOptions& options) {
   GraphOptions out;
-  SHOAL_ASSIGN_OR_RETURN(out.ttl, TtlFromProto(options.ttl()));
+  SHOAL_RETURN_IF_ERROR(ReadGraphTtl(options.ttl(), out));
   if (!options.algorithm().empty()) out.algorithm = options.algorithm();
   out.algorithm_options.insert(options.algorithm_options().begin(),
                                options.algorithm_options().end());

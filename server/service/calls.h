@@ -63,7 +63,7 @@ absl::Status GetCommunity(Host& host, const v1::GetCommunityRequest& request,
                           v1::GetCommunityResponse& response);
 absl::Status NoSuchCommunity(const HostedGraph& graph, CommunityId community);
 
-// The live graph: node_calls.cc and stats_calls.cc.
+// The live graph: node_calls.cc, periphery_calls.cc and stats_calls.cc.
 
 absl::Status GetNode(Host& host, const v1::GetNodeRequest& request,
                      v1::GetNodeResponse& response, Done done);
@@ -71,6 +71,9 @@ absl::Status ListNeighbors(Host& host, const v1::ListNeighborsRequest& request,
                            v1::ListNeighborsResponse& response, Done done);
 absl::Status RankBridges(Host& host, const v1::RankBridgesRequest& request,
                          v1::RankBridgesResponse& response, Done done);
+absl::Status ListPeripheries(Host& host,
+                             const v1::ListPeripheriesRequest& request,
+                             v1::ListPeripheriesResponse& response, Done done);
 absl::Status GetGraphStats(Host& host, const v1::GetGraphStatsRequest& request,
                            v1::GraphStats& response, Done done);
 absl::Status GetCommunityStats(Host& host,

@@ -102,6 +102,9 @@ absl::Status GetNode(Host& host, const v1::GetNodeRequest& request,
   const auto read = [&response](const Engine& engine, NodeId node) {
     v1::Node& out = *response.mutable_node();
     Describe(engine, node, out);
+    for (const CommunityId id : engine.PeripheralCommunitiesOf(node)) {
+      out.add_peripheral_in(id);
+    }
     out.set_degree(engine.graph().degree(node));
     out.set_weighted_degree(ToDouble(engine.graph().strength(node)));
   };

@@ -54,6 +54,7 @@ using GeneratedService =
           v1::Shoal::WithCallbackMethod_GetNode,
           v1::Shoal::WithCallbackMethod_ListNeighbors,
           v1::Shoal::WithCallbackMethod_RankBridges,
+          v1::Shoal::WithCallbackMethod_ListPeripheries,
           v1::Shoal::WithCallbackMethod_GetGraphStats,
           v1::Shoal::WithCallbackMethod_GetCommunityStats>;
 
@@ -114,6 +115,8 @@ class Server::Service final : public GeneratedService {
   SHOAL_UNARY(GetNode, GetNodeRequest, v1::GetNodeResponse)
   SHOAL_UNARY(ListNeighbors, ListNeighborsRequest, v1::ListNeighborsResponse)
   SHOAL_UNARY(RankBridges, RankBridgesRequest, v1::RankBridgesResponse)
+  SHOAL_UNARY(ListPeripheries, ListPeripheriesRequest,
+              v1::ListPeripheriesResponse)
   SHOAL_UNARY(GetGraphStats, GetGraphStatsRequest, v1::GraphStats)
   SHOAL_UNARY(GetCommunityStats, GetCommunityStatsRequest, v1::CommunityStats)
 #undef SHOAL_UNARY

@@ -35,6 +35,7 @@ std::optional<Duration> GetOptionalDuration(Decoder& in) {
 
 void PutOptions(const GraphOptions& options, Encoder& out) {
   out.PutInt(options.ttl.count());
+  PutOptional(options.min_ttl, out);
   out.PutString(options.algorithm);
   out.PutUint(options.algorithm_options.size());
   for (const auto& [key, value] : options.algorithm_options) {
@@ -57,6 +58,7 @@ void PutOptions(const GraphOptions& options, Encoder& out) {
 GraphOptions GetOptions(Decoder& in) {
   GraphOptions options;
   options.ttl = Duration(in.GetInt());
+  options.min_ttl = GetOptionalDuration(in);
   options.algorithm = std::string(in.GetString());
   for (size_t left = in.GetCount(); left > 0; --left) {
     const absl::string_view key = in.GetString();

@@ -4,7 +4,8 @@ import argparse
 import sys
 from typing import Protocol
 
-from . import algorithms, batch, ingest, qca, quality, real, timerank
+from . import (algorithms, auto_ttl, batch, ingest, qca, quality, real, tiles,
+               timerank)
 from .programs import Failure
 
 
@@ -23,6 +24,8 @@ BENCHMARKS: dict[str, Benchmark] = {
     "qca": qca,
     "quality": quality,
     "real": real,
+    "tiles": tiles,
+    "auto-ttl": auto_ttl,
     "batch": batch,
     "timerank": timerank,
     "algorithms": algorithms,

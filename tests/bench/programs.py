@@ -17,13 +17,22 @@ class Failure(Exception):
     """A program failed, or gave a wrong result."""
 
 
-def shoal(*words: object, stdin: str = "") -> str:
-    """The standard output of the `shoal` command."""
-    command = [str(word) for word in (BIN / "shoal", *words)]
+def output_of(program: str, *words: object, stdin: str = "") -> str:
+    command = [str(word) for word in (BIN / program, *words)]
     done = subprocess.run(command, input=stdin, capture_output=True, text=True)
     if done.returncode != 0:
         raise Failure(f"{' '.join(command)} failed:\n{done.stderr}")
     return done.stdout
+
+
+def shoal(*words: object, stdin: str = "") -> str:
+    """The standard output of the `shoal` command."""
+    return output_of("shoal", *words, stdin=stdin)
+
+
+def replay(*words: object) -> Json:
+    """What replay.cc measures on the engine alone."""
+    return from_lines(output_of("replay", *words))[0]
 
 
 def from_lines(text: str) -> list[Json]:

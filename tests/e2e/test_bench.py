@@ -36,6 +36,11 @@ def test_real_scores_both_methods(shared):
     assert len(scores) == 6 and all(0.3 < float(score) < 1 for score in scores)
 
 
+def test_auto_ttl_counts_the_live_edges(shared):
+    _, edges, *_ = bench("auto-ttl --only workplace")["workplace"]
+    assert 0 < int(edges) < 92 * 91 / 2
+
+
 def test_the_baseline_reports_each_kind_of_change(monkeypatch):
     monkeypatch.syspath_prepend(ROOT)
     from tests.bench.baseline import Matcher

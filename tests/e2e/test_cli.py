@@ -57,7 +57,7 @@ def test_every_command_has_help_with_an_example(offline):
         ("create g", "--ttl is required"),
         ("create g --ttl 7", '--ttl: "7" is not a duration'),
         ("create g --ttl 1d --weights cube", "not one of log, sum, binary"),
-        ("create g --ttl 1d --settle forever", "only a TTL"),
+        ("create g --ttl 1d --settle forever", "only --ttl"),
         ("create g --ttl 1d --set resolution", "not KEY=VALUE"),
         ("push g", "FILE is required"),
         ("push g f --columns source,when", 'unknown column "when"'),

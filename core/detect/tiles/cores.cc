@@ -1,11 +1,15 @@
 #include "core/detect/tiles/cores.h"
 
 #include <algorithm>
+#include <bit>
+#include <utility>
 
 #include "core/base/random.h"
 
 namespace shoal {
 namespace {
+
+constexpr size_t kSmallestWithBit = 12;
 
 uint64_t HashNode(NodeId node) { return Random(node).Next(); }
 
@@ -27,6 +31,8 @@ void Cores::SplitOff(GroupId parent, std::span<const NodeId> members) {
 void Cores::Join(GroupId core, NodeId node) {
   groups_.Join(core, node);
   cores_[core].fingerprint += HashNode(node);
+  FlipBit(core, node);
+  OfferBit(core);
   CountResize(groups_.size(core) - 1, groups_.size(core));
   changed_.Push(core);
   if (absorb_) joins_.push_back({core, node, true});
@@ -35,8 +41,28 @@ void Cores::Join(GroupId core, NodeId node) {
 void Cores::Leave(GroupId core, NodeId node) {
   groups_.Leave(core, node);
   cores_[core].fingerprint -= HashNode(node);
+  FlipBit(core, node);
+  if (cores_[core].bit != 0 && groups_.size(core) < kSmallestWithBit) {
+    for (const NodeId member : groups_.members(core)) FlipBit(core, member);
+    free_bits_ |= std::exchange(cores_[core].bit, 0);
+  }
   CountResize(groups_.size(core) + 1, groups_.size(core));
   changed_.Push(core);
+}
+
+void Cores::OfferBit(GroupId core) {
+  uint64_t& bit = cores_[core].bit;
+  if (bit != 0 || free_bits_ == 0 || groups_.size(core) < kSmallestWithBit) {
+    return;
+  }
+  bit = std::bit_floor(free_bits_);
+  free_bits_ ^= bit;
+  for (const NodeId member : groups_.members(core)) FlipBit(core, member);
+}
+
+void Cores::FlipBit(GroupId core, NodeId node) {
+  if (node >= bits_.size()) bits_.resize(node + size_t{1});
+  bits_[node] ^= cores_[core].bit;
 }
 
 void Cores::CountResize(size_t before, size_t after) {
@@ -73,6 +99,8 @@ void Cores::MergeAt(GroupId core, NodeId node) {
   const auto memberships = groups_.sets().memberships(node);
   rivals_.assign(memberships.begin(), memberships.end());
   for (const auto& rival : rivals_) {
+    if (!absorb_ && cores_[rival.set].fingerprint != cores_[core].fingerprint)
+      continue;
     if (Absorbs(rival.set, core)) return Absorb(rival.set, core);
     if (Absorbs(core, rival.set)) Absorb(core, rival.set);
   }
@@ -86,9 +114,8 @@ bool Cores::Absorbs(GroupId outer, GroupId inner) const {
                 cores_[outer].serial < cores_[inner].serial
           : absorb_ && size < groups_.size(outer);
   return may_fit && size > 0 &&
-         std::ranges::all_of(groups_.members(inner), [&](NodeId node) {
-           return groups_.sets().Contains(outer, node);
-         });
+         std::ranges::all_of(groups_.members(inner),
+                             [&](NodeId node) { return Holds(outer, node); });
 }
 
 void Cores::Absorb(GroupId outer, GroupId inner) {
@@ -113,6 +140,7 @@ void Cores::Load(Decoder& in) {
     cores_.push_back({in.GetUint(), FingerprintOf(core)});
     in.Require(cores_.back().serial <= last_serial_, "a core is too young");
     CountResize(0, groups_.size(core));
+    OfferBit(core);
   }
 }
 

@@ -30,6 +30,12 @@ class Cores {
   // cores the oldest stays.
   void Merge();
 
+  const Groups& groups() const { return groups_; }
+  bool Holds(GroupId core, NodeId node) const {
+    const uint64_t bit = cores_[core].bit;
+    if (bit == 0) return groups_.sets().Contains(core, node);
+    return node < bits_.size() && (bits_[node] & bit) != 0;
+  }
   size_t largest_size() const { return largest_size_; }
 
   // For use after Merge. Load requires that the groups have been loaded.
@@ -44,9 +50,14 @@ class Cores {
     uint64_t serial = 0;  // In the order of creation.
     // The sum of its members' hashes, which tells most unequal cores apart.
     uint64_t fingerprint = 0;
+    // If set, its members have this in `bits_`.
+    uint64_t bit = 0;
   };
 
   uint64_t FingerprintOf(GroupId core) const;
+  // Gives a core that has become large a bit, if one is free.
+  void OfferBit(GroupId core);
+  void FlipBit(GroupId core, NodeId node);
   void CountResize(size_t before, size_t after);
 
   // Whether `inner` is redundant beside `outer`.
@@ -60,6 +71,10 @@ class Cores {
 
   std::vector<Core> cores_;  // By group.
   uint64_t last_serial_ = 0;
+  // By node. Most of the time goes into asking whether a node is in one of a
+  // few giant cores, and this answers without a search.
+  std::vector<uint64_t> bits_;
+  uint64_t free_bits_ = ~uint64_t{0};
   std::vector<int32_t> count_by_size_;
   size_t largest_size_ = 0;
 

@@ -62,9 +62,24 @@ bool WasPeripheral(const Topology& topology, const Journal& members,
 void JoinerCounter::EndStep() {
   if (std::ranges::any_of(flips_, &Flip::appeared) &&
       std::ranges::any_of(cores_.moves(), &Groups::Move::joined)) {
-    CountJoiners();
+    if (IsPlainGrowth()) {
+      joiners_ += std::ssize(cores_.moves());
+      joiners_from_periphery_ += std::ssize(cores_.moves());
+    } else {
+      CountJoiners();
+    }
   }
   flips_.clear();
+}
+
+bool JoinerCounter::IsPlainGrowth() const {
+  const std::span<const Groups::Move> moves = cores_.moves();
+  const GroupId first = moves.front().group;
+  // If any core is new, as after a birth or an adoption, the first is.
+  return flips_.size() == 1 &&
+         std::ranges::all_of(moves, &Groups::Move::joined) &&
+         std::ranges::count(moves, first, &Groups::Move::group) <
+             std::ssize(cores_.members(first));
 }
 
 void JoinerCounter::CountJoiners() {

@@ -36,6 +36,9 @@ class JoinerCounter {
   void Load(Decoder& in);
 
  private:
+  // Whether the step is one new edge that only made cores grow. Each joiner has
+  // then closed a triangle with an older edge into its core.
+  bool IsPlainGrowth() const;
   void CountJoiners();
 
   const Topology& topology_;

@@ -7,20 +7,34 @@ namespace shoal {
 
 std::vector<PieceFinder::Piece> PieceFinder::FindMinorPieces(
     GroupId core, std::span<const NodeId> seeds) {
+  if (PathsJoin(core, seeds)) return {};
   Start(seeds);
   RunUntilTeamsGoing(core, 1);
   std::vector<Piece> pieces = FinishedPieces();
   size_t rest = cores_.size(core);
   for (const Piece& piece : pieces) rest -= piece.size();
-  if (pieces.empty() || rest > pieces.front().size()) return pieces;
+  if (pieces.empty()) return pieces;
 
-  RunUntilTeamsGoing(core, 0);
-  pieces = FinishedPieces();
-  pieces.erase(pieces.begin());
+  if (rest <= pieces.front().size()) {
+    RunUntilTeamsGoing(core, 0);
+    pieces = FinishedPieces();
+    pieces.erase(pieces.begin());
+  }
+  ForgetPaths();
   return pieces;
 }
 
+bool PieceFinder::PathsJoin(GroupId core, std::span<const NodeId> seeds) const {
+  return std::ranges::all_of(seeds,
+                             [&](NodeId seed) { return paths_[seed] > 0; }) &&
+         std::ranges::all_of(paths_.keys(), [&](NodeId node) {
+           return topology_.Holds(core, node);
+         });
+}
+
 void PieceFinder::Start(std::span<const NodeId> seeds) {
+  ForgetPaths();
+  reached_from_.resize(topology_.graph().nodes().id_limit());
   reached_by_.Clear();
   unfinished_.clear();
   search_count_ = 0;
@@ -34,7 +48,7 @@ void PieceFinder::Start(std::span<const NodeId> seeds) {
     search.leader = index;
     search.going = 1;
     unfinished_.push_back(index);
-    Reach(seed, index);
+    Reach(seed, seed, index);
   }
   teams_going_ = search_count_;
 }
@@ -59,14 +73,15 @@ bool PieceFinder::Advance(GroupId core, uint32_t search) {
   }
   if (const std::optional<NodeId> neighbor =
           topology_.Probe(core, node, state.next_probe++)) {
-    Reach(*neighbor, search);
+    Reach(*neighbor, node, search);
   }
   return true;
 }
 
-void PieceFinder::Reach(NodeId node, uint32_t search) {
+void PieceFinder::Reach(NodeId node, NodeId from, uint32_t search) {
   if (reached_by_[node] == 0) {
     reached_by_.Add(node, search + 1);
+    reached_from_[node] = from;
     searches_[search].reached.push_back(node);
     return;
   }
@@ -77,6 +92,12 @@ void PieceFinder::Reach(NodeId node, uint32_t search) {
   searches_[ours].leader = theirs;
   searches_[theirs].going += searches_[ours].going;
   --teams_going_;
+  KeepPath(node);
+  KeepPath(from);
+}
+
+void PieceFinder::KeepPath(NodeId node) {
+  for (; paths_[node] == 0; node = reached_from_[node]) paths_.Add(node, 1);
 }
 
 uint32_t PieceFinder::LeaderOf(uint32_t search) {

@@ -30,6 +30,10 @@ class PieceFinder {
   std::vector<Piece> FindMinorPieces(GroupId core,
                                      std::span<const NodeId> seeds);
 
+  // Overlapping cores suffer the same damage, so the paths that held one
+  // together are tried first on the next. Call this whenever an edge is lost.
+  void ForgetPaths() { paths_.Clear(); }
+
  private:
   struct Search {
     std::vector<NodeId> reached;
@@ -39,11 +43,14 @@ class PieceFinder {
     uint32_t going = 0;   // For such a one: its team's unfinished searches.
   };
 
+  bool PathsJoin(GroupId core, std::span<const NodeId> seeds) const;
   void Start(std::span<const NodeId> seeds);
   void RunUntilTeamsGoing(GroupId core, size_t teams);
   // Follows one edge. Returns whether the search has more.
   bool Advance(GroupId core, uint32_t search);
-  void Reach(NodeId node, uint32_t search);
+  void Reach(NodeId node, NodeId from, uint32_t search);
+  // Adds the way from `node` back to its seed to `paths_`.
+  void KeepPath(NodeId node);
   uint32_t LeaderOf(uint32_t search);
   // What the teams that have finished cover, in the order promised above.
   std::vector<Piece> FinishedPieces();
@@ -56,7 +63,9 @@ class PieceFinder {
   uint32_t search_count_ = 0;
   std::vector<uint32_t> unfinished_;
   size_t teams_going_ = 0;
-  Tally<uint32_t> reached_by_;  // By node: one more than its search.
+  Tally<uint32_t> reached_by_;        // By node: one more than its search.
+  std::vector<NodeId> reached_from_;  // By node. A seed has itself.
+  Tally<uint32_t> paths_;             // A connected set of nodes.
 };
 
 }  // namespace shoal

@@ -48,9 +48,9 @@ class TilesDetector final : public Detector {
       : graph_(context.graph),
         groups_(context.groups),
         keep_nested_(options.Text("nested") == "keep"),
-        topology_(graph_, groups_,
-                  static_cast<int64_t>(*options.Number("min_count"))),
         cores_(context.groups, options.Text("nested") == "absorb"),
+        topology_(graph_, cores_,
+                  static_cast<int64_t>(*options.Number("min_count"))),
         pieces_(topology_, groups_),
         joiners_(topology_, groups_),
         interactions_seen_(graph_.interaction_count()) {}
@@ -78,8 +78,10 @@ class TilesDetector final : public Detector {
   void Adopt(std::span<const std::vector<NodeId>> communities) override {
     interactions_seen_ = graph_.interaction_count();
     for (const std::vector<NodeId>& community : communities) {
-      const GroupId core = cores_.Create(community);
-      suspects_ = community;
+      cores_.Create(community);
+    }
+    for (GroupId core = 0; core < communities.size(); ++core) {
+      suspects_ = communities[core];
       Demote(core);
       Split(core, groups_.members(core));
     }
@@ -124,7 +126,7 @@ class TilesDetector final : public Detector {
     PieceFinder pieces(topology_, groups_);
     for (GroupId core = 0; core < groups_.sets().id_limit(); ++core) {
       for (const NodeId node : groups_.members(core)) {
-        if (!topology_.HasTriangleIn(core, node)) {
+        if (!topology_.FindTriangle(core, node)) {
           return absl::InternalError("a core's member has no triangle in it");
         }
       }
@@ -172,6 +174,7 @@ class TilesDetector final : public Detector {
   void RemoveEdge(NodeId u, NodeId v) {
     topology_.FindSharedCores(u, v, shared_);
     if (shared_.empty()) return;
+    pieces_.ForgetPaths();
     topology_.FindCommonNeighbors(u, v, apexes_);
     for (const GroupId core : shared_) {
       // Only the corners of a lost triangle can be left without any.
@@ -192,10 +195,24 @@ class TilesDetector final : public Detector {
   // Takes those of `suspects_` that have no triangle out of `core`, and keeps
   // only them on the list. One pass is enough, since they supported no other.
   void Demote(GroupId core) {
-    std::erase_if(suspects_, [&](NodeId node) {
-      return topology_.HasTriangleIn(core, node);
-    });
+    std::erase_if(suspects_,
+                  [&](NodeId node) { return HasTriangle(core, node); });
     for (const NodeId node : suspects_) cores_.Leave(core, node);
+  }
+
+  // The triangle that last kept a node in a core most often still does.
+  bool HasTriangle(GroupId core, NodeId node) {
+    last_triangles_.resize(graph_.nodes().id_limit());
+    const auto [second, third] = last_triangles_[node];
+    if (topology_.Holds(core, second) && topology_.Holds(core, third) &&
+        topology_.AreAdjacent(node, second) &&
+        topology_.AreAdjacent(node, third) &&
+        topology_.AreAdjacent(second, third)) {
+      return true;
+    }
+    const auto found = topology_.FindTriangle(core, node);
+    if (found) last_triangles_[node] = *found;
+    return found.has_value();
   }
 
   // Lists the members that have lost a neighbour in `core`, with the edge
@@ -245,12 +262,14 @@ class TilesDetector final : public Detector {
   const Groups& groups_;
   const bool keep_nested_;
 
-  Topology topology_;
   Cores cores_;
+  Topology topology_;
   PieceFinder pieces_;
   JoinerCounter joiners_;
   // Tells an interaction from the expiry of one, on an edge that lives on.
   int64_t interactions_seen_;
+
+  std::vector<Topology::Corners> last_triangles_;  // By node; only a hint.
 
   // Scratch.
   std::vector<NodeId> apexes_;

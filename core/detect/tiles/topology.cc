@@ -2,6 +2,8 @@
 
 #include <utility>
 
+#include "absl/container/inlined_vector.h"
+
 namespace shoal {
 
 void Topology::FindCommonNeighbors(NodeId u, NodeId v,
@@ -18,33 +20,34 @@ void Topology::FindCommonNeighbors(NodeId u, NodeId v,
 void Topology::FindSharedCores(NodeId u, NodeId v,
                                std::vector<GroupId>& shared) const {
   shared.clear();
-  const NodeSets& sets = cores_.sets();
+  const NodeSets& sets = groups_.sets();
   if (sets.memberships(u).size() > sets.memberships(v).size()) std::swap(u, v);
   for (const auto& membership : sets.memberships(u)) {
     if (Holds(membership.set, v)) shared.push_back(membership.set);
   }
 }
 
-std::optional<NodeId> Topology::Probe(GroupId core, NodeId node,
-                                      size_t index) const {
-  if (graph_.degree(node) <= cores_.size(core)) {
-    const Neighbor& neighbor = graph_.neighbors(node)[index];
-    if (Admits(neighbor.edge) && Holds(core, neighbor.node)) {
-      return neighbor.node;
+std::optional<Topology::Corners> Topology::FindTriangle(GroupId core,
+                                                        NodeId node) const {
+  std::optional<Corners> corners;
+  absl::InlinedVector<NodeId, 32> earlier;
+  AnyNeighborIn(core, node, [&](NodeId second) {
+    const auto closes = [&](NodeId third, NodeId end) {
+      if (AreAdjacent(third, end)) corners = {second, third};
+      return corners.has_value();
+    };
+    if (earlier.size() <= graph_.degree(second)) {
+      for (const NodeId third : earlier) {
+        if (closes(third, second)) break;
+      }
+    } else {
+      AnyNeighborIn(core, second,
+                    [&](NodeId third) { return closes(third, node); });
     }
-  } else if (AreAdjacent(node, cores_.members(core)[index])) {
-    return cores_.members(core)[index];
-  }
-  return std::nullopt;
-}
-
-bool Topology::HasTriangleIn(GroupId core, NodeId node) const {
-  return AnyNeighborIn(core, node, [&](NodeId second) {
-    const bool lighter = graph_.degree(second) < graph_.degree(node);
-    return AnyNeighborIn(core, lighter ? second : node, [&](NodeId third) {
-      return AreAdjacent(third, lighter ? node : second);
-    });
+    earlier.push_back(second);
+    return corners.has_value();
   });
+  return corners;
 }
 
 }  // namespace shoal

@@ -4,9 +4,11 @@
 #include <algorithm>
 #include <cstdint>
 #include <optional>
+#include <utility>
 #include <vector>
 
 #include "core/detect/groups.h"
+#include "core/detect/tiles/cores.h"
 #include "core/graph/graph.h"
 
 namespace shoal {
@@ -17,8 +19,11 @@ namespace shoal {
 class Topology {
  public:
   // The first two must outlive the topology.
-  Topology(const Graph& graph, const Groups& cores, int64_t min_count)
-      : graph_(graph), cores_(cores), min_count_(min_count) {}
+  Topology(const Graph& graph, const Cores& cores, int64_t min_count)
+      : graph_(graph),
+        cores_(cores),
+        groups_(cores.groups()),
+        min_count_(min_count) {}
 
   const Graph& graph() const { return graph_; }
   int64_t min_count() const { return min_count_; }
@@ -31,7 +36,7 @@ class Topology {
     return edge && Admits(*edge);
   }
   bool Holds(GroupId core, NodeId node) const {
-    return cores_.sets().Contains(core, node);
+    return cores_.Holds(core, node);
   }
 
   // These replace the contents of their last argument. The cores are ascending.
@@ -42,26 +47,39 @@ class Topology {
   // The neighbours of `node` in `core` are what Probe gives for the indices
   // below ProbeCount: its edges, or else the core's members.
   size_t ProbeCount(GroupId core, NodeId node) const {
-    return std::min(graph_.degree(node), cores_.size(core));
+    return std::min(graph_.degree(node), groups_.size(core));
   }
-  std::optional<NodeId> Probe(GroupId core, NodeId node, size_t index) const;
+  std::optional<NodeId> Probe(GroupId core, NodeId node, size_t index) const {
+    if (graph_.degree(node) <= groups_.size(core)) {
+      const Neighbor& neighbor = graph_.neighbors(node)[index];
+      if (Holds(core, neighbor.node) && Admits(neighbor.edge)) {
+        return neighbor.node;
+      }
+    } else if (AreAdjacent(node, groups_.members(core)[index])) {
+      return groups_.members(core)[index];
+    }
+    return std::nullopt;
+  }
 
   // Whether `test` holds for a neighbour of `node` in `core`.
   template <typename Test>
   bool AnyNeighborIn(GroupId core, NodeId node, Test test) const {
-    for (size_t index = 0; index < ProbeCount(core, node); ++index) {
+    const size_t count = ProbeCount(core, node);
+    for (size_t index = 0; index < count; ++index) {
       const std::optional<NodeId> neighbor = Probe(core, node, index);
       if (neighbor && test(*neighbor)) return true;
     }
     return false;
   }
 
-  // Whether `node` forms a triangle with two members of `core`.
-  bool HasTriangleIn(GroupId core, NodeId node) const;
+  // Two members of `core` with which `node` forms a triangle, if there are any.
+  using Corners = std::pair<NodeId, NodeId>;
+  std::optional<Corners> FindTriangle(GroupId core, NodeId node) const;
 
  private:
   const Graph& graph_;
-  const Groups& cores_;
+  const Cores& cores_;
+  const Groups& groups_;
   const int64_t min_count_;
 };
 

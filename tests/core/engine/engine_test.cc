@@ -4,7 +4,7 @@
 
 #include <cmath>
 
-#include "tests/core/engine/stage.h"
+#include "tests/support/stage.h"
 #include "tests/support/status.h"
 
 namespace shoal {

@@ -1,7 +1,7 @@
 // Small stories, each with the exact events that it must give.
 
 #include "gmock/gmock.h"
-#include "tests/core/engine/stage.h"
+#include "tests/support/stage.h"
 
 namespace shoal {
 namespace {

@@ -1,5 +1,5 @@
-#ifndef SHOAL_TESTS_CORE_ENGINE_STAGE_H_
-#define SHOAL_TESTS_CORE_ENGINE_STAGE_H_
+#ifndef SHOAL_TESTS_SUPPORT_STAGE_H_
+#define SHOAL_TESTS_SUPPORT_STAGE_H_
 
 #include <chrono>
 #include <memory>
@@ -67,4 +67,4 @@ class Stage {
 
 }  // namespace shoal
 
-#endif  // SHOAL_TESTS_CORE_ENGINE_STAGE_H_
+#endif  // SHOAL_TESTS_SUPPORT_STAGE_H_

@@ -1,0 +1,219 @@
+#include "core/lifecycle/mirror.h"
+
+#include <algorithm>
+#include <optional>
+#include <utility>
+
+#include "core/lifecycle/judge.h"
+
+namespace shoal {
+namespace {
+
+// The weight from the members of `from` to those of `to`. The two may overlap.
+// Each node is looked at from its smaller side, since it may be a hub.
+double WeightBetween(const Graph& graph, const SetView& from,
+                     const SetView& to) {
+  double sum = 0;
+  for (const NodeId node : from.members()) {
+    Weight weight = 0;
+    if (graph.degree(node) <= to.members().size()) {
+      for (const Neighbor& neighbor : graph.neighbors(node)) {
+        if (to.Contains(neighbor.node)) weight += neighbor.weight;
+      }
+    } else {
+      for (const NodeId other : to.members()) {
+        const std::optional<EdgeId> edge = graph.FindEdge(node, other);
+        if (edge) weight += graph.weight(*edge);
+      }
+    }
+    sum += ToDouble(weight);
+  }
+  return sum;
+}
+
+Evidence EvidenceBetween(const Graph& graph, const SetView& from,
+                         const SetView& to) {
+  if (graph.edge_count() == 0) return {};
+  return {WeightBetween(graph, from, to),
+          VolumeOf(graph, from) * VolumeOf(graph, to) /
+              (2 * ToDouble(graph.total_weight()))};
+}
+
+Evidence EvidenceOfBirth(const Graph& graph, const SetView& group) {
+  const Evidence twice = EvidenceBetween(graph, group, group);
+  return {twice.weight / 2, twice.expected_weight / 2};
+}
+
+Evidence EvidenceOfSplit(const Graph& graph, const SetView& piece,
+                         const SetView& rest) {
+  const double across = WeightBetween(graph, piece, rest);
+  const double rest_volume = VolumeOf(graph, rest);
+  return {across, (WeightBetween(graph, piece, piece) + across) * rest_volume /
+                      (VolumeOf(graph, piece) + rest_volume)};
+}
+
+}  // namespace
+
+Mirror::Mirror(const Graph& graph, const Groups& groups, Ledger& ledger,
+               size_t min_size)
+    : graph_(graph),
+      groups_(groups),
+      ledger_(ledger),
+      communities_(ledger.sets()),
+      min_size_(min_size) {
+  for (const auto& [id, slot] : ledger.slots_by_id()) links_.push_back({slot});
+}
+
+void Mirror::EndStep(Time now) {
+  if (groups_.moves().empty()) return;
+  links_.resize(groups_.sets().id_limit());
+  for (const Groups::Move& move : groups_.moves()) changed_.Push(move.group);
+  ReadDescents();
+
+  // First, while each parent still holds the nodes of its pieces.
+  for (const GroupId group : changed_.waiting()) {
+    if (links_[group].slot == kNoSlot && IsLargeEnough(group)) {
+      Start(group, now);
+    }
+  }
+  for (const auto& [survivor, absorbed, evidence] : mergers_) {
+    Disband(absorbed);
+    ledger_.Absorb(survivor, absorbed, {now, evidence});
+  }
+  mergers_.clear();
+  while (!heirs_.empty()) CopyAll(heirs_.Pop());
+  for (const Groups::Move& move : groups_.moves()) Copy(move.group, move.node);
+
+  while (!changed_.empty()) {
+    const GroupId group = changed_.Pop();
+    Link& link = links_[group];
+    link = {link.slot};
+    if (link.slot == kNoSlot || IsLargeEnough(group)) continue;
+    Disband(link.slot);
+    ledger_.End(std::exchange(link.slot, kNoSlot), {});
+  }
+}
+
+void Mirror::ReadDescents() {
+  for (const auto& [group, other, split] : groups_.descents()) {
+    Link& link = links_[group];
+    Link& next = links_[other];
+    if (split) {
+      // The parent may itself be a piece of this step.
+      link = next.slot == kNoSlot ? next : Link{kNoSlot, next.slot, other};
+      continue;
+    }
+    Slot absorbed = std::exchange(link.slot, kNoSlot);
+    if (absorbed == kNoSlot) continue;
+    if (next.slot == kNoSlot || ledger_.Outranks(absorbed, next.slot)) {
+      std::swap(absorbed, next.slot);
+      heirs_.Push(other);
+      changed_.Push(other);
+    }
+    if (absorbed == kNoSlot) continue;
+    mergers_.push_back({next.slot, absorbed,
+                        EvidenceBetween(graph_, {communities_, absorbed},
+                                        {communities_, next.slot})});
+  }
+}
+
+void Mirror::Start(GroupId group, Time now) {
+  Link& link = links_[group];
+  const SetView members = {groups_.sets(), group};
+  const bool is_piece = TakesFromOrigin(group);
+  const Evidence evidence =
+      is_piece ? EvidenceOfSplit(graph_, members, {groups_.sets(), link.parent})
+               : EvidenceOfBirth(graph_, members);
+  link.slot = ledger_.Start(members.members(), is_piece ? link.origin : kNoSlot,
+                            {now, evidence}, now);
+  CopyAll(group);
+}
+
+bool Mirror::TakesFromOrigin(GroupId piece) const {
+  const Link& link = links_[piece];
+  if (link.origin == kNoSlot) return false;
+  // Mergers may have handed the community to another group, or ended it.
+  const auto keeps = [&](NodeId node) {
+    return std::ranges::any_of(
+        groups_.sets().memberships(node), [&](const auto& membership) {
+          return links_[membership.set].slot == link.origin;
+        });
+  };
+  return std::ranges::any_of(groups_.members(piece), [&](NodeId node) {
+    return communities_.Contains(link.origin, node) && !keeps(node);
+  });
+}
+
+void Mirror::Copy(GroupId group, NodeId node) {
+  const Slot slot = links_[group].slot;
+  if (slot == kNoSlot || !IsLargeEnough(group)) return;
+  const bool belongs = groups_.sets().Contains(group, node);
+  if (belongs == communities_.Contains(slot, node)) return;
+  if (belongs) {
+    ledger_.Add(slot, node, std::nullopt);
+  } else {
+    ledger_.Remove(slot, node, std::nullopt);
+  }
+}
+
+void Mirror::CopyAll(GroupId group) {
+  const Slot slot = links_[group].slot;
+  if (slot == kNoSlot) return;
+  // Backwards, since the last member takes the place of one that leaves.
+  for (size_t left = communities_.size(slot); left > 0; --left) {
+    Copy(group, communities_.members(slot)[left - 1]);
+  }
+  for (const NodeId node : groups_.members(group)) Copy(group, node);
+}
+
+void Mirror::Disband(Slot slot) {
+  while (communities_.size(slot) > 0) {
+    ledger_.Remove(slot, communities_.members(slot).back(), std::nullopt);
+  }
+}
+
+void Mirror::Save(Encoder& out) const {
+  out.PutUint(links_.size());
+  for (const Link& link : links_) {
+    out.PutBool(link.slot != kNoSlot);
+    if (link.slot != kNoSlot) out.PutUint(link.slot);
+  }
+}
+
+void Mirror::Load(Decoder& in) {
+  links_.resize(in.GetBelow(groups_.sets().id_limit() + 1));
+  std::vector<bool> taken(communities_.id_limit());
+  size_t count = 0;
+  for (Link& link : links_) {
+    if (!in.GetBool()) continue;
+    link.slot = in.GetBelow(taken.size());
+    if (!in.Require(
+            in.ok() && communities_.size(link.slot) > 0 && !taken[link.slot],
+            "a group's community is free or taken")) {
+      return;
+    }
+    taken[link.slot] = true;
+    ++count;
+  }
+  in.Require(count == ledger_.slots_by_id().size(), "a community has no group");
+}
+
+absl::Status Mirror::CheckInvariants() const {
+  size_t count = 0;
+  for (GroupId group = 0; group < groups_.sets().id_limit(); ++group) {
+    if (!IsLargeEnough(group)) continue;
+    ++count;
+    const Slot slot = links_[group].slot;
+    if (slot == kNoSlot ||
+        !std::ranges::is_permutation(groups_.members(group),
+                                     communities_.members(slot))) {
+      return absl::InternalError("a group differs from its community");
+    }
+  }
+  if (count != ledger_.slots_by_id().size()) {
+    return absl::InternalError("a community has no group");
+  }
+  return absl::OkStatus();
+}
+
+}  // namespace shoal

@@ -1,0 +1,86 @@
+#include <optional>
+#include <string>
+#include <utility>
+#include <vector>
+
+#include "core/base/status_macros.h"
+#include "core/base/text.h"
+#include "core/engine/periphery.h"
+#include "server/service/calls.h"
+#include "server/service/names.h"
+
+namespace shoal::calls {
+namespace {
+
+constexpr size_t kMaxPeripheriesPerPage = 10'000;
+
+// Reads the peripheries of up to `limit` of `ids`, starting at `from`. Returns
+// where the next page starts, if there is one.
+std::optional<Member> ReadPeripheries(const Engine& engine,
+                                      const std::vector<CommunityId>& ids,
+                                      const Member& from, size_t limit,
+                                      v1::ListPeripheriesResponse& response) {
+  size_t bytes = 0;
+  for (const CommunityId id : ids) {
+    if (id < from.community) continue;
+    if (limit-- == 0) return Member{id};
+    v1::Periphery piece;
+    std::optional<Member> next;
+    for (std::string& name : engine.PeripheryOf(id)) {
+      if (id == from.community && NameLess()(name, from.name)) continue;
+      if (bytes >= kPageBytes) {
+        next = {id, std::move(name)};
+        break;
+      }
+      constexpr size_t kFieldOverhead = 3;
+      bytes += name.size() + kFieldOverhead;
+      piece.add_nodes(std::move(name));
+    }
+    piece.set_community(id);
+    if (!piece.nodes().empty()) *response.add_peripheries() = std::move(piece);
+    if (next) return next;
+  }
+  return std::nullopt;
+}
+
+}  // namespace
+
+absl::Status ListPeripheries(Host& host,
+                             const v1::ListPeripheriesRequest& request,
+                             v1::ListPeripheriesResponse& response, Done done) {
+  SHOAL_ASSIGN_OR_RETURN(const size_t limit,
+                         PageSize(request.page_size(), kMaxPeripheriesPerPage));
+  SHOAL_ASSIGN_OR_RETURN(const Host::GraphPtr graph,
+                         FindGraph(host, "graph", request.graph()));
+  ListingPlace place = {graph->definition().uid};
+  if (!request.page_token().empty()) {
+    SHOAL_ASSIGN_OR_RETURN(place, ParseListingToken(request.page_token()));
+    if (place.graph_uid != graph->definition().uid) return ListingLapsed();
+  }
+
+  if (!HasPeriphery(graph->definition().effective_options)) {
+    *response.mutable_header() = Header(*graph, graph->published().moment());
+    done(absl::OkStatus());
+    return absl::OkStatus();
+  }
+
+  graph->Query(
+      [graph, place, limit, &request, &response](const StateMachine& machine) {
+        const Engine& engine = machine.engine();
+        const std::vector<CommunityId> ids =
+            request.community() == 0
+                ? engine.CommunityIds()
+                : std::vector<CommunityId>{request.community()};
+        *response.mutable_header() = Header(*graph, machine.moment());
+        if (const std::optional<Member> next =
+                ReadPeripheries(engine, ids, place.next, limit, response)) {
+          response.set_next_page_token(
+              ListingToken({place.graph_uid, machine.moment(), *next}));
+        }
+        return absl::OkStatus();
+      },
+      std::move(done));
+  return absl::OkStatus();
+}
+
+}  // namespace shoal::calls

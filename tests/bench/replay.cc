@@ -1,0 +1,129 @@
+// Plays files into an engine, and prints what it measures as one JSON object.
+
+#include <sys/resource.h>
+
+#include <ctime>
+#include <memory>
+#include <span>
+
+#include "client/cli/command.h"
+#include "client/cli/graph_flags.h"
+#include "client/cli/input_flags.h"
+#include "client/cli/output.h"
+#include "client/cli/parser.h"
+#include "client/formats/json.h"
+#include "core/engine/engine.h"
+
+namespace shoal::cli {
+namespace {
+
+class Replay : public Command, public ChangeSink {
+ public:
+  void Declare(Syntax& syntax) override {
+    input_.Declare(syntax);
+    graph_.Declare(syntax, GraphFlags::Ttl::kRequired);
+  }
+
+  absl::Status Run(const Globals& /*globals*/) override {
+    SHOAL_ASSIGN_OR_RETURN(const GraphOptions options, graph_.Resolve());
+    SHOAL_ASSIGN_OR_RETURN(engine_, Engine::Create(options));
+    SHOAL_ASSIGN_OR_RETURN(const Input input, input_.Load(options));
+    SHOAL_RETURN_IF_ERROR(input.SendTo(*this));
+    JsonObject json;
+    json.Add("rows", input.size());
+    Report(json);
+    PrintLine(json.str());
+    return FlushOutput();
+  }
+
+ protected:
+  Engine& engine() const { return *engine_; }
+  virtual void Report(JsonObject& json) const = 0;
+
+ private:
+  InputFlags input_;
+  GraphFlags graph_;
+  std::unique_ptr<Engine> engine_;
+};
+
+class Speed final : public Replay {
+ public:
+  void Declare(Syntax& syntax) override {
+    syntax.name = "speed";
+    syntax.summary = "The engine's CPU time, and what it found";
+    Replay::Declare(syntax);
+  }
+
+  absl::Status Add(std::span<const Change> changes) override {
+    const std::clock_t start = std::clock();
+    engine().Apply(changes);
+    engine().TakeEvents();
+    ticks_ += std::clock() - start;
+    return absl::OkStatus();
+  }
+
+ private:
+  void Report(JsonObject& json) const override {
+    const EngineStats stats = engine().Stats();
+    rusage usage{};
+    getrusage(RUSAGE_SELF, &usage);
+    json.Add("cpu_seconds", static_cast<double>(ticks_) / CLOCKS_PER_SEC)
+        .Add("peak_bytes", usage.ru_maxrss * 1024)
+        .Add("too_late", stats.changes.too_late)
+        .Add("events", engine().revision())
+        .Add("figures", stats.detector_figures);
+  }
+
+  std::clock_t ticks_ = 0;
+};
+
+class Edges final : public Replay {
+ public:
+  void Declare(Syntax& syntax) override {
+    syntax.name = "edges";
+    syntax.summary = "How many edges the TTL keeps, and how many it starts";
+    Replay::Declare(syntax);
+  }
+
+  absl::Status Add(std::span<const Change> changes) override {
+    for (const Change& change : changes) {
+      if (change.time) engine().AdvanceClock(*change.time);
+      const size_t before = engine().graph().edge_count();
+      if (engine().Apply({&change, 1}).applied == 0) continue;
+      ++applied_;
+      edge_sum_ += before;
+      if (engine().graph().edge_count() > before) ++started_;
+    }
+    engine().TakeEvents();
+    return absl::OkStatus();
+  }
+
+ private:
+  void Report(JsonObject& json) const override {
+    json.Add("mean_edges", edge_sum_ / applied_).Add("started", started_);
+  }
+
+  int64_t applied_ = 0;
+  double edge_sum_ = 0;
+  int64_t started_ = 0;
+};
+
+class Root final : public Command {
+ public:
+  void Declare(Syntax& syntax) override {
+    syntax.name = "replay";
+    syntax.subcommands.push_back(std::make_unique<Speed>());
+    syntax.subcommands.push_back(std::make_unique<Edges>());
+  }
+};
+
+}  // namespace
+}  // namespace shoal::cli
+
+int main(int argc, char** argv) {
+  shoal::cli::Root root;
+  const absl::Status status =
+      shoal::cli::ParseAndRun(root, SHOAL_VERSION, {argv, argv + argc});
+  if (!status.ok()) shoal::cli::Note(status.message());
+  return status.ok() ? 0 : 1;
+}
