@@ -53,7 +53,8 @@ TEST(Convert, Durations) {
 TEST(Convert, Options) {
   ExpectRoundTrip(GraphOptions());
   ExpectRoundTrip(GraphOptions{.step = StepRule::PerEvent()});
-  ExpectRoundTrip(GraphOptions{seconds(1),
+  ExpectRoundTrip(GraphOptions{seconds(7),
+                               seconds(1),
                                "other",
                                {{"key", "value"}},
                                StepRule{.span = seconds(2)},
