@@ -42,7 +42,7 @@ TEST(StoredFormat, Inputs) {
       {UpdateInput{{.ttl = Duration(1), .algorithm = "x"},
                    {.ttl = Duration(1), .algorithm = "y"}},
        "0105"
-       "0201780000000000060000"
+       "020001780000000000060000"
        "0201790000000000060000"}};
   for (const auto& [input, hex] : inputs) {
     const std::string bytes = EncodeInput({1, input});
@@ -93,8 +93,8 @@ TEST(StoredFormat, Definitions) {
   const std::string bytes = EncodeDefinition(definition);
   EXPECT_EQ(BytesToHexString(bytes),
             "01670175020172"
-            "0201780000000000060000"
-            "02017801016b017601040001060108020a01010c"
+            "020001780000000000060000"
+            "0e0102017801016b017601040001060108020a01010c"
             "00");
   ASSERT_OK_AND_ASSIGN(const auto decoded, DecodeDefinition(bytes));
   EXPECT_EQ(decoded, definition);
