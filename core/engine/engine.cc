@@ -16,6 +16,8 @@
 namespace shoal {
 namespace {
 
+constexpr size_t kPrefetchedRun = 32;
+
 // How long the detector may put work off: as long as a change settles, but not
 // so short that each change would cost a review.
 std::optional<Duration> DetectorWait(const GraphOptions& options) {
@@ -56,7 +58,12 @@ Engine::~Engine() = default;
 
 ChangeCounts Engine::Apply(std::span<const Change> changes) {
   ChangeCounts counts;
-  for (const Change& change : changes) Apply(change, counts);
+  while (!changes.empty()) {
+    const auto run = changes.first(std::min(kPrefetchedRun, changes.size()));
+    Prefetch(run);
+    for (const Change& change : run) Apply(change, counts);
+    changes = changes.subspan(run.size());
+  }
   counts_ += counts;
   return counts;
 }

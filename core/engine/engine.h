@@ -141,6 +141,8 @@ class Engine {
  private:
   explicit Engine(GraphOptions resolved);
 
+  // Starts to load the memory that applying `changes` will touch.
+  void Prefetch(std::span<const Change> changes) const;
   void Apply(const Change& change, ChangeCounts& counts);
   // These return whether the graph changed.
   bool Interact(const Change& change, ChangeCounts& counts);

@@ -57,6 +57,44 @@ EdgeChange Graph::SetWeight(EdgeId edge, Weight weight) {
   return change;
 }
 
+// Each loop reads what the one before has asked for.
+EdgeIds Graph::Prefetch(std::span<const NodePair> pairs) const {
+  for (const auto& [u, v] : pairs) {
+    edge_index_.prefetch(PairKey(u, v));
+    PrefetchItem(adjacency_, u);
+    PrefetchItem(adjacency_, v);
+  }
+  EdgeIds found;
+  for (const auto& [u, v] : pairs) {
+    if (const std::optional<EdgeId> edge = FindEdge(u, v)) {
+      found.push_back(*edge);
+      PrefetchEdge(*edge);
+    }
+    PrefetchItem(neighbors(u), degree(u) - 1);
+    PrefetchItem(neighbors(v), degree(v) - 1);
+  }
+  for (const EdgeId edge : found) {
+    for (const End end : {edges_[edge].first, edges_[edge].second}) {
+      PrefetchItem(neighbors(end.node), end.slot);
+      PrefetchEdge(neighbors(end.node).back().edge);  // Detach moves it.
+    }
+  }
+  return found;
+}
+
+void Graph::PrefetchNeighbors(std::span<const NodeId> nodes) const {
+  constexpr size_t kPerCacheLine = 64 / sizeof(Neighbor);
+  // The processor finds out by itself that a longer list is read in order.
+  constexpr size_t kMostPerNode = 8 * kPerCacheLine;
+  for (const NodeId node : nodes) PrefetchItem(adjacency_, node);
+  for (const NodeId node : nodes) {
+    const size_t count = std::min(degree(node), kMostPerNode);
+    for (size_t index = 0; index < count; index += kPerCacheLine) {
+      PrefetchItem(neighbors(node), index);
+    }
+  }
+}
+
 Graph::End Graph::Attach(NodeId node, const Neighbor& neighbor) {
   std::vector<Neighbor>& neighbors = adjacency_[node].neighbors;
   if (neighbors.empty()) ++node_count_;

@@ -7,8 +7,10 @@
 #include <vector>
 
 #include "absl/container/flat_hash_map.h"
+#include "absl/container/inlined_vector.h"
 #include "absl/strings/string_view.h"
 #include "core/base/codec.h"
+#include "core/base/prefetch.h"
 #include "core/graph/node_table.h"
 #include "core/graph/weight.h"
 
@@ -38,6 +40,14 @@ struct EdgeChange {
   Weight delta() const { return after - before; }
 };
 
+struct NodePair {
+  NodeId u;
+  NodeId v;
+};
+// Room for those of one round of prefetching.
+using NodePairs = absl::InlinedVector<NodePair, 96>;
+using EdgeIds = absl::InlinedVector<EdgeId, 96>;
+
 // A weighted, undirected graph of named nodes, without self-loops. Finding,
 // adding, reweighing and removing an edge take constant time.
 class Graph {
@@ -65,6 +75,16 @@ class Graph {
     ++edges_[edge].interactions;
   }
 
+  // Counts as an interaction on no edge, since a graph without a TTL measures
+  // its waits in activity.
+  void CountRemoval() { ++interaction_count_; }
+
+  // Starts to load what changing the edges between `pairs` will touch. Returns
+  // those edges that exist.
+  EdgeIds Prefetch(std::span<const NodePair> pairs) const;
+  void PrefetchEdge(EdgeId edge) const { PrefetchItem(edges_, edge); }
+  void PrefetchNeighbors(std::span<const NodeId> nodes) const;
+
   // In an order that depends only on the sequence of changes. Any change to the
   // graph invalidates the span.
   std::span<const Neighbor> neighbors(NodeId node) const {
@@ -75,6 +95,9 @@ class Graph {
   // The summed weight of the node's edges.
   Weight strength(NodeId node) const { return adjacency_[node].strength; }
 
+  NodePair ends(EdgeId edge) const {
+    return {edges_[edge].first.node, edges_[edge].second.node};
+  }
   Weight weight(EdgeId edge) const {
     const End& end = edges_[edge].first;
     return adjacency_[end.node].neighbors[end.slot].weight;

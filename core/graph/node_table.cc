@@ -2,11 +2,20 @@
 
 #include <algorithm>
 
+#include "core/base/prefetch.h"
+
 namespace shoal {
 
 std::optional<NodeId> NodeTable::Find(absl::string_view name) const {
   const auto found = index_.find(name);
   if (found == index_.end()) return std::nullopt;
+  return *found;
+}
+
+std::optional<NodeId> NodeTable::Guess(absl::string_view name) const {
+  const auto found = index_.find(Lookalike{name});
+  if (found == index_.end()) return std::nullopt;
+  PrefetchItem(names_, *found);
   return *found;
 }
 

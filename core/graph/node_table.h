@@ -27,6 +27,11 @@ class NodeTable {
 
   std::optional<NodeId> Find(absl::string_view name) const;
 
+  // For prefetching. Guess is nearly always Find, but does not wait to compare
+  // the name: it starts to load it. PrefetchIndex loads what Guess will read.
+  void PrefetchIndex(absl::string_view name) const { index_.prefetch(name); }
+  std::optional<NodeId> Guess(absl::string_view name) const;
+
   // The id of `name`, which is added if it is new.
   NodeId Intern(absl::string_view name);
 
@@ -51,18 +56,24 @@ class NodeTable {
   void Load(Decoder& in);
 
  private:
+  // Equals any name whose hash looks like its own.
+  struct Lookalike {
+    absl::string_view name;
+  };
   // The index holds ids alone, and reaches their names through these.
   struct NameHash {
     using is_transparent = void;
     size_t operator()(absl::string_view name) const {
       return absl::Hash<absl::string_view>()(name);
     }
+    size_t operator()(Lookalike key) const { return (*this)(key.name); }
     size_t operator()(NodeId node) const { return (*this)((*names)[node]); }
     const std::vector<std::string>* names;
   };
   struct NameEqual {
     using is_transparent = void;
     bool operator()(NodeId a, NodeId b) const { return a == b; }
+    bool operator()(NodeId /*node*/, Lookalike /*key*/) const { return true; }
     bool operator()(NodeId node, absl::string_view name) const {
       return (*names)[node] == name;
     }

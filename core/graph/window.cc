@@ -1,15 +1,31 @@
 #include "core/graph/window.h"
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 
 namespace shoal {
 namespace {
 
+Weight Logarithmic(Weight sum) { return ToWeight(1 + std::log(ToDouble(sum))); }
+
+// Most sums are small counts of interactions.
+std::array<Weight, 256> TabulateCounts() {
+  std::array<Weight, 256> table = {};
+  for (size_t count = 1; count < table.size(); ++count) {
+    table[count] = Logarithmic(static_cast<Weight>(count) * kUnitWeight);
+  }
+  return table;
+}
+
 Weight Scaled(Weight sum, WeightScale scale) {
   if (scale == WeightScale::kBinary) return kUnitWeight;
   if (scale == WeightScale::kSum || sum <= kUnitWeight) return sum;
-  return ToWeight(1 + std::log(ToDouble(sum)));
+  static const auto kLogarithmicOfCount = TabulateCounts();
+  const Weight count = sum / kUnitWeight;
+  return sum % kUnitWeight == 0 && count < std::ssize(kLogarithmicOfCount)
+             ? kLogarithmicOfCount[count]
+             : Logarithmic(sum);
 }
 
 // As much of `weight` as fits beside `others`, but never nothing.
@@ -40,8 +56,7 @@ EdgeChange Window::Add(NodeId u, NodeId v, Weight weight, Time expiry) {
 }
 
 EdgeChange Window::Remove(EdgeId edge) {
-  // A removal is activity too, by which a graph without a TTL measures waits.
-  graph_.CountInteraction(edge);
+  graph_.CountRemoval();
   sums_[edge].sum = 0;
   ++sums_[edge].generation;
   return Reweigh(edge);
@@ -60,6 +75,25 @@ std::optional<EdgeChange> Window::ExpireNext() {
   if (IsVoid(record)) return std::nullopt;
   sums_[record.edge].sum -= record.weight;
   return Reweigh(record.edge);
+}
+
+void Window::ListExpiring(Time time, size_t limit, NodePairs& pairs) const {
+  EdgeIds edges;
+  for (const Record& record : in_order_) {
+    if (record.expiry > time || edges.size() == limit) break;
+    edges.push_back(record.edge);
+    graph_.PrefetchEdge(record.edge);
+  }
+  for (const EdgeId edge : edges) {
+    // A void record may name an edge that is gone, or never was.
+    if (edge < sums_.size() && graph_.has_edge(edge)) {
+      pairs.push_back(graph_.ends(edge));
+    }
+  }
+}
+
+void Window::Prefetch(std::span<const NodePair> pairs) const {
+  for (const EdgeId edge : graph_.Prefetch(pairs)) PrefetchItem(sums_, edge);
 }
 
 EdgeChange Window::Reweigh(EdgeId edge) {

@@ -36,6 +36,12 @@ class Window {
   // with its edge.
   std::optional<EdgeChange> ExpireNext();
 
+  // For prefetching: appends the pairs of most interactions that will expire by
+  // `time`, but at most `limit`.
+  void ListExpiring(Time time, size_t limit, NodePairs& pairs) const;
+  // Starts to load what adding or expiring an interaction of each will touch.
+  void Prefetch(std::span<const NodePair> pairs) const;
+
   // Load requires that the graph has just been loaded.
   void Save(Encoder& out) const;
   void Load(Decoder& in);

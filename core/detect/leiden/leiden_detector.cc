@@ -50,6 +50,11 @@ class LeidenDetector final : public Detector {
     retunes_ = 0;
   }
 
+  void Prefetch(NodeId node) const override {
+    partition_.Prefetch(node);
+    mover_.Prefetch(node);
+  }
+
   void EndStep(const StepEnd& step) override {
     for (const NodeId node : step.departed) partition_.Drop(node);
     reviews_.BeginStep(step.time, 1 + changes_in_step_);

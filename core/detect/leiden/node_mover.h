@@ -6,6 +6,7 @@
 
 #include "absl/status/status.h"
 #include "core/base/codec.h"
+#include "core/base/prefetch.h"
 #include "core/base/tally.h"
 #include "core/base/work_list.h"
 #include "core/detect/leiden/resolution.h"
@@ -26,6 +27,8 @@ class NodeMover {
 
   // Call after the partition has been told.
   void OnEdgeChange(const EdgeChange& change);
+
+  void Prefetch(NodeId node) const { PrefetchItem(nodes_, node); }
 
   // Has `node` looked at in the next Run, even if it is a hub.
   void Reconsider(NodeId node);

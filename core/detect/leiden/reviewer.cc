@@ -30,8 +30,11 @@ int64_t Reviewer::Review(GroupId group, const Resolution& resolution) {
 void Reviewer::ReadGroup(GroupId group) {
   members_.assign(partition_.members(group).begin(),
                   partition_.members(group).end());
+  graph_.PrefetchNeighbors(members_);
   position_.resize(graph_.nodes().id_limit());
   for (uint32_t index = 0; index < members_.size(); ++index) {
+    partition_.Prefetch(members_[index]);
+    mover_.Prefetch(members_[index]);
     position_[members_[index]] = index;
   }
   subgraph_.Clear();

@@ -6,6 +6,7 @@
 
 #include "absl/numeric/int128.h"
 #include "absl/status/status.h"
+#include "core/base/prefetch.h"
 #include "core/detect/groups.h"
 #include "core/graph/graph.h"
 
@@ -21,6 +22,11 @@ class Partition {
 
   // An end that has no group yet gets one of its own.
   void OnEdgeChange(const EdgeChange& change);
+
+  void Prefetch(NodeId node) const {
+    PrefetchItem(group_of_, node);
+    PrefetchItem(own_weights_, node);
+  }
 
   // A new, empty group.
   GroupId CreateGroup();

@@ -50,6 +50,8 @@ class QcaDetector final : public Detector {
     }
   }
 
+  void Prefetch(NodeId node) const override { partition_.Prefetch(node); }
+
   void OnNodeRemoval(NodeId node) override {
     const GroupId group = partition_.group_of(node);
     size_t inner_edges = 0;

@@ -1,0 +1,19 @@
+#ifndef SHOAL_CORE_BASE_PREFETCH_H_
+#define SHOAL_CORE_BASE_PREFETCH_H_
+
+#include <cstddef>
+
+namespace shoal {
+
+// Starts to load `items[index]` into the cache, if there is such an item.
+template <typename Items>
+void PrefetchItem(const Items& items, size_t index) {
+  if (index >= items.size()) return;
+  __builtin_prefetch(&items[index]);
+  // Without this, GCC drops calls to a function that does nothing else.
+  asm volatile("");
+}
+
+}  // namespace shoal
+
+#endif  // SHOAL_CORE_BASE_PREFETCH_H_
