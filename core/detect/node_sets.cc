@@ -37,8 +37,9 @@ void NodeSets::Remove(SetId set, NodeId node) {
 }
 
 NodeSets::Memberships::iterator NodeSets::Find(SetId set, NodeId node) {
-  return std::ranges::lower_bound(memberships_[node], set, {},
-                                  &Membership::set);
+  Memberships& all = memberships_[node];
+  auto* const last = all.begin() + LastUpTo(all, set);
+  return all.empty() || last->set >= set ? last : last + 1;
 }
 
 void NodeSets::Save(Encoder& out) const {

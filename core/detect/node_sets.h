@@ -38,8 +38,8 @@ class NodeSets {
   void Remove(SetId set, NodeId node);
 
   bool Contains(SetId set, NodeId node) const {
-    return std::ranges::binary_search(memberships(node), set, {},
-                                      &Membership::set);
+    const std::span<const Membership> all = memberships(node);
+    return !all.empty() && all[LastUpTo(all, set)].set == set;
   }
   std::span<const NodeId> members(SetId set) const { return members_[set]; }
   size_t size(SetId set) const { return members_[set].size(); }
@@ -59,6 +59,16 @@ class NodeSets {
  private:
   using Memberships = absl::InlinedVector<Membership, 2>;
 
+  // The index of the last of `all` whose set is at most `set`, or else 0. It
+  // has no branch to mispredict, which std::upper_bound has at every halving.
+  static size_t LastUpTo(std::span<const Membership> all, SetId set) {
+    size_t first = 0;
+    for (size_t count = all.size(); count > 1; count -= count / 2) {
+      first = all[first + count / 2].set <= set ? first + count / 2 : first;
+    }
+    return first;
+  }
+  // Where `set` is among the node's memberships, or would go.
   Memberships::iterator Find(SetId set, NodeId node);
 
   std::vector<std::vector<NodeId>> members_;

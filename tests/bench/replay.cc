@@ -1,10 +1,10 @@
 // Plays files into an engine, and prints what it measures as one JSON object.
 
-#include <sys/resource.h>
-
 #include <ctime>
+#include <fstream>
 #include <memory>
 #include <span>
+#include <string>
 
 #include "client/cli/command.h"
 #include "client/cli/graph_flags.h"
@@ -16,6 +16,16 @@
 
 namespace shoal::cli {
 namespace {
+
+// Not by getrusage, which starts from the peak of the parent process.
+int64_t PeakBytes() {
+  std::ifstream status("/proc/self/status");
+  std::string word;
+  while (status >> word && word != "VmHWM:") continue;
+  int64_t kibibytes = 0;
+  status >> kibibytes;
+  return kibibytes * 1024;
+}
 
 class Replay : public Command, public ChangeSink {
  public:
@@ -65,10 +75,8 @@ class Speed final : public Replay {
  private:
   void Report(JsonObject& json) const override {
     const EngineStats stats = engine().Stats();
-    rusage usage{};
-    getrusage(RUSAGE_SELF, &usage);
     json.Add("cpu_seconds", static_cast<double>(ticks_) / CLOCKS_PER_SEC)
-        .Add("peak_bytes", usage.ru_maxrss * 1024)
+        .Add("peak_bytes", PeakBytes())
         .Add("too_late", stats.changes.too_late)
         .Add("events", engine().revision())
         .Add("figures", stats.detector_figures);

@@ -30,7 +30,7 @@ void Cores::SplitOff(GroupId parent, std::span<const NodeId> members) {
 
 void Cores::Join(GroupId core, NodeId node) {
   groups_.Join(core, node);
-  cores_[core].fingerprint += HashNode(node);
+  SetFingerprint(core, cores_[core].fingerprint + HashNode(node));
   FlipBit(core, node);
   OfferBit(core);
   CountResize(groups_.size(core) - 1, groups_.size(core));
@@ -40,7 +40,7 @@ void Cores::Join(GroupId core, NodeId node) {
 
 void Cores::Leave(GroupId core, NodeId node) {
   groups_.Leave(core, node);
-  cores_[core].fingerprint -= HashNode(node);
+  SetFingerprint(core, cores_[core].fingerprint - HashNode(node));
   FlipBit(core, node);
   if (cores_[core].bit != 0 && groups_.size(core) < kSmallestWithBit) {
     for (const NodeId member : groups_.members(core)) FlipBit(core, member);
@@ -48,6 +48,12 @@ void Cores::Leave(GroupId core, NodeId node) {
   }
   CountResize(groups_.size(core) + 1, groups_.size(core));
   changed_.Push(core);
+}
+
+void Cores::SetFingerprint(GroupId core, uint64_t fingerprint) {
+  if (cores_[core].fingerprint != 0) --CountOfLookalikes(core);
+  cores_[core].fingerprint = fingerprint;
+  if (fingerprint != 0) ++CountOfLookalikes(core);
 }
 
 void Cores::OfferBit(GroupId core) {
@@ -84,6 +90,9 @@ void Cores::Merge() {
     const GroupId core = changed_.Pop();
     const std::span<const NodeId> members = groups_.members(core);
     if (members.empty()) continue;
+    const bool is_unique =
+        cores_[core].fingerprint != 0 && CountOfLookalikes(core) == 1;
+    if (is_unique && !absorb_) continue;
     // Whatever equals or contains the core holds every member, so any will do,
     // but a hub is in many cores.
     constexpr size_t kMembersTried = 8;
@@ -137,7 +146,8 @@ void Cores::Save(Encoder& out) const {
 void Cores::Load(Decoder& in) {
   last_serial_ = in.GetUint();
   for (GroupId core = 0; core < groups_.sets().id_limit(); ++core) {
-    cores_.push_back({in.GetUint(), FingerprintOf(core)});
+    cores_.push_back({in.GetUint()});
+    SetFingerprint(core, FingerprintOf(core));
     in.Require(cores_.back().serial <= last_serial_, "a core is too young");
     CountResize(0, groups_.size(core));
     OfferBit(core);

@@ -1,6 +1,7 @@
 #ifndef SHOAL_CORE_DETECT_TILES_CORES_H_
 #define SHOAL_CORE_DETECT_TILES_CORES_H_
 
+#include <array>
 #include <cstdint>
 #include <span>
 #include <vector>
@@ -55,6 +56,11 @@ class Cores {
   };
 
   uint64_t FingerprintOf(GroupId core) const;
+  void SetFingerprint(GroupId core, uint64_t fingerprint);
+  // The cores whose fingerprints end like that of `core`, and are not zero.
+  uint32_t& CountOfLookalikes(GroupId core) {
+    return lookalikes_[cores_[core].fingerprint % lookalikes_.size()];
+  }
   // Gives a core that has become large a bit, if one is free.
   void OfferBit(GroupId core);
   void FlipBit(GroupId core, NodeId node);
@@ -71,6 +77,7 @@ class Cores {
 
   std::vector<Core> cores_;  // By group.
   uint64_t last_serial_ = 0;
+  std::array<uint32_t, 1024> lookalikes_ = {};
   // By node. Most of the time goes into asking whether a node is in one of a
   // few giant cores, and this answers without a search.
   std::vector<uint64_t> bits_;

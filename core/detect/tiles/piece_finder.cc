@@ -4,6 +4,11 @@
 #include <optional>
 
 namespace shoal {
+namespace {
+
+constexpr size_t kProbesPerTurn = 8;
+
+}  // namespace
 
 std::vector<PieceFinder::Piece> PieceFinder::FindMinorPieces(
     GroupId core, std::span<const NodeId> seeds) {
@@ -67,15 +72,14 @@ void PieceFinder::RunUntilTeamsGoing(GroupId core, size_t teams) {
 bool PieceFinder::Advance(GroupId core, uint32_t search) {
   Search& state = searches_[search];
   const NodeId node = state.reached[state.next_node];
-  if (state.next_probe == topology_.ProbeCount(core, node)) {
-    state.next_probe = 0;
-    return ++state.next_node < state.reached.size();
+  const size_t count = topology_.ProbeCount(core, node);
+  const size_t end = std::min<size_t>(count, state.next_probe + kProbesPerTurn);
+  for (size_t index = state.next_probe; index < end; ++index) {
+    const std::optional<NodeId> neighbor = topology_.Probe(core, node, index);
+    if (neighbor) Reach(*neighbor, node, search);
   }
-  if (const std::optional<NodeId> neighbor =
-          topology_.Probe(core, node, state.next_probe++)) {
-    Reach(*neighbor, node, search);
-  }
-  return true;
+  state.next_probe = end < count ? end : 0;
+  return end < count || ++state.next_node < state.reached.size();
 }
 
 void PieceFinder::Reach(NodeId node, NodeId from, uint32_t search) {

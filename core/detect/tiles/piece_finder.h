@@ -46,7 +46,7 @@ class PieceFinder {
   bool PathsJoin(GroupId core, std::span<const NodeId> seeds) const;
   void Start(std::span<const NodeId> seeds);
   void RunUntilTeamsGoing(GroupId core, size_t teams);
-  // Follows one edge. Returns whether the search has more.
+  // Follows a few edges. Returns whether the search has more.
   bool Advance(GroupId core, uint32_t search);
   void Reach(NodeId node, NodeId from, uint32_t search);
   // Adds the way from `node` back to its seed to `paths_`.

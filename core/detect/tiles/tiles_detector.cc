@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <memory>
+#include <optional>
 #include <utility>
 #include <vector>
 
@@ -56,7 +57,8 @@ class TilesDetector final : public Detector {
         interactions_seen_(graph_.interaction_count()) {}
 
   void OnEdgeChange(const EdgeChange& change) override {
-    const bool is_interaction = interactions_seen_ < graph_.interaction_count();
+    const bool is_interaction =
+        change.after > 0 && interactions_seen_ < graph_.interaction_count();
     interactions_seen_ = graph_.interaction_count();
     const int64_t needed = topology_.min_count();
     const bool appeared = is_interaction && change.interactions == needed;
@@ -173,9 +175,9 @@ class TilesDetector final : public Detector {
 
   void RemoveEdge(NodeId u, NodeId v) {
     topology_.FindSharedCores(u, v, shared_);
-    if (shared_.empty()) return;
-    pieces_.ForgetPaths();
     topology_.FindCommonNeighbors(u, v, apexes_);
+    ForgetTriangles(u, v);
+    pieces_.ForgetPaths();
     for (const GroupId core : shared_) {
       // Only the corners of a lost triangle can be left without any.
       suspects_.clear();
@@ -203,16 +205,28 @@ class TilesDetector final : public Detector {
   // The triangle that last kept a node in a core most often still does.
   bool HasTriangle(GroupId core, NodeId node) {
     last_triangles_.resize(graph_.nodes().id_limit());
-    const auto [second, third] = last_triangles_[node];
-    if (topology_.Holds(core, second) && topology_.Holds(core, third) &&
-        topology_.AreAdjacent(node, second) &&
-        topology_.AreAdjacent(node, third) &&
-        topology_.AreAdjacent(second, third)) {
+    std::optional<Topology::Corners>& last = last_triangles_[node];
+    if (last && topology_.Holds(core, last->first) &&
+        topology_.Holds(core, last->second)) {
       return true;
     }
     const auto found = topology_.FindTriangle(core, node);
-    if (found) last_triangles_[node] = *found;
+    if (found) last = found;
     return found.has_value();
+  }
+
+  // The edge between `u` and `v`, whose triangles end in `apexes_`, is gone.
+  void ForgetTriangles(NodeId u, NodeId v) {
+    last_triangles_.resize(graph_.nodes().id_limit());
+    const auto touches = [&](NodeId node, NodeId corner) {
+      const auto& last = last_triangles_[node];
+      return last && (last->first == corner || last->second == corner);
+    };
+    if (touches(u, v)) last_triangles_[u].reset();
+    if (touches(v, u)) last_triangles_[v].reset();
+    for (const NodeId apex : apexes_) {
+      if (touches(apex, u) && touches(apex, v)) last_triangles_[apex].reset();
+    }
   }
 
   // Lists the members that have lost a neighbour in `core`, with the edge
@@ -269,7 +283,8 @@ class TilesDetector final : public Detector {
   // Tells an interaction from the expiry of one, on an edge that lives on.
   int64_t interactions_seen_;
 
-  std::vector<Topology::Corners> last_triangles_;  // By node; only a hint.
+  // By node: the other corners of a triangle that it has in the graph.
+  std::vector<std::optional<Topology::Corners>> last_triangles_;
 
   // Scratch.
   std::vector<NodeId> apexes_;
