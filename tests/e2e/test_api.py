@@ -29,7 +29,7 @@ def test_a_graph_keeps_its_options_and_shows_the_defaults(api):
     assert not made.options.HasField("settle")
     effective = made.effective_options
     assert (effective.algorithm, effective.min_size) == ("leiden", 3)
-    assert (effective.settle.seconds, effective.max_skew.seconds) == (900, 300)
+    assert (effective.settle.seconds, effective.max_skew.seconds) == (450, 300)
     assert api.GetGraph(name="graphs/calls-1.a") == made
     assert api.GetGraph(name="calls-1.a") == made
 

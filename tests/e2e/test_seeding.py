@@ -178,7 +178,7 @@ def test_an_update_keeps_what_was_given_and_follows_the_algorithm_otherwise(shoa
     assert graph["algorithm_options"]["max_labels"] == "2"
     assert update("--unset", "max_labels")["algorithm_options"]["max_labels"] == "1"
     graph = update("--algorithm", "tiles")
-    assert (graph["step"], graph["settle"]) == ("50", "0")
+    assert (graph["step"], graph["settle"]) == ("50", "0s")
     graph = update("--unset", "step", "--unset", "min-size")
     assert (graph["step"], graph["min_size"]) == ("event", 3)
 

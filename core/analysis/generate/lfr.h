@@ -78,7 +78,7 @@ class LfrStream {
   std::vector<std::vector<LfrGroup>> frames_;
 
   size_t frames_wired_ = 0;
-  std::vector<NodePair> edges_;  // Of the last frame wired.
+  std::vector<Wire> edges_;  // Of the last frame wired.
   size_t edges_given_ = 0;
 };
 

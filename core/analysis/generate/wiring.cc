@@ -40,7 +40,7 @@ class Wiring {
     }
     present_.insert(edges_.begin(), edges_.end());
     for (size_t i = 0; i < kSwapsPerEdge * edges_.size(); ++i) {
-      TrySwap(i % edges_.size(), [](NodePair) { return true; });
+      TrySwap(i % edges_.size(), [](Wire) { return true; });
     }
   }
 
@@ -53,28 +53,26 @@ class Wiring {
         TrySwap(i, allowed);
       }
     }
-    std::erase_if(edges_, [&](NodePair edge) { return !allowed(edge); });
+    std::erase_if(edges_, [&](Wire edge) { return !allowed(edge); });
   }
 
-  void AppendTo(std::vector<NodePair>& edges) const {
+  void AppendTo(std::vector<Wire>& edges) const {
     edges.insert(edges.end(), edges_.begin(), edges_.end());
   }
 
  private:
-  static NodePair Ordered(int u, int v) {
-    return {std::min(u, v), std::max(u, v)};
-  }
+  static Wire Ordered(int u, int v) { return {std::min(u, v), std::max(u, v)}; }
 
   // Exchanges an end of the edge at `index` with one of a random edge.
   template <typename Predicate>
   void TrySwap(size_t index, Predicate allowed) {
-    NodePair& one = edges_[index];
-    NodePair& other = edges_[random_.Below(edges_.size())];
+    Wire& one = edges_[index];
+    Wire& other = edges_[random_.Below(edges_.size())];
     auto [u, v] = other;
     if (random_.Chance(0.5)) std::swap(u, v);
-    const NodePair first = Ordered(one.first, u);
-    const NodePair second = Ordered(one.second, v);
-    for (const NodePair& edge : {first, second}) {
+    const Wire first = Ordered(one.first, u);
+    const Wire second = Ordered(one.second, v);
+    for (const Wire& edge : {first, second}) {
       if (edge.first == edge.second || present_.contains(edge) ||
           !allowed(edge)) {
         return;
@@ -86,8 +84,8 @@ class Wiring {
   }
 
   Random& random_;
-  std::vector<NodePair> edges_;
-  absl::flat_hash_set<NodePair> present_;
+  std::vector<Wire> edges_;
+  absl::flat_hash_set<Wire> present_;
 };
 
 // Moves one stub in or out if the group's inner stubs cannot pair up.
@@ -105,9 +103,9 @@ void MakeEven(std::span<const int> group, std::span<Stubs> stubs,
 
 }  // namespace
 
-std::vector<NodePair> WireGroups(std::span<const std::vector<int>> groups,
-                                 std::vector<Stubs> stubs, Random& random) {
-  std::vector<NodePair> edges;
+std::vector<Wire> WireGroups(std::span<const std::vector<int>> groups,
+                             std::vector<Stubs> stubs, Random& random) {
+  std::vector<Wire> edges;
   std::vector<int> everyone;
   std::vector<size_t> group_of(stubs.size());
   for (size_t index = 0; index < groups.size(); ++index) {
@@ -119,9 +117,8 @@ std::vector<NodePair> WireGroups(std::span<const std::vector<int>> groups,
     }
   }
   Wiring outer(everyone, stubs, &Stubs::outer, random);
-  outer.KeepOnly([&](NodePair edge) {
-    return group_of[edge.first] != group_of[edge.second];
-  });
+  outer.KeepOnly(
+      [&](Wire edge) { return group_of[edge.first] != group_of[edge.second]; });
   outer.AppendTo(edges);
   return edges;
 }

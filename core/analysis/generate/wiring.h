@@ -15,13 +15,13 @@ struct Stubs {
   int outer = 0;
 };
 
-using NodePair = std::pair<int, int>;
+using Wire = std::pair<int, int>;
 
 // A random graph, without loops or repeated edges, among the nodes of the
 // disjoint `groups`. `stubs` is indexed by node. Stubs that do not fit are
 // dropped.
-std::vector<NodePair> WireGroups(std::span<const std::vector<int>> groups,
-                                 std::vector<Stubs> stubs, Random& random);
+std::vector<Wire> WireGroups(std::span<const std::vector<int>> groups,
+                             std::vector<Stubs> stubs, Random& random);
 
 }  // namespace shoal
 
