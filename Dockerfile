@@ -24,12 +24,13 @@ COPY --from=build /src/build/bin/shoald /src/build/bin/shoal /usr/local/bin/
 
 # A number, so that an orchestrator can tell that it is not root.
 USER 7465:7465
-# Inside a container, loopback would be out of everyone's reach. Choose who can
-# connect where the port is published.
+# Inside a container, loopback would be out of everyone's reach. So the server
+# starts only with --tokens or --allow-anonymous.
 ENV SHOAL_DATA=/data \
     SHOAL_LISTEN=0.0.0.0:7465
 VOLUME /data
 EXPOSE 7465
+# It needs no token. With TLS, it reads SHOAL_CA_CERT and its like.
 HEALTHCHECK --interval=10s --timeout=5s --start-period=2m \
   CMD shoal --server "localhost:${SHOAL_LISTEN##*:}" health
 STOPSIGNAL SIGTERM

@@ -16,10 +16,11 @@ add_custom_command(
 add_library(health_proto STATIC ${outputs})
 target_link_libraries(health_proto PUBLIC shoal_proto)
 
-shoal_library(cpp proto_convert health_proto core_analysis absl::synchronization)
+shoal_library(cpp proto_convert proto_credentials health_proto core_analysis
+  absl::synchronization OpenSSL::SSL)
 shoal_library(formats core_analysis_score core_engine ZLIB::ZLIB
   simdjson::simdjson)
 shoal_library(cli client_cpp client_formats core_analysis
   core_analysis_generate core_analysis_offline core_analysis_simulate
-  absl::cord CLI11::CLI11)
+  absl::cleanup absl::cord CLI11::CLI11)
 shoal_program(shoal cli/main.cc client_cli)

@@ -7,7 +7,9 @@ services:
     build: ..
     image: shoal
     restart: unless-stopped
-    # The server has no access control, so only this machine may reach it.
+    # Without tokens, only this machine may reach it. Before you publish the
+    # port more widely, see docs/security.md.
+    command: [--allow-anonymous]
     ports:
       - 127.0.0.1:7465:7465
     environment:

@@ -1,4 +1,5 @@
 find_package(Protobuf REQUIRED GLOBAL)
+find_package(OpenSSL REQUIRED GLOBAL)
 find_package(PkgConfig REQUIRED)
 pkg_check_modules(GRPC REQUIRED IMPORTED_TARGET GLOBAL grpc++)
 find_program(GRPC_CPP_PLUGIN grpc_cpp_plugin REQUIRED)
@@ -25,3 +26,4 @@ target_include_directories(shoal_proto SYSTEM PUBLIC ${generated})
 target_link_libraries(shoal_proto PUBLIC protobuf::libprotobuf PkgConfig::GRPC)
 
 shoal_library(convert shoal_proto core_engine)
+shoal_library(credentials core_base OpenSSL::Crypto)

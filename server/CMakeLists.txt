@@ -6,10 +6,15 @@ find_package(ZLIB REQUIRED)
 pkg_check_modules(ROCKSDB REQUIRED IMPORTED_TARGET GLOBAL rocksdb)
 find_library(GRPC_REFLECTION grpc++_reflection REQUIRED)
 
-shoal_library(base core_base absl::synchronization spdlog::spdlog
-  Threads::Threads)
-shoal_library(storage server_base core_engine PkgConfig::ROCKSDB)
-shoal_library(host server_storage absl::btree absl::random_random ZLIB::ZLIB)
-shoal_library(service server_host core_analysis proto_convert
+shoal_library(base core_base absl::node_hash_map absl::synchronization
+  spdlog::spdlog Threads::Threads)
+shoal_library(access server_base proto_credentials)
+shoal_library(storage server_base core_engine PkgConfig::ROCKSDB ZLIB::ZLIB)
+shoal_library(history server_storage absl::btree)
+shoal_library(host server_history absl::random_random ZLIB::ZLIB)
+shoal_library(service server_access server_host core_analysis proto_convert
   ${GRPC_REFLECTION})
-shoal_program(shoald main.cc server_service CLI11::CLI11)
+shoal_library(program server_service CLI11::CLI11)
+target_compile_definitions(server_program PRIVATE
+  SHOAL_VERSION="${PROJECT_VERSION}")
+shoal_program(shoald program/main.cc server_program)

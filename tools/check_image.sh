@@ -64,7 +64,7 @@ start_server() {
   buildah config --volume /data- "$container"
   : >"$work/server.log"
   # shellcheck disable=SC2016 # For the shell in the container.
-  inside "$container" sh -c 'echo "pid $$" >&2; exec "$0"' \
+  inside "$container" sh -c 'echo "pid $$" >&2; exec "$0" --allow-anonymous' \
     "$(setting 'index .Docker.Config.Entrypoint 0')" 2>"$work/server.log" &
   runner_pid=$!
   for _ in {1..600}; do

@@ -20,9 +20,20 @@
 
 namespace shoal::cli {
 
+// Which server to call, and how: connection_flags.h.
+struct ConnectionFlags {
+  std::string server;
+  std::string token_file;
+  bool tls = false;
+  std::string ca_cert;
+  std::string client_cert;
+  std::string client_key;
+  std::string server_name;
+};
+
 // The options that every command takes.
 struct Globals {
-  std::string server;
+  ConnectionFlags connection;
   bool json = false;
 };
 

@@ -12,6 +12,7 @@
 #include "absl/strings/strip.h"
 #include "client/cli/command.h"
 #include "client/cli/graph_flags.h"
+#include "client/cli/history_flags.h"
 #include "client/cli/interrupt.h"
 #include "client/cli/output.h"
 #include "client/cli/remote.h"
@@ -57,7 +58,12 @@ JsonObject GraphToJson(const client::GraphInfo& graph) {
       .Add("min_size", options.min_size)
       .Add("clock", NameOf(options.clock))
       .Add("max_skew", Formatted(options.max_skew))
-      .Add("seeding", graph.seeding);
+      .Add("seeding", graph.seeding)
+      .Add("retain", FormatDuration(graph.retention.max_age));
+  if (graph.retention.max_events > 0) {
+    json.Add("retain_events", graph.retention.max_events);
+  }
+  json.Add("oldest_revision", graph.oldest_revision);
   return json;
 }
 
@@ -69,14 +75,14 @@ void PrintGraphs(std::span<const client::GraphInfo> graphs,
   }
   if (graphs.empty()) return Note("there are no graphs");
   Table table({"GRAPH", "TTL", "STEP", "SETTLE", "WEIGHTS", "MIN SIZE", "CLOCK",
-               "ALGORITHM"});
+               "RETAIN", "ALGORITHM"});
   for (const client::GraphInfo& graph : graphs) {
     const GraphOptions& options = graph.effective_options;
     table.AddRow(
         {graph.ref.id + (graph.seeding ? " (seeding)" : ""), TtlOf(options),
          StepOf(options), Formatted(options.settle).value_or("by activity"),
          std::string(NameOf(options.weights)), absl::StrCat(options.min_size),
-         std::string(NameOf(options.clock)),
+         std::string(NameOf(options.clock)), DescribeRetention(graph.retention),
          absl::StrCat(options.algorithm, " ",
                       absl::StrJoin(graph.options.algorithm_options, " ",
                                     absl::PairFormatter("=")))});
@@ -118,6 +124,7 @@ class CreateCommand : public Command {
         "teams.txt";
     DeclareGraph(syntax, graph_);
     flags_.Declare(syntax, GraphFlags::Ttl::kRequired);
+    DeclareRetention(syntax, retention_);
     seeds_.Declare(syntax);
   }
 
@@ -128,7 +135,8 @@ class CreateCommand : public Command {
         const client::Client client,
         Connect(globals, seeds ? InputOptions() : QueryOptions()));
     // The server judges the options, since it may know more algorithms.
-    auto created = client.CreateGraph(graph_, options, seeds.has_value());
+    auto created = client.CreateGraph(graph_, options, seeds.has_value(),
+                                      retention_.values());
     SHOAL_RETURN_IF_ERROR(AsUsageError(created.status()));
     if (seeds) {
       const auto discard = [&] { Discard(created->ref, globals); };
@@ -147,6 +155,7 @@ class CreateCommand : public Command {
  private:
   std::string graph_;
   GraphFlags flags_;
+  client::RetentionUpdate retention_;
   SeedFlags seeds_;
 };
 
@@ -154,27 +163,32 @@ class UpdateCommand : public Command {
  public:
   void Declare(Syntax& syntax) override {
     syntax.name = "update";
-    syntax.summary = "Change a live graph's algorithm or options";
+    syntax.summary = "Change a live graph's algorithm, options or retention";
     syntax.example =
         "shoal update calls --algorithm tiles --set min_count=2\n"
         "shoal update calls --min-size 5 --unset settle";
     flags_.Declare(syntax, GraphFlags::Ttl::kForeverByDefault);
     for (Parameter& parameter : syntax.parameters) NoteUseOf(parameter);
+    DeclareRetention(syntax, retention_);
     DeclareGraph(syntax, graph_);
     syntax
         .Option("--unset", "NAME",
                 "Go back to the default: step, settle, max-settle, min-size,\n"
-                "max-skew or a KEY of --set; may be repeated",
+                "max-skew, retain, retain-events or a KEY of --set; may be "
+                "repeated",
                 [this](absl::string_view text) { return ReadUnset(text); })
         .Repeated();
   }
 
   absl::Status Run(const Globals& globals) override {
-    if (fields_.empty()) return UsageError("give an option to change");
+    if (fields_.empty() && retention_.empty()) {
+      return UsageError("give an option to change");
+    }
     SHOAL_ASSIGN_OR_RETURN(const GraphOptions values, flags_.Given());
     SHOAL_ASSIGN_OR_RETURN(const client::Client client,
                            Connect(globals, InputOptions()));
-    const auto updated = client.UpdateGraph({graph_}, {values, fields_});
+    const auto updated =
+        client.UpdateGraph({graph_}, {values, fields_}, retention_);
     SHOAL_RETURN_IF_ERROR(AsUsageError(updated.status()));
     PrintGraphs({&*updated, 1}, globals);
     return absl::OkStatus();
@@ -209,15 +223,22 @@ class UpdateCommand : public Command {
         "step", "settle", "max_settle", "min_size", "max_skew"};
     SHOAL_ASSIGN_OR_RETURN(const std::string name, ParseName(text));
     const std::string field = FieldOf(name);
-    fields_.push_back(std::ranges::count(kGraphOptions, field) > 0
-                          ? field
-                          : absl::StrCat(kAlgorithmOptionPrefix, name));
+    if (field == "retain") {
+      retention_.max_age = kForever;
+    } else if (field == "retain_events") {
+      retention_.max_events = 0;
+    } else if (std::ranges::count(kGraphOptions, field) > 0) {
+      fields_.push_back(field);
+    } else {
+      fields_.push_back(absl::StrCat(kAlgorithmOptionPrefix, name));
+    }
     return absl::OkStatus();
   }
 
   std::string graph_;
   GraphFlags flags_;
   std::vector<std::string> fields_;
+  client::RetentionUpdate retention_;
 };
 
 class GraphsCommand : public Command {

@@ -2,7 +2,6 @@
 
 #include "client/cli/parser.h"
 
-#include <cstdlib>
 #include <list>
 #include <utility>
 #include <vector>
@@ -12,13 +11,12 @@
 #include "CLI/Formatter.hpp"
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_replace.h"
+#include "client/cli/connection_flags.h"
 #include "client/cli/output.h"
 #include "core/base/text.h"
 
 namespace shoal::cli {
 namespace {
-
-constexpr const char* kDefaultServer = "127.0.0.1:7465";
 
 CLI::Option* AddParameter(CLI::App& app, const Parameter& parameter) {
   if (parameter.is_flag) {
@@ -41,11 +39,10 @@ class Binding {
       : command_(command), app_(app) {
     command.Declare(syntax_);
     const size_t own_count = syntax_.parameters.size();
-    syntax_.Option("--server", "HOST:PORT",
-                   absl::StrCat("The server (default: $SHOAL_SERVER, or ",
-                                kDefaultServer, ")"),
-                   Into(globals.server));
+    DeclareServer(syntax_, globals.connection);
     syntax_.Flag("--json", "Print one JSON object a line", globals.json);
+    const size_t common_end = syntax_.parameters.size();
+    DeclareTokenAndTls(syntax_, globals.connection);
 
     app.name(syntax_.name)->description(syntax_.summary)->group("Commands");
     app.footer(absl::StrReplaceAll(absl::StrCat("Example:\n", syntax_.example),
@@ -53,6 +50,11 @@ class Binding {
     for (const Parameter& parameter : syntax_.parameters) {
       options_.push_back(AddParameter(app, parameter));
       if (options_.size() > own_count) options_.back()->group("Common options");
+      if (options_.size() > common_end) {
+        // Every command takes them, but only the outermost lists them.
+        options_.back()->group(app.get_parent() == nullptr ? "Token and TLS"
+                                                           : "");
+      }
     }
     // At most one, so that a graph may have the name of a command.
     app.require_subcommand(0, 1);
@@ -126,9 +128,8 @@ absl::Status Execute(CLI::App& app, const Binding& root, const Globals& globals,
 
 absl::Status ParseAndRun(Command& root, const std::string& version,
                          std::span<const char* const> words) {
-  const char* server = std::getenv("SHOAL_SERVER");
-  Globals globals = {
-      .server = server != nullptr && *server != '\0' ? server : kDefaultServer};
+  Globals globals;
+  ReadConnectionVariables(globals.connection);
   CLI::App app;
   app.set_version_flag("--version", version, "Print the version and exit");
   app.get_formatter()->label("SUBCOMMAND", "COMMAND");

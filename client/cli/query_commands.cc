@@ -6,6 +6,7 @@
 
 #include "absl/strings/str_cat.h"
 #include "client/cli/command.h"
+#include "client/cli/history_flags.h"
 #include "client/cli/output.h"
 #include "client/cli/remote.h"
 #include "client/cli/report.h"
@@ -20,10 +21,13 @@ class CommunitiesCommand : public Command {
   void Declare(Syntax& syntax) override {
     syntax.name = "communities";
     syntax.summary = "List a graph's communities";
-    syntax.example = "shoal communities calls\nshoal communities calls --id 4";
+    syntax.example =
+        "shoal communities calls\nshoal communities calls --id 4\n"
+        "shoal communities calls --at 2024-03-01T12:00:00Z";
     DeclareGraph(syntax, graph_);
     syntax.Option("--id", "ID", "Only this one, with every member",
                   Into(id_, ParseCommunityId));
+    DeclareAt(syntax, at_);
     syntax.Flag("--no-periphery",
                 "With tiles, skip the periphery of --id or --json, which waits "
                 "for the live graph",
@@ -33,13 +37,15 @@ class CommunitiesCommand : public Command {
   absl::Status Run(const Globals& globals) override {
     SHOAL_ASSIGN_OR_RETURN(const client::Client client, Connect(globals));
     if (!id_) {
-      SHOAL_ASSIGN_OR_RETURN(auto all, client.ListCommunities(graph_));
+      SHOAL_ASSIGN_OR_RETURN(auto all, client.ListCommunities(graph_, "", at_));
+      NoteRevision(all.header);
       if (globals.json)
         SHOAL_RETURN_IF_ERROR(AddPeripheries(client, all.value));
       PrintCommunities(all.value, globals);
       return absl::OkStatus();
     }
-    SHOAL_ASSIGN_OR_RETURN(auto one, client.GetCommunity(graph_, *id_));
+    SHOAL_ASSIGN_OR_RETURN(auto one, client.GetCommunity(graph_, *id_, at_));
+    NoteRevision(one.header);
     SHOAL_RETURN_IF_ERROR(AddPeripheries(client, {&one.value, 1}));
     const Community& community = one.value;
     if (globals.json) {
@@ -63,9 +69,17 @@ class CommunitiesCommand : public Command {
   }
 
  private:
+  void NoteRevision(const client::Header& header) const {
+    if (!IsPast(at_)) return;
+    Note(absl::StrCat("at revision ", header.revision,
+                      header.clock ? ", of " + FormatTime(*header.clock)
+                                   : ", before the first event"));
+  }
+
+  // Only the present has peripheries.
   absl::Status AddPeripheries(const client::Client& client,
                               std::span<Community> communities) const {
-    if (no_periphery_) return absl::OkStatus();
+    if (no_periphery_ || IsPast(at_)) return absl::OkStatus();
     const absl::Status status = client.AddPeripheries(graph_, communities);
     if (status.ok()) return status;
     return {status.code(),
@@ -75,6 +89,7 @@ class CommunitiesCommand : public Command {
 
   std::string graph_;
   std::optional<CommunityId> id_;
+  client::HistoryPoint at_;
   bool no_periphery_ = false;
 };
 

@@ -4,6 +4,7 @@
 #include <utility>
 
 #include "absl/strings/str_cat.h"
+#include "client/cli/connection_flags.h"
 #include "client/cli/output.h"
 #include "client/cli/report.h"
 #include "client/cpp/producer.h"
@@ -62,8 +63,10 @@ client::ClientOptions InputOptions() {
 absl::StatusOr<client::Client> Connect(const Globals& globals,
                                        client::ClientOptions options) {
   options.note = Note;
+  SHOAL_RETURN_IF_ERROR(ApplyTokenAndTls(globals.connection, options));
+  client::SilenceGrpcLog();
   absl::StatusOr<client::Client> client =
-      client::Client::Connect(globals.server, std::move(options));
+      client::Client::Connect(globals.connection.server, std::move(options));
   if (!client.ok()) return AsUsageError(client.status());
   return client;
 }

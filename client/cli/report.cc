@@ -17,15 +17,6 @@ namespace {
 constexpr size_t kNamesInEvent = 5;
 constexpr size_t kNamesInTable = 8;
 
-std::string FewNames(std::span<const std::string> names, size_t most) {
-  const size_t shown = std::min(names.size(), most);
-  std::string text = Printable(absl::StrJoin(names.first(shown), ", "));
-  if (shown < names.size()) {
-    absl::StrAppend(&text, " and ", FormatCount(names.size() - shown), " more");
-  }
-  return text;
-}
-
 Time WholeSeconds(Time time) {
   return std::chrono::floor<std::chrono::seconds>(time);
 }
@@ -76,6 +67,15 @@ std::string DescribeGrounds(const Event& event) {
 }
 
 }  // namespace
+
+std::string FewNames(std::span<const std::string> names, size_t most) {
+  const size_t shown = std::min(names.size(), most);
+  std::string text = Printable(absl::StrJoin(names.first(shown), ", "));
+  if (shown < names.size()) {
+    absl::StrAppend(&text, " and ", FormatCount(names.size() - shown), " more");
+  }
+  return text;
+}
 
 void PrintEvent(const Event& event, const Globals& globals) {
   if (globals.json) return PrintLine(ToJson(event));

@@ -2,6 +2,7 @@
 
 #include "absl/strings/str_cat.h"
 #include "client/cli/command.h"
+#include "client/cli/history_flags.h"
 #include "client/cli/output.h"
 #include "client/cli/remote.h"
 #include "client/cli/report.h"
@@ -9,6 +10,11 @@
 
 namespace shoal::cli {
 namespace {
+
+absl::StatusOr<Revision> ParseStart(absl::string_view text) {
+  if (text == "oldest") return client::kOldestRetained;
+  return Integer(0)(text);
+}
 
 class WatchCommand : public Command {
  public:
@@ -18,11 +24,12 @@ class WatchCommand : public Command {
     syntax.example = "shoal watch calls --from 1 --types birth,merge,split";
     DeclareGraph(syntax, graph_);
     syntax.Option("--from", "REVISION",
-                  "Start here: 1 is the whole history, 0 is now (default: now)",
-                  Into(from_, Integer(0)));
-    syntax.Flag("--no-follow",
-                "Stop at the latest event; start at 1 unless --from is given",
-                no_follow_);
+                  "Start here; 'oldest' is all that is retained (default: now)",
+                  Into(from_, ParseStart));
+    syntax.Flag(
+        "--no-follow",
+        "Stop at the latest event; start at the oldest unless --from is given",
+        no_follow_);
     syntax
         .Option("--types", "LIST",
                 "Only these: birth,grow,shrink,merge,split,death,resurge",
@@ -44,13 +51,16 @@ class WatchCommand : public Command {
 
   absl::Status Run(const Globals& globals) override {
     options_.follow = !no_follow_;
-    options_.from = from_.value_or(no_follow_ ? 1 : 0);
+    options_.from = from_.value_or(no_follow_ ? client::kOldestRetained : 0);
     client::ClientOptions patient = InputOptions();
     if (options_.follow) patient.patience = kForever;
     SHOAL_ASSIGN_OR_RETURN(const client::Client client,
                            Connect(globals, patient));
     SHOAL_ASSIGN_OR_RETURN(const auto watcher,
                            client::Watcher::Open(client, {graph_}, options_));
+    if (options_.from == client::kOldestRetained) {
+      NoteDroppedEvents(watcher->next_revision());
+    }
     if (options_.follow) {
       Note(absl::StrCat("watching ", graph_, " from revision ",
                         watcher->next_revision()));

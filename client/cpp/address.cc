@@ -6,6 +6,7 @@
 #include "absl/strings/match.h"
 #include "absl/strings/numbers.h"
 #include "absl/strings/str_cat.h"
+#include "absl/strings/strip.h"
 #include "core/base/text.h"
 
 namespace shoal::client {
@@ -24,13 +25,17 @@ absl::Status ValidateAddress(absl::string_view address) {
                    " is not HOST:PORT, as in 127.0.0.1:7465"));
 }
 
+std::string HostOf(absl::string_view address) {
+  const absl::string_view host = address.substr(0, address.rfind(':'));
+  return std::string(absl::StripSuffix(absl::StripPrefix(host, "["), "]"));
+}
+
 bool IsLocalAddress(absl::string_view address) {
-  const std::string host =
-      absl::AsciiStrToLower(address.substr(0, address.rfind(':')));
+  const std::string host = absl::AsciiStrToLower(HostOf(address));
   const bool numeric = host.find_first_not_of("0123456789.") == host.npos;
   return (numeric && absl::StartsWith(host, "127.")) || host == "localhost" ||
-         absl::EndsWith(host, ".localhost") || host == "[::1]" ||
-         host == "0.0.0.0" || host == "[::]";
+         absl::EndsWith(host, ".localhost") || host == "::1" ||
+         host == "0.0.0.0" || host == "::";
 }
 
 }  // namespace shoal::client

@@ -1,21 +1,26 @@
 #include "client/cpp/client.h"
 
 #include <algorithm>
+#include <cstdlib>
 #include <iterator>
+#include <tuple>
 
 #include "absl/strings/str_cat.h"
-#include "client/cpp/address.h"
 #include "client/cpp/connection.h"
 #include "client/cpp/replies.h"
 #include "core/base/status_macros.h"
 #include "core/base/text.h"
 #include "grpc/health/v1/health.grpc.pb.h"
+#include "grpc/support/log.h"
 #include "proto/convert/convert.h"
 
 namespace shoal::client {
 namespace {
 
 using Stub = v1::Shoal::Stub;
+
+// The server cuts it down to each call's limit.
+constexpr int32_t kLargestPage = INT32_MAX;
 
 template <typename Service, typename Request, typename Response>
 using Method = grpc::Status (Service::*)(grpc::ClientContext*, const Request&,
@@ -89,6 +94,25 @@ std::string CommunityName(const std::string& graph, CommunityId id) {
   return absl::StrCat(GraphName(graph), "/communities/", id);
 }
 
+v1::HistoryPoint ToRequest(const HistoryPoint& point) {
+  v1::HistoryPoint out;
+  if (const auto* revision = std::get_if<Revision>(&point)) {
+    out.set_revision(*revision);
+  } else if (const auto* time = std::get_if<Time>(&point)) {
+    *out.mutable_time() = ToProto(*time);
+  }
+  return out;
+}
+
+v1::Retention ToRequest(const Retention& retention) {
+  v1::Retention out;
+  if (retention.max_age != kForever) {
+    *out.mutable_max_age() = ToProto(retention.max_age);
+  }
+  out.set_max_events(retention.max_events);
+  return out;
+}
+
 // Calls `send` with each request that it takes to carry `seeds`.
 template <typename Send>
 absl::Status CutIntoRequests(const GraphRef& graph, std::span<const Seed> seeds,
@@ -120,15 +144,15 @@ absl::Status CutIntoRequests(const GraphRef& graph, std::span<const Seed> seeds,
 
 }  // namespace
 
+void SilenceGrpcLog() {
+  if (std::getenv("GRPC_VERBOSITY") != nullptr) return;
+  gpr_set_log_function([](gpr_log_func_args* /*entry*/) {});
+}
+
 absl::StatusOr<Client> Client::Connect(const std::string& address,
                                        ClientOptions options) {
-  SHOAL_RETURN_IF_ERROR(ValidateAddress(address));
-  auto connection = std::make_shared<Connection>(address, std::move(options));
-  if (!connection->AwaitReady(connection->options().connect_timeout)) {
-    return absl::UnavailableError(absl::StrCat("cannot connect to ",
-                                               Printable(address),
-                                               "; is shoald running there?"));
-  }
+  SHOAL_ASSIGN_OR_RETURN(auto connection,
+                         Connection::Open(address, std::move(options)));
   return Client(std::move(connection));
 }
 
@@ -145,12 +169,13 @@ absl::Status Client::CheckHealth() const {
       "the server at ", connection_->address(), " is not serving"));
 }
 
-absl::StatusOr<GraphInfo> Client::CreateGraph(const std::string& graph,
-                                              const GraphOptions& options,
-                                              bool await_seeds) const {
+absl::StatusOr<GraphInfo> Client::CreateGraph(
+    const std::string& graph, const GraphOptions& options, bool await_seeds,
+    const Retention& retention) const {
   v1::CreateGraphRequest request;
   request.set_graph_id(graph);
   *request.mutable_graph()->mutable_options() = ToProto(options);
+  *request.mutable_graph()->mutable_retention() = ToRequest(retention);
   request.set_request_id(RandomId());
   request.set_await_seeds(await_seeds);
   SHOAL_ASSIGN_OR_RETURN(const v1::Graph created,
@@ -191,9 +216,10 @@ absl::Status Client::DeleteGraph(const GraphRef& graph) const {
 }
 
 absl::StatusOr<GraphInfo> Client::UpdateGraph(
-    const GraphRef& graph, const OptionsUpdate& update) const {
+    const GraphRef& graph, const OptionsUpdate& update,
+    const RetentionUpdate& retention) const {
   // The server would take an empty mask for every field that is set.
-  if (update.fields.empty()) {
+  if (update.fields.empty() && retention.empty()) {
     return absl::InvalidArgumentError("the update names no option");
   }
   v1::UpdateGraphRequest request;
@@ -201,6 +227,13 @@ absl::StatusOr<GraphInfo> Client::UpdateGraph(
   *request.mutable_graph()->mutable_options() = ToProto(update.values);
   for (const std::string& field : update.fields) {
     request.mutable_update_mask()->add_paths("options." + field);
+  }
+  *request.mutable_graph()->mutable_retention() = ToRequest(retention.values());
+  if (retention.max_age) {
+    request.mutable_update_mask()->add_paths("retention.max_age");
+  }
+  if (retention.max_events) {
+    request.mutable_update_mask()->add_paths("retention.max_events");
   }
   request.set_graph_uid(graph.uid);
   SHOAL_ASSIGN_OR_RETURN(const v1::Graph updated,
@@ -280,8 +313,10 @@ absl::StatusOr<Header> Client::AdvanceClock(const GraphRef& graph,
 }
 
 absl::StatusOr<Reply<std::vector<Community>>> Client::ListCommunities(
-    const std::string& graph, const std::string& node) const {
+    const std::string& graph, const std::string& node,
+    const HistoryPoint& at) const {
   v1::ListCommunitiesRequest request;
+  *request.mutable_at() = ToRequest(at);
   request.set_parent(GraphName(graph));
   request.set_node(node);
   SHOAL_ASSIGN_OR_RETURN(
@@ -296,9 +331,10 @@ absl::StatusOr<Reply<std::vector<Community>>> Client::ListCommunities(
   return MakeReply(pages.back(), std::move(communities));
 }
 
-absl::StatusOr<Reply<Community>> Client::GetCommunity(const std::string& graph,
-                                                      CommunityId id) const {
+absl::StatusOr<Reply<Community>> Client::GetCommunity(
+    const std::string& graph, CommunityId id, const HistoryPoint& at) const {
   v1::GetCommunityRequest request;
+  *request.mutable_at() = ToRequest(at);
   request.set_name(CommunityName(graph, id));
   SHOAL_ASSIGN_OR_RETURN(
       const auto pages,
@@ -332,6 +368,82 @@ absl::Status Client::AddPeripheries(const std::string& graph,
   return absl::OkStatus();
 }
 
+absl::StatusOr<Reply<CommunityChanges>> Client::ListCommunityChanges(
+    const std::string& graph, const HistoryPoint& start,
+    const HistoryPoint& end) const {
+  v1::ListCommunityChangesRequest request;
+  request.set_graph(GraphName(graph));
+  *request.mutable_start() = ToRequest(start);
+  *request.mutable_end() = ToRequest(end);
+  request.set_page_size(kLargestPage);
+  SHOAL_ASSIGN_OR_RETURN(
+      const auto pages,
+      CallForPages(*connection_, &Stub::ListCommunityChanges, request));
+  CommunityChanges joined = {pages.back().start_revision()};
+  for (const v1::ListCommunityChangesResponse& page : pages) {
+    for (const v1::CommunityChange& piece : page.changes()) {
+      SHOAL_RETURN_IF_ERROR(AppendPiece(piece, joined.changes));
+    }
+  }
+  return MakeReply(pages.back(), std::move(joined));
+}
+
+absl::StatusOr<Reply<Lineage>> Client::ListLineage(const std::string& graph,
+                                                   CommunityId id,
+                                                   int32_t depth) const {
+  v1::ListLineageRequest request;
+  request.set_name(CommunityName(graph, id));
+  request.set_depth(depth);
+  request.set_page_size(kLargestPage);
+  SHOAL_ASSIGN_OR_RETURN(
+      const auto pages,
+      CallForPages(*connection_, &Stub::ListLineage, request));
+  Lineage lineage = {.oldest_revision = pages.back().oldest_revision()};
+  for (const v1::ListLineageResponse& page : pages) {
+    for (const v1::Event& piece : page.events()) {
+      SHOAL_RETURN_IF_ERROR(AppendPiece(piece, lineage.events));
+    }
+  }
+  return MakeReply(pages.back(), std::move(lineage));
+}
+
+absl::StatusOr<Reply<std::vector<Membership>>> Client::ListMemberships(
+    const std::string& graph, const std::string& node) const {
+  v1::ListMembershipsRequest request;
+  request.set_graph(GraphName(graph));
+  request.set_node(node);
+  request.set_page_size(kLargestPage);
+  SHOAL_ASSIGN_OR_RETURN(
+      const auto pages,
+      CallForPages(*connection_, &Stub::ListMemberships, request));
+  std::vector<Membership> stays;
+  for (const v1::ListMembershipsResponse& page : pages) {
+    for (const v1::Membership& stay : page.memberships()) {
+      SHOAL_ASSIGN_OR_RETURN(stays.emplace_back(), FromReply(stay));
+    }
+  }
+  std::ranges::sort(stays, {}, [](const Membership& stay) {
+    return std::tuple(stay.joined ? stay.joined->revision : 0, stay.community);
+  });
+  return MakeReply(pages.back(), std::move(stays));
+}
+
+absl::StatusOr<Reply<std::vector<Edge>>> Client::ListEdges(
+    const std::string& graph) const {
+  v1::ListEdgesRequest request;
+  request.set_graph(GraphName(graph));
+  request.set_page_size(kLargestPage);
+  SHOAL_ASSIGN_OR_RETURN(const auto pages,
+                         CallForPages(*connection_, &Stub::ListEdges, request));
+  std::vector<Edge> edges;
+  for (const v1::ListEdgesResponse& page : pages) {
+    for (const v1::Edge& edge : page.edges()) {
+      edges.push_back({edge.source(), edge.target(), edge.weight()});
+    }
+  }
+  return MakeReply(pages.back(), std::move(edges));
+}
+
 absl::StatusOr<Reply<Node>> Client::GetNode(const std::string& graph,
                                             const std::string& node) const {
   v1::GetNodeRequest request;
@@ -348,7 +460,7 @@ absl::StatusOr<Reply<std::vector<Neighbor>>> Client::ListNeighbors(
   request.set_graph(GraphName(graph));
   request.set_node(node);
   // The most there is, since every page reads all of the node's edges.
-  request.set_page_size(10'000);
+  request.set_page_size(kLargestPage);
   SHOAL_ASSIGN_OR_RETURN(
       const auto pages,
       CallForPages(*connection_, &Stub::ListNeighbors, request));
@@ -395,6 +507,16 @@ absl::StatusOr<Reply<CommunityStats>> Client::GetCommunityStats(
                          Call(*connection_, &Stub::GetCommunityStats, request));
   SHOAL_ASSIGN_OR_RETURN(const CommunityStats stats, FromReply(response));
   return MakeReply(response, stats);
+}
+
+absl::Status Client::Backup(
+    absl::FunctionRef<absl::Status(absl::string_view)> write) const {
+  grpc::ClientContext context;  // Destroying it cancels the call.
+  const auto stream = connection_->stub().Backup(&context, {});
+  for (v1::BackupResponse piece; stream->Read(&piece);) {
+    SHOAL_RETURN_IF_ERROR(write(piece.data()));
+  }
+  return connection_->Explain(stream->Finish());
 }
 
 }  // namespace shoal::client

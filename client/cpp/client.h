@@ -9,6 +9,7 @@
 #include <utility>
 #include <vector>
 
+#include "absl/functional/function_ref.h"
 #include "absl/status/statusor.h"
 #include "absl/strings/string_view.h"
 #include "client/cpp/types.h"
@@ -27,7 +28,9 @@ class Connection;
 class Client {
  public:
   // `address` is HOST:PORT. InvalidArgument if it is not; Unavailable if
-  // nothing answers there. Proxy settings do not apply to a local address.
+  // nothing answers there; FailedPrecondition if a file of TLS cannot be used,
+  // or the two ends disagree about TLS. Proxy settings do not apply to a local
+  // address.
   static absl::StatusOr<Client> Connect(const std::string& address,
                                         ClientOptions options = {});
 
@@ -37,14 +40,16 @@ class Client {
   // With `await_seeds`, push the known edges next, and then call SeedGraph.
   absl::StatusOr<GraphInfo> CreateGraph(const std::string& graph,
                                         const GraphOptions& options,
-                                        bool await_seeds = false) const;
+                                        bool await_seeds = false,
+                                        const Retention& retention = {}) const;
   absl::StatusOr<GraphInfo> GetGraph(const std::string& graph) const;
   absl::StatusOr<std::vector<GraphInfo>> ListGraphs() const;
   absl::Status DeleteGraph(const GraphRef& graph) const;
 
-  // `update` must name at least one field.
-  absl::StatusOr<GraphInfo> UpdateGraph(const GraphRef& graph,
-                                        const OptionsUpdate& update) const;
+  // The two must name at least one field between them.
+  absl::StatusOr<GraphInfo> UpdateGraph(
+      const GraphRef& graph, const OptionsUpdate& update,
+      const RetentionUpdate& retention = {}) const;
 
   // Sends `seeds`, which may be of any size, and finishes the seeding.
   absl::StatusOr<Reply<SeedCounts>> SeedGraph(
@@ -67,9 +72,11 @@ class Client {
 
   // All at one revision. With a `node`, only those that have that member.
   absl::StatusOr<Reply<std::vector<Community>>> ListCommunities(
-      const std::string& graph, const std::string& node = "") const;
-  absl::StatusOr<Reply<Community>> GetCommunity(const std::string& graph,
-                                                CommunityId id) const;
+      const std::string& graph, const std::string& node = "",
+      const HistoryPoint& at = {}) const;
+  absl::StatusOr<Reply<Community>> GetCommunity(
+      const std::string& graph, CommunityId id,
+      const HistoryPoint& at = {}) const;
 
   // Fills in the peripheries of `communities`, as one of the two calls above
   // gave them. It reads the live graph, which may have moved on since: one that
@@ -77,6 +84,22 @@ class Client {
   absl::Status AddPeripheries(const std::string& graph,
                               std::span<Community> communities) const;
 
+  // The communities whose members differ between the two, by id. The header is
+  // that of `end`.
+  absl::StatusOr<Reply<CommunityChanges>> ListCommunityChanges(
+      const std::string& graph, const HistoryPoint& start,
+      const HistoryPoint& end = {}) const;
+  // A `depth` of 1 is the community itself, and zero has no limit.
+  absl::StatusOr<Reply<Lineage>> ListLineage(const std::string& graph,
+                                             CommunityId id,
+                                             int32_t depth = 0) const;
+  // In the order in which they began.
+  absl::StatusOr<Reply<std::vector<Membership>>> ListMemberships(
+      const std::string& graph, const std::string& node) const;
+
+  // Each page reads the live graph anew. The header is that of the last.
+  absl::StatusOr<Reply<std::vector<Edge>>> ListEdges(
+      const std::string& graph) const;
   absl::StatusOr<Reply<Node>> GetNode(const std::string& graph,
                                       const std::string& node) const;
   // Each page reads the live graph anew. The header is that of the last.
@@ -91,6 +114,11 @@ class Client {
   absl::StatusOr<Reply<CommunityStats>> GetCommunityStats(
       const std::string& graph, CommunityId id) const;
 
+  // Gives `write` a backup of all graphs, piece by piece, until that fails. It
+  // is tried only once, has no deadline, and is whole only if this returns OK.
+  absl::Status Backup(
+      absl::FunctionRef<absl::Status(absl::string_view)> write) const;
+
  private:
   friend class Producer;
   friend class Watcher;
@@ -100,6 +128,11 @@ class Client {
 
   std::shared_ptr<const Connection> connection_;
 };
+
+// gRPC writes each failed handshake to standard error, and the library's errors
+// say it better. This stops that for the whole process, unless GRPC_VERBOSITY
+// is set.
+void SilenceGrpcLog();
 
 }  // namespace shoal::client
 

@@ -1,17 +1,22 @@
 #include "client/cpp/connection.h"
 
 #include <algorithm>
+#include <cstdlib>
 #include <random>
 #include <utility>
+#include <vector>
 
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_format.h"
 #include "absl/strings/strip.h"
 #include "absl/time/time.h"
 #include "client/cpp/address.h"
+#include "client/cpp/tls_probe.h"
+#include "core/base/status_macros.h"
 #include "core/base/text.h"
 #include "grpcpp/create_channel.h"
 #include "grpcpp/security/credentials.h"
+#include "grpcpp/support/client_interceptor.h"
 
 namespace shoal::client {
 namespace {
@@ -19,7 +24,62 @@ namespace {
 constexpr std::chrono::milliseconds kFirstDelay(50);
 constexpr std::chrono::milliseconds kLongestDelay(1000);
 
-std::shared_ptr<grpc::Channel> NewChannel(const std::string& address) {
+// A first connection that takes longer than this is looked into.
+constexpr std::chrono::milliseconds kUsualConnectTime(250);
+
+namespace hooks = grpc::experimental;
+
+// Puts the token on every call. gRPC's call credentials would do so only over
+// TLS, which loopback and a service mesh do not need.
+class TokenSender final : public hooks::ClientInterceptorFactoryInterface {
+ public:
+  explicit TokenSender(const std::string& token)
+      : authorization_(kBearerScheme + token) {}
+
+  hooks::Interceptor* CreateClientInterceptor(
+      hooks::ClientRpcInfo* /*call*/) override {
+    return new OnCall(authorization_);
+  }
+
+ private:
+  class OnCall final : public hooks::Interceptor {
+   public:
+    explicit OnCall(std::string authorization)
+        : authorization_(std::move(authorization)) {}
+
+    void Intercept(hooks::InterceptorBatchMethods* batch) override {
+      if (batch->QueryInterceptionHookPoint(
+              hooks::InterceptionHookPoints::PRE_SEND_INITIAL_METADATA)) {
+        batch->GetSendInitialMetadata()->emplace(kAuthorizationKey,
+                                                 authorization_);
+      }
+      batch->Proceed();
+    }
+
+   private:
+    const std::string authorization_;
+  };
+
+  const std::string authorization_;
+};
+
+std::shared_ptr<grpc::ChannelCredentials> CredentialsFor(
+    const Security& security) {
+  if (!security.tls) return grpc::InsecureChannelCredentials();
+  const KeyPair identity = security.identity.value_or(KeyPair());
+  return grpc::SslCredentials({.pem_root_certs = security.authorities,
+                               .pem_private_key = identity.key,
+                               .pem_cert_chain = identity.certificates});
+}
+
+bool MayUseProxy(const std::string& address) {
+  return !IsLocalAddress(address) && (std::getenv("grpc_proxy") != nullptr ||
+                                      std::getenv("https_proxy") != nullptr ||
+                                      std::getenv("http_proxy") != nullptr);
+}
+
+std::shared_ptr<grpc::Channel> NewChannel(const std::string& address,
+                                          const Security& security) {
   grpc::ChannelArguments arguments;
   if (IsLocalAddress(address)) arguments.SetInt(GRPC_ARG_ENABLE_HTTP_PROXY, 0);
   // The server must allow pings this often, or it hangs up.
@@ -30,9 +90,17 @@ std::shared_ptr<grpc::Channel> NewChannel(const std::string& address) {
   // gRPC would wait for up to two minutes between attempts to connect.
   arguments.SetInt(GRPC_ARG_INITIAL_RECONNECT_BACKOFF_MS, 100);
   arguments.SetInt(GRPC_ARG_MAX_RECONNECT_BACKOFF_MS, kLongestDelay.count());
-  return grpc::CreateCustomChannel(absl::StrCat("dns:///", address),
-                                   grpc::InsecureChannelCredentials(),
-                                   arguments);
+  if (!security.server_name.empty()) {
+    arguments.SetSslTargetNameOverride(security.server_name);
+  }
+  std::vector<std::unique_ptr<hooks::ClientInterceptorFactoryInterface>>
+      senders;
+  if (!security.token.empty()) {
+    senders.push_back(std::make_unique<TokenSender>(security.token));
+  }
+  return hooks::CreateCustomChannelWithInterceptors(
+      absl::StrCat("dns:///", address), CredentialsFor(security), arguments,
+      std::move(senders));
 }
 
 gpr_timespec DeadlineAfter(Duration timeout) {
@@ -55,14 +123,42 @@ Duration Jittered(Duration delay) {
 
 }  // namespace
 
-Connection::Connection(std::string address, ClientOptions options)
+absl::StatusOr<std::shared_ptr<const Connection>> Connection::Open(
+    const std::string& address, ClientOptions options) {
+  SHOAL_RETURN_IF_ERROR(ValidateAddress(address));
+  SHOAL_ASSIGN_OR_RETURN(Security security, Security::Load(options));
+  if (!security.token.empty() && !security.tls && !IsLocalAddress(address)) {
+    options.note("warning: without TLS, the network can read the token");
+  }
+  const Duration timeout = options.connect_timeout;
+  const Duration usual = std::min<Duration>(timeout, kUsualConnectTime);
+  auto connection = std::make_shared<const Connection>(
+      address, std::move(options), std::move(security));
+  if (connection->AwaitReady(usual)) return connection;
+  SHOAL_RETURN_IF_ERROR(connection->CheckTls());
+  if (connection->AwaitReady(timeout == kForever ? timeout : timeout - usual)) {
+    return connection;
+  }
+  return absl::UnavailableError(absl::StrCat(
+      "cannot connect to ", Printable(address), "; is shoald running there?"));
+}
+
+Connection::Connection(std::string address, ClientOptions options,
+                       Security security)
     : address_(std::move(address)),
       options_(std::move(options)),
-      channel_(NewChannel(address_)),
+      security_(std::move(security)),
+      channel_(NewChannel(address_, security_)),
       stub_(v1::Shoal::NewStub(channel_)) {}
 
 bool Connection::AwaitReady(Duration timeout) const {
   return channel_->WaitForConnected(DeadlineAfter(timeout));
+}
+
+absl::Status Connection::CheckTls() const {
+  // The check connects directly, which a proxy's user may not want.
+  if (MayUseProxy(address_)) return absl::OkStatus();
+  return CheckTlsAgreement(address_, security_);
 }
 
 void Connection::SetDeadline(grpc::ClientContext& context) const {
@@ -98,7 +194,7 @@ absl::Status Retrier::AwaitRetry(const absl::Status& failure) {
     delay_ = kFirstDelay;
     options.note(absl::StrCat(failure.message(), "; trying again"));
   }
-  do {
+  while (true) {
     if (std::chrono::floor<Duration>(Clock::now() - *failing_since_) >=
         options.patience) {
       return absl::UnavailableError(
@@ -110,8 +206,10 @@ absl::Status Retrier::AwaitRetry(const absl::Status& failure) {
       return failure;
     }
     delay_ = std::min<Duration>(2 * delay_, kLongestDelay);
-  } while (!connection_.AwaitReady(delay_));
-  return absl::OkStatus();
+    if (connection_.AwaitReady(delay_)) return absl::OkStatus();
+    // The server may have come back with other settings.
+    if (delay_ == kLongestDelay) SHOAL_RETURN_IF_ERROR(connection_.CheckTls());
+  }
 }
 
 void Retrier::Succeeded() {

@@ -11,6 +11,7 @@
 #include "absl/status/statusor.h"
 #include "absl/strings/string_view.h"
 #include "absl/synchronization/notification.h"
+#include "client/cpp/security.h"
 #include "client/cpp/types.h"
 #include "grpcpp/channel.h"
 #include "grpcpp/client_context.h"
@@ -21,10 +22,18 @@ namespace shoal::client {
 // A channel to one server. Thread-safe.
 class Connection {
  public:
-  Connection(std::string address, ClientOptions options);
+  // Fails as Client::Connect says.
+  static absl::StatusOr<std::shared_ptr<const Connection>> Open(
+      const std::string& address, ClientOptions options);
+
+  Connection(std::string address, ClientOptions options, Security security);
 
   // Whether the channel is connected within `timeout`.
   bool AwaitReady(Duration timeout) const;
+
+  // For a channel that does not connect: the cause, if that is a disagreement
+  // about TLS, which no waiting will mend.
+  absl::Status CheckTls() const;
 
   // Gives `context` the deadline of one attempt at a call.
   void SetDeadline(grpc::ClientContext& context) const;
@@ -40,6 +49,7 @@ class Connection {
  private:
   const std::string address_;
   const ClientOptions options_;
+  const Security security_;
   const std::shared_ptr<grpc::Channel> channel_;
   const std::unique_ptr<v1::Shoal::Stub> stub_;
 };

@@ -21,6 +21,18 @@ Structure StructureFrom(const v1::StructureStats& stats) {
   return out;
 }
 
+absl::StatusOr<Membership::Bound> BoundFrom(
+    const v1::Membership::Bound& bound) {
+  SHOAL_ASSIGN_OR_RETURN(const Time time, FromProto(bound.time()));
+  SHOAL_ASSIGN_OR_RETURN(const EventType type, FromProto(bound.type()));
+  return Membership::Bound{bound.revision(), time, type};
+}
+
+void Append(const google::protobuf::RepeatedPtrField<std::string>& more,
+            std::vector<std::string>& names) {
+  names.insert(names.end(), more.begin(), more.end());
+}
+
 }  // namespace
 
 absl::StatusOr<Header> FromReply(const v1::ResponseHeader& header) {
@@ -40,6 +52,23 @@ absl::StatusOr<GraphInfo> FromReply(const v1::Graph& graph) {
   SHOAL_ASSIGN_OR_RETURN(out.effective_options,
                          FromProto(graph.effective_options()));
   out.seeding = graph.seeding();
+  if (graph.retention().has_max_age()) {
+    SHOAL_ASSIGN_OR_RETURN(out.retention.max_age,
+                           FromProto(graph.retention().max_age()));
+  }
+  out.retention.max_events = graph.retention().max_events();
+  out.oldest_revision = graph.oldest_revision();
+  return out;
+}
+
+absl::StatusOr<Membership> FromReply(const v1::Membership& membership) {
+  Membership out = {membership.community()};
+  if (membership.has_joined()) {
+    SHOAL_ASSIGN_OR_RETURN(out.joined, BoundFrom(membership.joined()));
+  }
+  if (membership.has_left()) {
+    SHOAL_ASSIGN_OR_RETURN(out.left, BoundFrom(membership.left()));
+  }
   return out;
 }
 
@@ -104,8 +133,33 @@ absl::Status AppendPiece(const v1::Community& piece,
     SHOAL_ASSIGN_OR_RETURN(const Time birth, FromProto(piece.birth_time()));
     communities.push_back({.id = piece.id(), .birth_time = birth});
   }
-  std::vector<std::string>& members = communities.back().members;
-  members.insert(members.end(), piece.members().begin(), piece.members().end());
+  Append(piece.members(), communities.back().members);
+  return absl::OkStatus();
+}
+
+absl::Status AppendPiece(const v1::CommunityChange& piece,
+                         std::vector<CommunityChange>& changes) {
+  if (changes.empty() || changes.back().community != piece.community()) {
+    changes.push_back(
+        {piece.community(), piece.size_before(), piece.size_after()});
+  }
+  CommunityChange& change = changes.back();
+  if (piece.cause() != v1::Event::TYPE_UNSPECIFIED) {
+    SHOAL_ASSIGN_OR_RETURN(change.cause, FromProto(piece.cause()));
+  }
+  if (piece.counterpart() != 0) change.counterpart = piece.counterpart();
+  Append(piece.added(), change.added);
+  Append(piece.removed(), change.removed);
+  return absl::OkStatus();
+}
+
+absl::Status AppendPiece(const v1::Event& piece, std::vector<Event>& events) {
+  if (events.empty() || events.back().revision != piece.revision()) {
+    SHOAL_ASSIGN_OR_RETURN(events.emplace_back(), FromProto(piece));
+  } else {
+    Append(piece.added(), events.back().added);
+    Append(piece.removed(), events.back().removed);
+  }
   return absl::OkStatus();
 }
 

@@ -12,14 +12,19 @@ namespace shoal::client {
 absl::StatusOr<Header> FromReply(const v1::ResponseHeader& header);
 absl::StatusOr<GraphInfo> FromReply(const v1::Graph& graph);
 absl::StatusOr<CommunityStats> FromReply(const v1::CommunityStats& stats);
+absl::StatusOr<Membership> FromReply(const v1::Membership& membership);
 GraphStats FromReply(const v1::GraphStats& stats);
 Node FromReply(const v1::Node& node);
 Neighbor FromReply(const v1::Neighbor& neighbor);
 Bridge FromReply(const v1::Bridge& bridge);
 
-// Adds `piece` to `communities`: to the last of them, if it continues that.
+// These add `piece` to the list: to the last of its items, if it continues
+// that.
 absl::Status AppendPiece(const v1::Community& piece,
                          std::vector<Community>& communities);
+absl::Status AppendPiece(const v1::CommunityChange& piece,
+                         std::vector<CommunityChange>& changes);
+absl::Status AppendPiece(const v1::Event& piece, std::vector<Event>& events);
 
 }  // namespace shoal::client
 

@@ -8,6 +8,7 @@
 #include <functional>
 #include <optional>
 #include <string>
+#include <variant>
 #include <vector>
 
 #include "absl/strings/string_view.h"
@@ -19,6 +20,20 @@
 #include "core/lifecycle/event.h"
 
 namespace shoal::client {
+
+// The files are in PEM, and are read once.
+struct TlsOptions {
+  // The authorities to trust. Empty means those of the system.
+  std::string ca_file;
+  // For a server that requires a client certificate.
+  std::string cert_file;
+  std::string key_file;
+  // The name that the server's certificate must have. Empty means the host of
+  // its address.
+  std::string server_name;
+
+  bool operator==(const TlsOptions&) const = default;
+};
 
 struct ClientOptions {
   // How long the first connection may take.
@@ -32,6 +47,10 @@ struct ClientOptions {
   // Told in a sentence when the server is lost and when it is back, on the
   // thread that is waiting for it.
   std::function<void(absl::string_view)> note = [](absl::string_view) {};
+  // The bearer token that every call carries, if not empty.
+  std::string token;
+  // Unset means plaintext, in which the network can read the token too.
+  std::optional<TlsOptions> tls;
 };
 
 // A graph. With `uid`, a later graph of the same id is refused.
@@ -40,13 +59,36 @@ struct GraphRef {
   std::string uid;
 };
 
+// Which events a graph keeps. By default, all.
+struct Retention {
+  Duration max_age = kForever;
+  int64_t max_events = 0;  // Zero has no limit.
+};
+
+// The limits of a Retention that are to change.
+struct RetentionUpdate {
+  bool empty() const { return !max_age && !max_events; }
+  // With no limit where there is no change.
+  Retention values() const {
+    return {max_age.value_or(kForever), max_events.value_or(0)};
+  }
+
+  std::optional<Duration> max_age;
+  std::optional<int64_t> max_events;
+};
+
 struct GraphInfo {
   GraphRef ref;
   Time create_time;
   GraphOptions options;
   GraphOptions effective_options;
   bool seeding = false;
+  Retention retention;
+  Revision oldest_revision = 1;
 };
+
+// The present, the end of the step that has a revision, or a time.
+using HistoryPoint = std::variant<std::monostate, Revision, Time>;
 
 // The moment of a graph's history that a reply reflects.
 struct Header {
@@ -71,6 +113,44 @@ struct Sequence {
 struct PushResult {
   ChangeCounts counts;
   bool repeat = false;
+};
+
+struct CommunityChange {
+  CommunityId community = 0;
+  int64_t size_before = 0;
+  int64_t size_after = 0;
+  std::vector<std::string> added;
+  std::vector<std::string> removed;
+  std::optional<EventType> cause;          // If it has started or ended.
+  std::optional<CommunityId> counterpart;  // Of a split or a merge.
+};
+
+struct CommunityChanges {
+  Revision start_revision = 0;
+  std::vector<CommunityChange> changes;
+};
+
+struct Lineage {
+  std::vector<Event> events;
+  Revision oldest_revision = 1;
+};
+
+struct Membership {
+  struct Bound {
+    Revision revision = 0;
+    Time time;
+    EventType type = EventType::kBirth;
+  };
+
+  CommunityId community = 0;
+  std::optional<Bound> joined;  // Unset if that is no longer retained.
+  std::optional<Bound> left;
+};
+
+struct Edge {
+  std::string source;
+  std::string target;
+  double weight = 0;
 };
 
 struct Node {

@@ -18,7 +18,8 @@ v1::WatchRequest MakeRequest(const GraphRef& graph,
   v1::WatchRequest request;
   request.set_graph(GraphName(graph.id));
   request.set_graph_uid(graph.uid);
-  request.set_start_revision(options.from);
+  request.set_start_at_oldest(options.from == kOldestRetained);
+  if (!request.start_at_oldest()) request.set_start_revision(options.from);
   request.set_stop_at_current(!options.follow);
   for (const EventType type : options.types) request.add_types(ToProto(type));
   for (const CommunityId id : options.communities) request.add_communities(id);
@@ -69,9 +70,14 @@ class StreamWatcher : public Watcher {
  private:
   // Takes one message, or else waits until another call is worth making.
   absl::Status Receive() {
-    if (!stream_) stream_ = connection_->stub().Watch(NewContext(), request_);
+    const bool opening = stream_ == nullptr;
+    if (opening) stream_ = connection_->stub().Watch(NewContext(), request_);
     v1::WatchResponse message;
-    if (stream_->Read(&message)) return Accept(message);
+    if (stream_->Read(&message)) {
+      // A server that cannot read its events still sends the opening notice.
+      if (!opening || !message.events().empty()) retrier_.Succeeded();
+      return Accept(message);
+    }
 
     grpc::Status status = stream_->Finish();
     stream_.reset();
@@ -92,10 +98,10 @@ class StreamWatcher : public Watcher {
   }
 
   absl::Status Accept(const v1::WatchResponse& message) {
-    retrier_.Succeeded();
     if (!std::exchange(started_, true)) {
       graph_.uid = message.header().graph_uid();
       request_.set_graph_uid(graph_.uid);
+      request_.set_start_at_oldest(false);
       // A resumed call would stop at a later revision than the first did.
       if (request_.stop_at_current()) last_ = message.header().revision();
     }

@@ -1,6 +1,7 @@
 #ifndef SHOAL_CLIENT_CPP_WATCHER_H_
 #define SHOAL_CLIENT_CPP_WATCHER_H_
 
+#include <cstdint>
 #include <memory>
 #include <optional>
 #include <string>
@@ -11,6 +12,9 @@
 #include "core/lifecycle/event.h"
 
 namespace shoal::client {
+
+// For WatchOptions::from: the oldest event that the graph retains.
+inline constexpr Revision kOldestRetained = INT64_MIN;
 
 // An event must pass every filter that is not empty.
 struct WatchOptions {
@@ -38,6 +42,7 @@ class Watcher {
 
   // Waits for the next event. Unset at the end of a watch that does not follow,
   // and after Cancel. After an error, every call gives that error.
+  // OutOfRange if the graph's retention has dropped the next event.
   virtual absl::StatusOr<std::optional<Event>> Next() = 0;
 
   // Ends the watch, and a Next that is waiting.

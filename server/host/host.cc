@@ -22,11 +22,14 @@ constexpr size_t kMaxWorkers = 256;
 constexpr size_t kMaxGraphIdBytes = 128;
 constexpr size_t kMaxRequestIdBytes = 128;
 
-std::string NewUid() {
-  absl::BitGen random;
-  return absl::StrCat(
-      absl::Hex(absl::Uniform<uint64_t>(random), absl::kZeroPad16),
-      absl::Hex(absl::Uniform<uint64_t>(random), absl::kZeroPad16));
+// Each keeps on the disk what is deleted while it lasts.
+constexpr size_t kMaxBackups = 4;
+
+using SteadyClock = std::chrono::steady_clock;
+
+absl::Status GraphReplaced() {
+  return absl::UnavailableError(
+      "the graph has been recovered after a failed write; call again");
 }
 
 }  // namespace
@@ -81,7 +84,8 @@ Host::~Host() {
 absl::StatusOr<Host::GraphPtr> Host::Create(const std::string& id,
                                             const GraphOptions& options,
                                             const std::string& request_id,
-                                            bool await_seeds) {
+                                            bool await_seeds,
+                                            const Retention& retention) {
   SHOAL_RETURN_IF_ERROR(Prefixed("graph_id", ValidateGraphId(id)));
   if (request_id.size() > kMaxRequestIdBytes) {
     return absl::InvalidArgumentError(absl::StrCat(
@@ -90,11 +94,14 @@ absl::StatusOr<Host::GraphPtr> Host::Create(const std::string& id,
   SHOAL_ASSIGN_OR_RETURN(GraphOptions effective, ResolveOptions(options));
 
   const Claim claim(*this, id);
+  absl::ReaderMutexLock catalogue_lock(&catalogue_mutex_);
+  SHOAL_RETURN_IF_ERROR(health());
   absl::StatusOr<GraphPtr> existing = Find(id);
   if (existing.ok()) {
     const GraphDefinition& first = (*existing)->definition();
     if (!request_id.empty() && request_id == first.request_id &&
-        options == first.options && await_seeds == first.await_seeds) {
+        options == first.options && await_seeds == first.await_seeds &&
+        retention == first.retention) {
       return existing;
     }
     const bool seeding = (*existing)->published().summary().setup.seeding;
@@ -108,13 +115,21 @@ absl::StatusOr<Host::GraphPtr> Host::Create(const std::string& id,
   uint64_t number = 0;
   {
     absl::MutexLock lock(&mutex_);
+    // Each claim on a new id, as this one, is a graph about to be.
+    const size_t coming = std::ranges::count_if(
+        claimed_, [&](const auto& other) { return !graphs_.contains(other); });
+    if (graphs_.size() + coming > options_.max_graphs) {
+      return absl::ResourceExhaustedError(
+          absl::StrCat("the server is at its limit of ", options_.max_graphs,
+                       " graphs (--max-graphs)"));
+    }
     number = ++last_number_;
   }
   SHOAL_ASSIGN_OR_RETURN(
       std::unique_ptr<GraphStore> store,
       GraphStore::Create(*database_, number,
                          {id, NewUid(), options_.now(), request_id, options,
-                          std::move(effective), await_seeds}));
+                          std::move(effective), await_seeds, retention}));
   Log(LogLevel::kInfo, "created graph ", Quote(id));
   return Add(std::move(store));
 }
@@ -144,6 +159,8 @@ std::vector<Host::GraphPtr> Host::List(absl::string_view after,
 
 absl::Status Host::Delete(absl::string_view id, absl::string_view uid) {
   const Claim claim(*this, id);
+  absl::ReaderMutexLock catalogue_lock(&catalogue_mutex_);
+  SHOAL_RETURN_IF_ERROR(health());
   SHOAL_ASSIGN_OR_RETURN(const GraphPtr graph, Find(id, uid));
   SHOAL_RETURN_IF_ERROR(graph->Delete());
   Log(LogLevel::kInfo, "deleted graph ", Quote(id));
@@ -152,8 +169,30 @@ absl::Status Host::Delete(absl::string_view id, absl::string_view uid) {
   return absl::OkStatus();
 }
 
-void Host::Tick() const {
+absl::StatusOr<std::unique_ptr<BackupWriter>> Host::StartBackup() {
+  absl::MutexLock lock(&backup_mutex_);
+  if (database_->snapshot_count() >= kMaxBackups) {
+    return absl::ResourceExhaustedError(
+        absl::StrCat("the limit of ", kMaxBackups,
+                     " backups at a time is reached; wait for one to end"));
+  }
+  SHOAL_ASSIGN_OR_RETURN(auto snapshot, database_->TakeSnapshot());
+  return std::make_unique<BackupWriter>(std::move(snapshot));
+}
+
+void Host::Tick() {
   for (const GraphPtr& graph : List()) graph->Tick();
+  // Waiting does not mend damage.
+  if (!absl::IsUnavailable(health())) return;
+  absl::MutexLock lock(&mutex_);
+  if (!closed_.ok() || SteadyClock::now() < next_resume_) return;
+  next_resume_ = SteadyClock::time_point::max();
+  workers_.Post([this] { ResumeIfPossible(); });
+}
+
+absl::Status Host::health() const {
+  absl::ReaderMutexLock lock(&mutex_);
+  return outage_.ok() ? database_->health() : outage_;
 }
 
 void Host::Close() {
@@ -174,13 +213,46 @@ void Host::Drain() {
   }
 }
 
+void Host::ResumeIfPossible() {
+  const SteadyClock::time_point start = SteadyClock::now();
+  if (!health().ok() && database_->DiskIsWritable()) {
+    const absl::Status status = Resume();
+    if (status.ok()) {
+      Log(LogLevel::kInfo, "writing has resumed");
+    } else {
+      Log(LogLevel::kError, "writing cannot resume: ", status.message());
+    }
+  }
+  // A disk that fails again and again must leave time for reads.
+  absl::MutexLock lock(&mutex_);
+  next_resume_ = SteadyClock::now() + (SteadyClock::now() - start);
+}
+
+absl::Status Host::Resume() {
+  const absl::Status failure = health();
+  {
+    absl::MutexLock catalogue_lock(&catalogue_mutex_);
+    absl::MutexLock lock(&mutex_);
+    outage_ = failure;
+  }
+  for (const GraphPtr& graph : List()) graph->Abandon(failure);
+  absl::Status status = database_->Reopen();
+  if (status.ok()) status = RecoverAll();
+  if (status.ok() || absl::IsDataLoss(status)) {
+    absl::MutexLock lock(&mutex_);
+    outage_ = status;
+  }
+  return status;
+}
+
 absl::Status Host::RecoverAll() {
   SHOAL_ASSIGN_OR_RETURN(std::vector<std::unique_ptr<GraphStore>> stores,
                          GraphStore::OpenAll(*database_));
+  KeepOnly(stores);
   if (!stores.empty()) {
     Log(LogLevel::kInfo, "graphs to recover: ", stores.size());
     absl::MutexLock lock(&mutex_);
-    last_number_ = stores.back()->number();
+    last_number_ = std::max(last_number_, stores.back()->number());
   }
   std::vector<absl::Status> results(stores.size());
   WorkerPool recoverers(CoreCount());
@@ -196,14 +268,55 @@ absl::Status Host::RecoverAll() {
   return absl::OkStatus();
 }
 
+// A deletion that was answered with an error may have reached the disk.
+void Host::KeepOnly(const std::vector<std::unique_ptr<GraphStore>>& stores) {
+  for (const GraphPtr& graph : List()) {
+    if (std::ranges::binary_search(stores, graph->store().number(), {},
+                                   &GraphStore::number)) {
+      continue;
+    }
+    graph->Close(GraphDeleted(graph->definition().id));
+    absl::MutexLock lock(&mutex_);
+    graphs_.erase(graph->definition().id);
+  }
+}
+
 absl::StatusOr<Host::GraphPtr> Host::Add(std::unique_ptr<GraphStore> store) {
   std::unique_ptr<InputLog> log = store->OpenInputLog();
   SHOAL_ASSIGN_OR_RETURN(
       GraphPtr graph,
       HostedGraph::Open(std::move(store), std::move(log), workers_, options_));
-  absl::MutexLock lock(&mutex_);
-  graphs_[graph->definition().id] = graph;
+  GraphPtr replaced;
+  {
+    absl::MutexLock lock(&mutex_);
+    if (!closed_.ok()) graph->Close(closed_);
+    replaced = std::exchange(graphs_[graph->definition().id], graph);
+  }
+  if (replaced != nullptr) replaced->Close(GraphReplaced());
   return graph;
+}
+
+WeakGraph::WeakGraph(const Host& host, const Host::GraphPtr& graph)
+    : host_(host),
+      id_(graph->definition().id),
+      uid_(graph->definition().uid),
+      graph_(graph) {}
+
+absl::StatusOr<Host::GraphPtr> WeakGraph::Lock() const {
+  if (Host::GraphPtr graph = graph_.lock()) {
+    SHOAL_RETURN_IF_ERROR(graph->published().closed());
+    return graph;
+  }
+  absl::Status successor = host_.Find(id_, uid_).status();
+  if (successor.ok()) return GraphReplaced();
+  return absl::IsUnavailable(successor) ? successor : GraphDeleted(id_);
+}
+
+std::string NewUid() {
+  absl::BitGen random;
+  return absl::StrCat(
+      absl::Hex(absl::Uniform<uint64_t>(random), absl::kZeroPad16),
+      absl::Hex(absl::Uniform<uint64_t>(random), absl::kZeroPad16));
 }
 
 absl::Status ValidateGraphId(absl::string_view id) {
@@ -222,9 +335,10 @@ absl::Status ValidateGraphId(absl::string_view id) {
 
 absl::Status CheckUid(const GraphDefinition& graph, absl::string_view uid) {
   if (uid.empty() || uid == graph.uid) return absl::OkStatus();
-  return absl::FailedPreconditionError(absl::StrCat(
-      "graph_uid: the graph ", Quote(graph.id),
-      " has been created anew; its uid is ", graph.uid, ", not ", Quote(uid)));
+  return absl::FailedPreconditionError(
+      absl::StrCat("graph_uid: the graph ", Quote(graph.id),
+                   " has been created anew or restored; its uid is ", graph.uid,
+                   ", not ", Quote(uid)));
 }
 
 }  // namespace shoal

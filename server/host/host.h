@@ -1,6 +1,7 @@
 #ifndef SHOAL_SERVER_HOST_HOST_H_
 #define SHOAL_SERVER_HOST_HOST_H_
 
+#include <chrono>
 #include <cstdint>
 #include <limits>
 #include <memory>
@@ -15,11 +16,16 @@
 #include "absl/synchronization/mutex.h"
 #include "server/base/worker_pool.h"
 #include "server/host/hosted_graph.h"
+#include "server/storage/backup_format.h"
 #include "server/storage/database.h"
 
 namespace shoal {
 
 // The graphs of one data directory. Thread-safe.
+//
+// After a failed write the graphs in memory may be ahead of the disk or behind
+// it, so they only serve reads. Once the disk takes writes again, each is
+// recovered as it is at a start, and replaces the old one, which is closed.
 class Host {
  public:
   using GraphPtr = std::shared_ptr<HostedGraph>;
@@ -36,7 +42,8 @@ class Host {
   absl::StatusOr<GraphPtr> Create(const std::string& id,
                                   const GraphOptions& options,
                                   const std::string& request_id = "",
-                                  bool await_seeds = false);
+                                  bool await_seeds = false,
+                                  const Retention& retention = {});
 
   // Checks `uid` as CheckUid does.
   absl::StatusOr<GraphPtr> Find(absl::string_view id,
@@ -50,11 +57,14 @@ class Host {
   // Waits for the disk, but not for the graph's engine. Fails as Find does.
   absl::Status Delete(absl::string_view id, absl::string_view uid = "");
 
+  // A backup of all graphs at this moment. It must not outlive the host.
+  absl::StatusOr<std::unique_ptr<BackupWriter>> StartBackup();
+
   // To be called once a second.
-  void Tick() const;
+  void Tick();
 
   // Why writes are refused after a failed one, or OK.
-  absl::Status health() const { return database_->health(); }
+  absl::Status health() const;
 
   // Closes every graph with Unavailable, and lets none be found or created.
   void Close();
@@ -67,12 +77,21 @@ class Host {
 
   Host(std::unique_ptr<Database> database, HostOptions options);
 
+  void ResumeIfPossible();
+  absl::Status Resume();
+
+  // Makes the graphs in memory those on the disk.
   absl::Status RecoverAll();
+  void KeepOnly(const std::vector<std::unique_ptr<GraphStore>>& stores);
   absl::StatusOr<GraphPtr> Add(std::unique_ptr<GraphStore> store);
 
   const HostOptions options_;
   const std::unique_ptr<Database> database_;
   WorkerPool workers_;
+
+  // Shared while a graph is created or deleted. Taken before `mutex_`.
+  absl::Mutex catalogue_mutex_;
+  absl::Mutex backup_mutex_;
 
   mutable absl::Mutex mutex_;
   absl::btree_map<std::string, GraphPtr> graphs_ ABSL_GUARDED_BY(mutex_);
@@ -81,7 +100,30 @@ class Host {
   absl::CondVar claim_ended_;
   uint64_t last_number_ ABSL_GUARDED_BY(mutex_) = 0;
   absl::Status closed_ ABSL_GUARDED_BY(mutex_);
+  // The failed write, from when its graphs are abandoned until all are back.
+  absl::Status outage_ ABSL_GUARDED_BY(mutex_);
+  std::chrono::steady_clock::time_point next_resume_ ABSL_GUARDED_BY(mutex_);
 };
+
+// A graph as a stream holds it, so that a client that has stopped reading keeps
+// no deleted graph in memory.
+class WeakGraph {
+ public:
+  // `host` must outlive this.
+  WeakGraph(const Host& host, const Host::GraphPtr& graph);
+
+  // Once the graph is closed or gone, the error with which its streams end.
+  absl::StatusOr<Host::GraphPtr> Lock() const;
+
+ private:
+  const Host& host_;
+  const std::string id_;
+  const std::string uid_;
+  const std::weak_ptr<HostedGraph> graph_;
+};
+
+// 128 random bits in hexadecimal.
+std::string NewUid();
 
 // InvalidArgument with the rule, unless `id` may name a graph.
 absl::Status ValidateGraphId(absl::string_view id);

@@ -78,6 +78,8 @@ absl::Status HostedGraph::Push(const PushRequest& request, Reply reply) {
     AnswerRepeat(push, std::move(reply));
     return absl::OkStatus();
   }
+  SHOAL_RETURN_IF_ERROR(
+      admitted_producers_.CheckRoom(push.producer, options_.max_producers));
   // Read under the lock, so that a stamp is not behind the tick before it.
   push.received = options_.now();
   SHOAL_RETURN_IF_ERROR(Admit(push, std::move(reply)));
@@ -117,14 +119,23 @@ absl::Status HostedGraph::AddSeeds(SeedInput input, Reply reply) {
   return absl::OkStatus();
 }
 
-absl::Status HostedGraph::Update(const OptionsUpdate& update, Reply reply) {
+absl::Status HostedGraph::Update(const OptionsUpdate& update,
+                                 const RetentionUpdate& retention,
+                                 Reply reply) {
   absl::MutexLock lock(&mutex_);
   UpdateInput input;
   SHOAL_ASSIGN_OR_RETURN(input.options,
                          ApplyUpdate(admitted_setup_.options, update));
+  input.retention_only = update.fields.empty();
   SHOAL_ASSIGN_OR_RETURN(input.effective_options,
-                         ResolveOptions(input.options));
+                         input.retention_only
+                             ? admitted_setup_.effective_options
+                             : ResolveOptions(input.options));
+  const Retention& old = admitted_setup_.retention;
+  input.retention = {retention.max_age.value_or(old.max_age),
+                     retention.max_events.value_or(old.max_events)};
   SHOAL_RETURN_IF_ERROR(Admit(input, std::move(reply)));
+  admitted_setup_.retention = input.retention;
   admitted_setup_.options = std::move(input.options);
   admitted_setup_.effective_options = std::move(input.effective_options);
   return absl::OkStatus();
@@ -139,8 +150,18 @@ void HostedGraph::Query(Reader read, Done done) {
   });
 }
 
+void HostedGraph::Query(Reader read, Waiter waiter) {
+  Query(
+      [read = std::move(read),
+       gone = std::move(waiter.gone)](const StateMachine& machine) {
+        return gone() ? absl::CancelledError() : read(machine);
+      },
+      std::move(waiter.done));
+}
+
 void HostedGraph::Tick() {
   published_.Tick();
+  TendHistory();
   absl::MutexLock lock(&mutex_);
   const Time now = options_.now();
   // Ticks do not pile up behind a slow step: the next one covers the gap.
@@ -155,6 +176,17 @@ void HostedGraph::Tick() {
     // If this is refused, so is every later push.
     Admit(forget, IgnoreReply).IgnoreError();
   }
+}
+
+void HostedGraph::TendHistory() {
+  past_.Tick();
+  if (!CheckOpen().ok()) return;
+  const Summary now = published_.summary();
+  Task round = archivist_.NextRound(now.moment.revision, now.moment.clock,
+                                    now.setup.retention);
+  if (!round) return;
+  workers_.Post(
+      [self = shared_from_this(), round = std::move(round)] { round(); });
 }
 
 void HostedGraph::Close(const absl::Status& reason) {
@@ -250,9 +282,9 @@ void HostedGraph::CheckpointIfDue() {
     return;
   }
   workers_.Post([self = shared_from_this(), checkpoint = machine_.Checkpoint(),
-                 position = machine_.moment().position] {
+                 moment = machine_.moment()] {
     const absl::Status status =
-        StoreCheckpoint(checkpoint, position, *self->store_, *self->log_);
+        StoreCheckpoint(checkpoint, moment, *self->store_, *self->log_);
     if (!status.ok() && !absl::IsNotFound(status)) {
       Log(LogLevel::kError, "graph ", Quote(self->definition().id),
           ": no checkpoint was written: ", status.message());

@@ -15,6 +15,8 @@
 #include "core/engine/update.h"
 #include "server/base/strand.h"
 #include "server/base/worker_pool.h"
+#include "server/history/archivist.h"
+#include "server/history/past.h"
 #include "server/host/producers.h"
 #include "server/host/published_state.h"
 #include "server/host/recovery.h"
@@ -32,6 +34,18 @@ struct HostOptions {
   // The least log between two checkpoints of a graph. More means fewer
   // checkpoints of small graphs, and a longer replay at each restart.
   size_t min_checkpoint_interval_bytes = size_t{1} << 20;
+  // More are refused. Those that are already stored stay.
+  size_t max_graphs = 10'000;
+  size_t max_producers = 1'000'000;  // For each graph.
+  // The least events between two snapshots of a graph's communities. More means
+  // fewer snapshots of small graphs, and slower questions about the past.
+  size_t min_snapshot_interval_bytes = size_t{256} << 10;
+};
+
+// The limits of a Retention that are to change.
+struct RetentionUpdate {
+  std::optional<Duration> max_age;
+  std::optional<int64_t> max_events;
 };
 
 // The answer to an input, once it is durable and its events are published.
@@ -59,7 +73,7 @@ class HostedGraph : public std::enable_shared_from_this<HostedGraph> {
   };
 
   // Runs in the publish stage, so it must be brief. After an error, the input
-  // may yet be applied by the next restart.
+  // may yet be applied by the next recovery.
   using Reply = std::function<void(const absl::StatusOr<Receipt>&)>;
   using Reader = std::function<absl::Status(const StateMachine&)>;
 
@@ -72,6 +86,7 @@ class HostedGraph : public std::enable_shared_from_this<HostedGraph> {
   const GraphDefinition& definition() const { return store_->definition(); }
   const GraphStore& store() const { return *store_; }
   PublishedState& published() { return published_; }
+  Past& past() { return past_; }
 
   // Each either refuses the input, so that nothing changes, or returns OK and
   // calls `reply` later. Replies come in the order of the calls.
@@ -79,15 +94,19 @@ class HostedGraph : public std::enable_shared_from_this<HostedGraph> {
   absl::Status Flush(bool finalize, Reply reply);
   absl::Status AdvanceClock(Time time, Reply reply);
   absl::Status AddSeeds(SeedInput input, Reply reply);
-  absl::Status Update(const OptionsUpdate& update, Reply reply);
+  absl::Status Update(const OptionsUpdate& update,
+                      const RetentionUpdate& retention, Reply reply);
 
   // Calls `read` on the live state, after the inputs admitted so far. Calls
   // `done` with its result once that state is published, and before any later
   // one is. What `read` saw must not be shown before then.
   void Query(Reader read, Done done);
+  // The same, but Cancelled without calling `read` if `waiter` has gone by
+  // then.
+  void Query(Reader read, Waiter waiter);
 
-  // To be called once a second. Moves a wall clock, forgets idle producers and
-  // ticks the published state.
+  // To be called once a second. Moves a wall clock, forgets idle producers,
+  // ticks the published state, and has the history tended.
   void Tick();
 
   // Refuses further inputs, and ends streams, with `reason`. Those that have
@@ -97,6 +116,9 @@ class HostedGraph : public std::enable_shared_from_this<HostedGraph> {
   // Deletes the stored graph, which it waits for, and closes.
   absl::Status Delete();
 
+  // Lets this object write no more, so that another can recover the graph.
+  void Abandon(const absl::Status& reason) { store_->Abandon(reason); }
+
  private:
   HostedGraph(std::unique_ptr<GraphStore> store, std::unique_ptr<InputLog> log,
               WorkerPool& workers, const HostOptions& options,
@@ -104,6 +126,8 @@ class HostedGraph : public std::enable_shared_from_this<HostedGraph> {
 
   TimeRules CurrentRules() ABSL_LOCKS_EXCLUDED(mutex_);
   bool has_wall_clock() const;
+
+  void TendHistory();
 
   absl::Status CheckOpen() const;
   absl::Status Admit(const Input& input, Reply reply)
@@ -140,6 +164,11 @@ class HostedGraph : public std::enable_shared_from_this<HostedGraph> {
   const std::shared_ptr<Strand> publisher_;
   PublishedState published_;
   absl::Status publish_failure_;
+
+  // What has been published before.
+  HistoryStore history_{*store_};
+  Past past_{history_};
+  Archivist archivist_{history_, options_.min_snapshot_interval_bytes};
 };
 
 // `problem`, with the index of the change that has it.

@@ -22,6 +22,17 @@ absl::StatusOr<bool> Producers::IsRepeat(const PushInput& push) const {
   return push.sequence < next;
 }
 
+absl::Status Producers::CheckRoom(absl::string_view producer,
+                                  size_t limit) const {
+  if (producer.empty() || producers_.size() < limit ||
+      producers_.contains(producer)) {
+    return absl::OkStatus();
+  }
+  return absl::ResourceExhaustedError(absl::StrCat(
+      "the graph is at its limit of ", limit,
+      " producers (--max-producers); use a producer_id that it knows"));
+}
+
 void Producers::Record(const PushInput& push, const ChangeCounts& counts) {
   if (push.producer.empty()) return;
   Producer& producer = producers_[push.producer];

@@ -33,6 +33,9 @@ class Producers {
   // is never a repeat.
   absl::StatusOr<bool> IsRepeat(const PushInput& push) const;
 
+  // ResourceExhausted if `producer` is new, and `limit` are known already.
+  absl::Status CheckRoom(absl::string_view producer, size_t limit) const;
+
   // `push` must not be a repeat.
   void Record(const PushInput& push, const ChangeCounts& counts);
 

@@ -85,8 +85,8 @@ class Replay {
         " would not have published the events of version ", logged_by,
         "; going on from the stored ones, at revision ", end_.revision);
     graph_.machine.Adopt(graph_.membership.ToPublication());
-    return StoreCheckpoint(graph_.machine.Checkpoint(), end_.position, store_,
-                           log_);
+    return StoreCheckpoint(graph_.machine.Checkpoint(), graph_.machine.moment(),
+                           store_, log_);
   }
 
   GraphStore& store_;
@@ -125,12 +125,15 @@ absl::StatusOr<Recovered> Recover(GraphStore& store, InputLog& log) {
   return graph;
 }
 
-absl::Status StoreCheckpoint(absl::string_view checkpoint, LogPosition position,
+absl::Status StoreCheckpoint(absl::string_view checkpoint, const Moment& moment,
                              GraphStore& store, InputLog& log) {
-  SHOAL_RETURN_IF_ERROR(store.WriteCheckpoint(checkpoint));
-  log.Trim(position);
   Log(LogLevel::kDebug, "graph ", Quote(store.definition().id),
-      ": checkpoint of ", checkpoint.size(), " bytes at input ", position);
+      ": writing a checkpoint");
+  SHOAL_RETURN_IF_ERROR(store.WriteCheckpoint(checkpoint, moment.revision));
+  log.Trim(moment.position);
+  Log(LogLevel::kDebug, "graph ", Quote(store.definition().id),
+      ": checkpoint of ", checkpoint.size(), " bytes at input ",
+      moment.position);
   return absl::OkStatus();
 }
 

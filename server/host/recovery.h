@@ -21,9 +21,9 @@ struct Recovered {
 // events than the stored ones, the stored ones win.
 absl::StatusOr<Recovered> Recover(GraphStore& store, InputLog& log);
 
-// Stores the checkpoint taken at `position`, and then trims the log behind it.
+// Stores the checkpoint taken at `moment`, and then trims the log behind it.
 // The events up to there must have been given to `store` before.
-absl::Status StoreCheckpoint(absl::string_view checkpoint, LogPosition position,
+absl::Status StoreCheckpoint(absl::string_view checkpoint, const Moment& moment,
                              GraphStore& store, InputLog& log);
 
 }  // namespace shoal

@@ -26,6 +26,7 @@ absl::StatusOr<StateMachine> StateMachine::Create(
     const GraphDefinition& definition) {
   StateMachine machine;
   machine.given_options_ = definition.options;
+  machine.retention_ = definition.retention;
   SHOAL_ASSIGN_OR_RETURN(machine.engine_,
                          Engine::Create(definition.effective_options));
   if (definition.await_seeds) machine.engine_->AwaitSeeds();
@@ -40,6 +41,7 @@ absl::StatusOr<StateMachine> StateMachine::Restore(
   machine.producers_.Load(in);
   machine.given_options_ = GetOptions(in);
   const GraphOptions options = GetOptions(in);
+  machine.retention_ = GetRetention(in);
   const absl::string_view saved = in.GetString();
   SHOAL_RETURN_IF_ERROR(CheckWhole(in, "the checkpoint"));
   absl::StatusOr<std::unique_ptr<Engine>> engine =
@@ -78,7 +80,10 @@ absl::StatusOr<ChangeCounts> StateMachine::Apply(const Input& input) {
     engine_->AddSeeds(seed->seeds);
     if (seed->finish) engine_->FinishSeeding();
   } else if (const auto* update = std::get_if<UpdateInput>(&input)) {
-    SHOAL_RETURN_IF_ERROR(engine_->Reconfigure(update->effective_options));
+    if (!update->retention_only) {
+      SHOAL_RETURN_IF_ERROR(engine_->Reconfigure(update->effective_options));
+    }
+    retention_ = update->retention;
     given_options_ = update->options;
   } else {
     producers_.Forget(std::get<ForgetInput>(input));
@@ -96,6 +101,7 @@ std::string StateMachine::Checkpoint() {
   producers_.Save(out);
   PutOptions(given_options_, out);
   PutOptions(engine_->options(), out);
+  PutRetention(retention_, out);
   out.PutString(engine_->Save());
   std::string checkpoint = std::move(out).Finish();
   checkpoint_bytes_ = checkpoint.size();
@@ -105,7 +111,7 @@ std::string StateMachine::Checkpoint() {
 
 Setup StateMachine::setup() const {
   return {given_options_, engine_->options(), engine_->seeding(),
-          engine_->seed_counts()};
+          engine_->seed_counts(), retention_};
 }
 
 Moment StateMachine::moment() const {

@@ -32,6 +32,7 @@ struct Setup {
   GraphOptions effective_options;
   bool seeding = false;
   SeedCounts seed_counts;
+  Retention retention;
 
   bool operator==(const Setup&) const = default;
 };
@@ -86,6 +87,7 @@ class StateMachine {
   absl::StatusOr<ChangeCounts> Apply(const Input& input);
 
   GraphOptions given_options_;
+  Retention retention_;
   std::unique_ptr<Engine> engine_;
   Producers producers_;
   LogPosition position_ = 0;

@@ -5,10 +5,14 @@
 // says what each does. They may wait for the disk or a lock.
 //
 // One that takes a Done either refuses the request with an error, or returns OK
-// and calls `done` later. Its request and response must live until then.
+// and calls `done` later. Its request and response must live until then. A
+// query takes a Waiter instead, so that it is skipped if its client has gone.
+
+#include <optional>
 
 #include "absl/status/statusor.h"
 #include "absl/strings/string_view.h"
+#include "server/access/gate.h"
 #include "server/base/callback.h"
 #include "server/host/host.h"
 #include "shoal/v1/shoal.pb.h"
@@ -29,7 +33,8 @@ absl::Status CreateGraph(Host& host, const v1::CreateGraphRequest& request,
                          v1::Graph& response);
 absl::Status GetGraph(Host& host, const v1::GetGraphRequest& request,
                       v1::Graph& response);
-absl::Status ListGraphs(Host& host, const v1::ListGraphsRequest& request,
+absl::Status ListGraphs(Host& host, const Caller& caller,
+                        const v1::ListGraphsRequest& request,
                         v1::ListGraphsResponse& response);
 absl::Status UpdateGraph(Host& host, const v1::UpdateGraphRequest& request,
                          v1::Graph& response, Done done);
@@ -41,14 +46,14 @@ absl::Status DeleteGraph(Host& host, const v1::DeleteGraphRequest& request,
 // Inputs: input_calls.cc.
 
 // For both kinds of push. It needs `request` only during the call.
-absl::Status Push(
+absl::Status PushTo(
     const Host::GraphPtr& graph, const v1::PushRequest& request,
     std::function<void(absl::StatusOr<v1::PushResponse>)> respond);
-// Why a push could not be parsed, given as much of it as could.
-absl::Status ExplainUnparsedPush(const v1::PushRequest& part);
 
+absl::Status Push(Host& host, const v1::PushRequest& request,
+                  v1::PushResponse& response, Done done);
 absl::Status GetProducer(Host& host, const v1::GetProducerRequest& request,
-                         v1::Producer& response, Done done);
+                         v1::Producer& response, Waiter done);
 absl::Status Flush(Host& host, const v1::FlushRequest& request,
                    v1::FlushResponse& response, Done done);
 absl::Status AdvanceClock(Host& host, const v1::AdvanceClockRequest& request,
@@ -63,22 +68,44 @@ absl::Status GetCommunity(Host& host, const v1::GetCommunityRequest& request,
                           v1::GetCommunityResponse& response);
 absl::Status NoSuchCommunity(const HostedGraph& graph, CommunityId community);
 
-// The live graph: node_calls.cc, periphery_calls.cc and stats_calls.cc.
+// The past: history_calls.cc.
 
+absl::Status ListCommunityChanges(
+    Host& host, const v1::ListCommunityChangesRequest& request,
+    v1::ListCommunityChangesResponse& response);
+absl::Status ListLineage(Host& host, const v1::ListLineageRequest& request,
+                         v1::ListLineageResponse& response);
+absl::Status ListMemberships(Host& host,
+                             const v1::ListMembershipsRequest& request,
+                             v1::ListMembershipsResponse& response);
+
+// As PublishedState::List, but the first page is at the point `at`.
+absl::StatusOr<PublishedState::Listing> ListPast(
+    HostedGraph& graph, const PageQuery& query, const v1::HistoryPoint& at,
+    const std::optional<Moment>& first_page);
+bool IsSet(const v1::HistoryPoint& point);
+v1::Event Describe(const EventFragment& fragment);
+
+// The live graph: edge_calls.cc, node_calls.cc, periphery_calls.cc and
+// stats_calls.cc.
+
+absl::Status ListEdges(Host& host, const v1::ListEdgesRequest& request,
+                       v1::ListEdgesResponse& response, Waiter done);
 absl::Status GetNode(Host& host, const v1::GetNodeRequest& request,
-                     v1::GetNodeResponse& response, Done done);
+                     v1::GetNodeResponse& response, Waiter done);
 absl::Status ListNeighbors(Host& host, const v1::ListNeighborsRequest& request,
-                           v1::ListNeighborsResponse& response, Done done);
+                           v1::ListNeighborsResponse& response, Waiter done);
 absl::Status RankBridges(Host& host, const v1::RankBridgesRequest& request,
-                         v1::RankBridgesResponse& response, Done done);
+                         v1::RankBridgesResponse& response, Waiter done);
 absl::Status ListPeripheries(Host& host,
                              const v1::ListPeripheriesRequest& request,
-                             v1::ListPeripheriesResponse& response, Done done);
+                             v1::ListPeripheriesResponse& response,
+                             Waiter done);
 absl::Status GetGraphStats(Host& host, const v1::GetGraphStatsRequest& request,
-                           v1::GraphStats& response, Done done);
+                           v1::GraphStats& response, Waiter done);
 absl::Status GetCommunityStats(Host& host,
                                const v1::GetCommunityStatsRequest& request,
-                               v1::CommunityStats& response, Done done);
+                               v1::CommunityStats& response, Waiter done);
 
 }  // namespace shoal::calls
 

@@ -16,22 +16,23 @@ constexpr size_t kMaxCommunitiesPerPage = 10'000;
 
 // The page of `query` at which `token` points.
 absl::Status ReadPage(HostedGraph& graph, PageQuery query,
-                      absl::string_view token,
+                      const v1::HistoryPoint& at, absl::string_view token,
                       v1::ListCommunitiesResponse& response) {
   const GraphDefinition& definition = graph.definition();
-  std::optional<Moment> at;
+  std::optional<Moment> first_page;
   if (!token.empty()) {
     SHOAL_ASSIGN_OR_RETURN(ListingPlace place, ParseListingToken(token));
     if (place.graph_uid != definition.uid) return ListingLapsed();
     if (query.community && query.community != place.next.community) {
       return BadPageToken();
     }
-    at = place.moment;
+    first_page = place.moment;
     query.from = std::move(place.next);
   }
   query.max_bytes = kPageBytes;
   SHOAL_ASSIGN_OR_RETURN(PublishedState::Listing listing,
-                         graph.published().List(query, at));
+                         IsSet(at) ? ListPast(graph, query, at, first_page)
+                                   : graph.published().List(query, first_page));
 
   *response.mutable_header() = Header(graph, listing.moment);
   const std::optional<Member>& next = listing.page.next;
@@ -62,7 +63,7 @@ absl::Status ListCommunities(Host& host,
   SHOAL_ASSIGN_OR_RETURN(const Host::GraphPtr graph,
                          FindGraph(host, "parent", request.parent()));
   return ReadPage(*graph, {.node = request.node(), .max_communities = limit},
-                  request.page_token(), response);
+                  request.at(), request.page_token(), response);
 }
 
 absl::Status GetCommunity(Host& host, const v1::GetCommunityRequest& request,
@@ -72,8 +73,14 @@ absl::Status GetCommunity(Host& host, const v1::GetCommunityRequest& request,
   SHOAL_ASSIGN_OR_RETURN(const Host::GraphPtr graph, host.Find(ref.graph_id));
   v1::ListCommunitiesResponse page;
   SHOAL_RETURN_IF_ERROR(ReadPage(*graph, {.community = ref.community},
-                                 request.page_token(), page));
-  if (page.communities().empty()) return NoSuchCommunity(*graph, ref.community);
+                                 request.at(), request.page_token(), page));
+  if (page.communities().empty()) {
+    return absl::NotFoundError(absl::StrCat(
+        NoSuchCommunity(*graph, ref.community).message(),
+        IsSet(request.at())
+            ? absl::StrCat(" at revision ", page.header().revision())
+            : ""));
+  }
   *response.mutable_header() = page.header();
   *response.mutable_community() = std::move(*page.mutable_communities(0));
   response.set_next_page_token(page.next_page_token());

@@ -8,6 +8,7 @@
 #include "core/base/status_macros.h"
 #include "core/base/text.h"
 #include "proto/convert/convert.h"
+#include "server/base/status.h"
 #include "server/service/calls.h"
 #include "server/service/names.h"
 
@@ -16,7 +17,12 @@ namespace {
 
 constexpr size_t kMaxGraphsPerPage = 1000;
 
-v1::Graph Describe(const GraphDefinition& definition, const Setup& setup) {
+constexpr absl::string_view kRetentionPath = "retention";
+constexpr absl::string_view kMaxAgePath = "retention.max_age";
+constexpr absl::string_view kMaxEventsPath = "retention.max_events";
+
+v1::Graph Describe(const HostedGraph& hosted, const Setup& setup) {
+  const GraphDefinition& definition = hosted.definition();
   v1::Graph graph;
   graph.set_name(GraphName(definition.id));
   graph.set_uid(definition.uid);
@@ -24,11 +30,56 @@ v1::Graph Describe(const GraphDefinition& definition, const Setup& setup) {
   *graph.mutable_options() = ToProto(setup.options);
   *graph.mutable_effective_options() = ToProto(setup.effective_options);
   graph.set_seeding(setup.seeding);
+  const Retention& retention = setup.retention;
+  if (retention.max_age != kForever) {
+    *graph.mutable_retention()->mutable_max_age() = ToProto(retention.max_age);
+  }
+  if (retention.max_events > 0) {
+    graph.mutable_retention()->set_max_events(retention.max_events);
+  }
+  graph.set_oldest_revision(hosted.store().horizon() + 1);
   return graph;
 }
 
 v1::Graph Describe(HostedGraph& graph) {
-  return Describe(graph.definition(), graph.published().summary().setup);
+  return Describe(graph, graph.published().summary().setup);
+}
+
+absl::StatusOr<Retention> RetentionOf(const v1::Graph& graph) {
+  const v1::Retention& given = graph.retention();
+  Retention retention = {.max_events = given.max_events()};
+  if (given.has_max_age()) {
+    const absl::StatusOr<Duration> age = FromProto(given.max_age());
+    SHOAL_RETURN_IF_ERROR(Prefixed("retention.max_age", age.status()));
+    retention.max_age = *age;
+  }
+  if (retention.max_age <= Duration::zero()) {
+    return absl::InvalidArgumentError("retention.max_age: it must be positive");
+  }
+  if (retention.max_events < 0) {
+    return absl::InvalidArgumentError("retention.max_events: it is negative");
+  }
+  return retention;
+}
+
+absl::StatusOr<RetentionUpdate> RetentionUpdateOf(
+    const v1::UpdateGraphRequest& request) {
+  SHOAL_ASSIGN_OR_RETURN(const Retention values, RetentionOf(request.graph()));
+  const auto& paths = request.update_mask().paths();
+  const auto changes = [&](absl::string_view field, bool is_set) {
+    if (paths.empty()) return is_set;
+    return std::ranges::any_of(paths, [&](absl::string_view path) {
+      return path == "*" || path == kRetentionPath || path == field;
+    });
+  };
+  RetentionUpdate update;
+  if (changes(kMaxAgePath, values.max_age != kForever)) {
+    update.max_age = values.max_age;
+  }
+  if (changes(kMaxEventsPath, values.max_events > 0)) {
+    update.max_events = values.max_events;
+  }
+  return update;
 }
 
 // The names of all fields of `options`, or of those that are set.
@@ -59,11 +110,12 @@ absl::StatusOr<std::vector<std::string>> MaskedFields(
       fields.insert(fields.end(), all.begin(), all.end());
     } else if (absl::ConsumePrefix(&path, "options.")) {
       fields.emplace_back(path);
-    } else {
+    } else if (path != kRetentionPath && path != kMaxAgePath &&
+               path != kMaxEventsPath) {
       return absl::InvalidArgumentError(
           absl::StrCat("update_mask: ", Quote(path),
                        " cannot be updated; name an option, as in "
-                       "options.algorithm"));
+                       "options.algorithm or retention.max_age"));
     }
   }
   return fields;
@@ -105,10 +157,12 @@ absl::Status CreateGraph(Host& host, const v1::CreateGraphRequest& request,
                          v1::Graph& response) {
   SHOAL_ASSIGN_OR_RETURN(const GraphOptions options,
                          FromProto(request.graph().options()));
+  SHOAL_ASSIGN_OR_RETURN(const Retention retention,
+                         RetentionOf(request.graph()));
   SHOAL_ASSIGN_OR_RETURN(
       const Host::GraphPtr graph,
       host.Create(request.graph_id(), options, request.request_id(),
-                  request.await_seeds()));
+                  request.await_seeds(), retention));
   response = Describe(*graph);
   return absl::OkStatus();
 }
@@ -121,13 +175,17 @@ absl::Status GetGraph(Host& host, const v1::GetGraphRequest& request,
   return absl::OkStatus();
 }
 
-absl::Status ListGraphs(Host& host, const v1::ListGraphsRequest& request,
+absl::Status ListGraphs(Host& host, const Caller& caller,
+                        const v1::ListGraphsRequest& request,
                         v1::ListGraphsResponse& response) {
   SHOAL_ASSIGN_OR_RETURN(const size_t limit,
                          PageSize(request.page_size(), kMaxGraphsPerPage));
   SHOAL_ASSIGN_OR_RETURN(const std::string after,
                          ParseNameToken(request.page_token()));
-  const std::vector<Host::GraphPtr> graphs = host.List(after, limit + 1);
+  std::vector<Host::GraphPtr> graphs = host.List(after);
+  std::erase_if(graphs, [&](const Host::GraphPtr& graph) {
+    return !caller.May(Right::kRead, graph->definition().id);
+  });
   size_t bytes = 0;
   for (size_t index = 0; index < graphs.size(); ++index) {
     if (index == limit || bytes >= kPageBytes) {
@@ -148,13 +206,16 @@ absl::Status UpdateGraph(Host& host, const v1::UpdateGraphRequest& request,
                          FindGraph(host, "graph.name", request.graph().name(),
                                    request.graph_uid()));
   SHOAL_ASSIGN_OR_RETURN(const OptionsUpdate update, UpdateOf(request));
-  return graph->Update(update, [graph, &response, done = std::move(done)](
-                                   const absl::StatusOr<Receipt>& receipt) {
-    if (receipt.ok()) {
-      response = Describe(graph->definition(), receipt->summary.setup);
-    }
-    done(receipt.status());
-  });
+  SHOAL_ASSIGN_OR_RETURN(const RetentionUpdate retention,
+                         RetentionUpdateOf(request));
+  return graph->Update(update, retention,
+                       [graph, &response, done = std::move(done)](
+                           const absl::StatusOr<Receipt>& receipt) {
+                         if (receipt.ok()) {
+                           response = Describe(*graph, receipt->summary.setup);
+                         }
+                         done(receipt.status());
+                       });
 }
 
 absl::Status SeedGraph(Host& host, const v1::SeedGraphRequest& request,

@@ -2,7 +2,6 @@
 #include <vector>
 
 #include "core/base/status_macros.h"
-#include "core/base/text.h"
 #include "proto/convert/convert.h"
 #include "server/service/calls.h"
 
@@ -22,7 +21,7 @@ absl::StatusOr<std::vector<Change>> ChangesOf(const v1::PushRequest& request) {
 
 }  // namespace
 
-absl::Status Push(
+absl::Status PushTo(
     const Host::GraphPtr& graph, const v1::PushRequest& request,
     std::function<void(absl::StatusOr<v1::PushResponse>)> respond) {
   SHOAL_RETURN_IF_ERROR(CheckUid(graph->definition(), request.graph_uid()));
@@ -43,24 +42,20 @@ absl::Status Push(
       });
 }
 
-// The usual cause is a name that is not UTF-8, which the parser leaves behind
-// in the last change that it reached.
-absl::Status ExplainUnparsedPush(const v1::PushRequest& part) {
-  if (!part.changes().empty()) {
-    const v1::Change& last = *part.changes().rbegin();
-    if (!IsValidUtf8(last.source()) || !IsValidUtf8(last.target())) {
-      return AtChange(
-          part.changes_size() - 1,
-          ValidateChange({.source = last.source(), .target = last.target()},
-                         {}));
-    }
-  }
-  return absl::InvalidArgumentError(
-      "the request is not a valid PushRequest, with its text in UTF-8");
+absl::Status Push(Host& host, const v1::PushRequest& request,
+                  v1::PushResponse& response, Done done) {
+  SHOAL_ASSIGN_OR_RETURN(const Host::GraphPtr graph,
+                         FindGraph(host, "graph", request.graph()));
+  return PushTo(graph, request,
+                [&response, done = std::move(done)](
+                    const absl::StatusOr<v1::PushResponse>& answer) {
+                  if (answer.ok()) response = *answer;
+                  done(answer.status());
+                });
 }
 
 absl::Status GetProducer(Host& host, const v1::GetProducerRequest& request,
-                         v1::Producer& response, Done done) {
+                         v1::Producer& response, Waiter done) {
   if (request.producer_id().empty()) {
     return absl::InvalidArgumentError("producer_id: it is required");
   }

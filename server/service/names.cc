@@ -38,12 +38,39 @@ absl::StatusOr<Fields> FromToken(absl::string_view token,
 
 std::string ReadName(Decoder& in) { return std::string(in.GetString()); }
 
+void PutMoment(const Moment& moment, Encoder& out) {
+  out.PutInt(moment.revision);
+  out.PutInt(moment.position);
+  out.PutBool(moment.clock.has_value());
+  if (moment.clock) out.PutTime(*moment.clock);
+}
+
+Moment ReadMoment(Decoder& in) {
+  Moment moment = {in.GetInt(), in.GetInt()};
+  if (in.GetBool()) moment.clock = in.GetTime();
+  return moment;
+}
+
 ListingPlace ReadListingPlace(Decoder& in) {
-  ListingPlace place = {ReadName(in), {in.GetInt(), in.GetInt()}};
-  if (in.GetBool()) place.moment.clock = in.GetTime();
-  place.next = {in.GetInt(), ReadName(in)};
+  return {ReadName(in), ReadMoment(in), {in.GetInt(), ReadName(in)}};
+}
+
+ReadingPlace ReadReadingPlace(Decoder& in) {
+  ReadingPlace place = {ReadName(in), ReadMoment(in)};
+  EventCursor& next = place.search.next;
+  next = {in.GetInt(), in.GetInt()};
+  in.Require(next.revision > 0 && next.fragment >= 0, "no such place");
+  place.search.open.resize(in.GetCount());
+  for (Stay& stay : place.search.open) {
+    stay.community = in.GetInt();
+    if (!in.GetBool()) continue;
+    stay.joined = {in.GetInt(), in.GetTime(),
+                   kEventTypes[in.GetBelow(kEventTypes.size())]};
+  }
   return place;
 }
+
+EdgePlace ReadEdgePlace(Decoder& in) { return {ReadName(in), ReadName(in)}; }
 
 }  // namespace
 
@@ -91,10 +118,7 @@ absl::StatusOr<std::string> ParseNameToken(absl::string_view token) {
 std::string ListingToken(const ListingPlace& place) {
   Encoder out;
   out.PutString(place.graph_uid);
-  out.PutInt(place.moment.revision);
-  out.PutInt(place.moment.position);
-  out.PutBool(place.moment.clock.has_value());
-  if (place.moment.clock) out.PutTime(*place.moment.clock);
+  PutMoment(place.moment, out);
   out.PutInt(place.next.community);
   out.PutString(place.next.name);
   return ToToken(std::move(out));
@@ -102,6 +126,40 @@ std::string ListingToken(const ListingPlace& place) {
 
 absl::StatusOr<ListingPlace> ParseListingToken(absl::string_view token) {
   return FromToken(token, ReadListingPlace);
+}
+
+std::string ReadingToken(const ReadingPlace& place) {
+  Encoder out;
+  out.PutString(place.graph_uid);
+  PutMoment(place.moment, out);
+  out.PutInt(place.search.next.revision);
+  out.PutInt(place.search.next.fragment);
+  out.PutUint(place.search.open.size());
+  for (const Stay& stay : place.search.open) {
+    out.PutInt(stay.community);
+    out.PutBool(stay.joined.has_value());
+    if (!stay.joined) continue;
+    out.PutInt(stay.joined->revision);
+    out.PutTime(stay.joined->time);
+    out.PutUint(static_cast<uint64_t>(stay.joined->type));
+  }
+  return ToToken(std::move(out));
+}
+
+absl::StatusOr<ReadingPlace> ParseReadingToken(absl::string_view token) {
+  return FromToken(token, ReadReadingPlace);
+}
+
+std::string EdgeToken(const EdgePlace& last) {
+  Encoder out;
+  out.PutString(last.source);
+  out.PutString(last.target);
+  return ToToken(std::move(out));
+}
+
+absl::StatusOr<EdgePlace> ParseEdgeToken(absl::string_view token) {
+  if (token.empty()) return EdgePlace();
+  return FromToken(token, ReadEdgePlace);
 }
 
 absl::Status BadPageToken() {

@@ -10,6 +10,7 @@
 #include "absl/status/statusor.h"
 #include "absl/strings/string_view.h"
 #include "core/lifecycle/event.h"
+#include "server/history/stays.h"
 #include "server/host/membership.h"
 #include "server/host/state_machine.h"
 
@@ -41,6 +42,23 @@ struct ListingPlace {
 };
 std::string ListingToken(const ListingPlace& place);
 absl::StatusOr<ListingPlace> ParseListingToken(absl::string_view token);
+
+// Where a listing that reads the stored events goes on. A lineage has no stays.
+struct ReadingPlace {
+  std::string graph_uid;
+  Moment moment;
+  StaySearch search;
+};
+std::string ReadingToken(const ReadingPlace& place);
+absl::StatusOr<ReadingPlace> ParseReadingToken(absl::string_view token);
+
+// The edge after which a listing goes on. The empty token gives empty names.
+struct EdgePlace {
+  std::string source;
+  std::string target;
+};
+std::string EdgeToken(const EdgePlace& last);
+absl::StatusOr<EdgePlace> ParseEdgeToken(absl::string_view token);
 
 // The error for a token that the server did not give out for this call.
 absl::Status BadPageToken();

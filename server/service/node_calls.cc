@@ -25,7 +25,7 @@ template <typename Request>
 absl::Status QueryNode(Host& host, const Request& request,
                        v1::ResponseHeader& header,
                        std::function<void(const Engine&, NodeId)> read,
-                       Done done) {
+                       Waiter done) {
   const std::string& name = request.node();
   if (name.empty()) return absl::InvalidArgumentError("node: it is required");
   SHOAL_ASSIGN_OR_RETURN(const Host::GraphPtr graph,
@@ -98,7 +98,7 @@ void ReadBridges(const Engine& engine, size_t budget,
 }  // namespace
 
 absl::Status GetNode(Host& host, const v1::GetNodeRequest& request,
-                     v1::GetNodeResponse& response, Done done) {
+                     v1::GetNodeResponse& response, Waiter done) {
   const auto read = [&response](const Engine& engine, NodeId node) {
     v1::Node& out = *response.mutable_node();
     Describe(engine, node, out);
@@ -113,7 +113,7 @@ absl::Status GetNode(Host& host, const v1::GetNodeRequest& request,
 }
 
 absl::Status ListNeighbors(Host& host, const v1::ListNeighborsRequest& request,
-                           v1::ListNeighborsResponse& response, Done done) {
+                           v1::ListNeighborsResponse& response, Waiter done) {
   SHOAL_ASSIGN_OR_RETURN(const size_t limit,
                          PageSize(request.page_size(), kMaxNeighborsPerPage));
   SHOAL_ASSIGN_OR_RETURN(const std::string after,
@@ -127,7 +127,7 @@ absl::Status ListNeighbors(Host& host, const v1::ListNeighborsRequest& request,
 }
 
 absl::Status RankBridges(Host& host, const v1::RankBridgesRequest& request,
-                         v1::RankBridgesResponse& response, Done done) {
+                         v1::RankBridgesResponse& response, Waiter done) {
   if (request.budget() < 0) {
     return absl::InvalidArgumentError("budget: it is negative");
   }

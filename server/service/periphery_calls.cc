@@ -47,7 +47,8 @@ std::optional<Member> ReadPeripheries(const Engine& engine,
 
 absl::Status ListPeripheries(Host& host,
                              const v1::ListPeripheriesRequest& request,
-                             v1::ListPeripheriesResponse& response, Done done) {
+                             v1::ListPeripheriesResponse& response,
+                             Waiter done) {
   SHOAL_ASSIGN_OR_RETURN(const size_t limit,
                          PageSize(request.page_size(), kMaxPeripheriesPerPage));
   SHOAL_ASSIGN_OR_RETURN(const Host::GraphPtr graph,
@@ -58,8 +59,9 @@ absl::Status ListPeripheries(Host& host,
     if (place.graph_uid != graph->definition().uid) return ListingLapsed();
   }
 
-  if (!HasPeriphery(graph->definition().effective_options)) {
-    *response.mutable_header() = Header(*graph, graph->published().moment());
+  if (const Summary now = graph->published().summary();
+      !HasPeriphery(now.setup.effective_options)) {
+    *response.mutable_header() = Header(*graph, now.moment);
     done(absl::OkStatus());
     return absl::OkStatus();
   }

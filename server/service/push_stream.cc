@@ -1,17 +1,12 @@
 #include <deque>
-#include <functional>
+#include <memory>
 #include <optional>
 #include <utility>
 
-#include "absl/strings/str_cat.h"
 #include "core/base/status_macros.h"
-#include "core/base/text.h"
-#include "google/protobuf/arena.h"
-#include "grpcpp/impl/codegen/proto_utils.h"
-#include "grpcpp/support/slice.h"
 #include "server/service/calls.h"
-#include "server/service/names.h"
 #include "server/service/reactors.h"
+#include "server/service/wire.h"
 
 namespace shoal {
 namespace {
@@ -22,30 +17,7 @@ namespace {
 constexpr size_t kWindowRequests = kRecentRequests / 2;
 constexpr size_t kWindowBytes = size_t{8} << 20;
 
-// Empties `bytes`, and calls `use` with the request in them.
-absl::Status WithParsed(
-    grpc::ByteBuffer& bytes,
-    absl::FunctionRef<absl::Status(const v1::PushRequest&)> use) {
-  google::protobuf::ArenaOptions options;
-  options.max_block_size = size_t{64} << 10;
-  google::protobuf::Arena arena(options);
-  auto* request =
-      google::protobuf::Arena::CreateMessage<v1::PushRequest>(&arena);
-  if (!grpc::SerializationTraits<v1::PushRequest>::Deserialize(&bytes, request)
-           .ok()) {
-    return calls::ExplainUnparsedPush(*request);
-  }
-  return use(*request);
-}
-
-grpc::ByteBuffer Serialize(const v1::PushResponse& response) {
-  const grpc::Slice slice(response.SerializeAsString());
-  return {&slice, 1};
-}
-
-class PushStream final
-    : public Stream<
-          grpc::ServerBidiReactor<grpc::ByteBuffer, grpc::ByteBuffer>> {
+class PushStream final : public Stream<PushReactor> {
  public:
   PushStream(Host& host, WorkerPool& workers) : Stream(workers), host_(host) {}
 
@@ -63,35 +35,35 @@ class PushStream final
   }
 
   absl::Status Admit() {
-    const size_t bytes = request_.Length();
+    const grpc::ByteBuffer bytes = std::exchange(request_, {});
+    SHOAL_RETURN_IF_ERROR(pass().Admit(bytes));
+    if (!graph_) {
+      SHOAL_RETURN_IF_ERROR(pass().Hold(pass().guard().push_streams));
+      SHOAL_ASSIGN_OR_RETURN(const Host::GraphPtr named,
+                             host_.Find(pass().graph_id()));
+      graph_.emplace(host_, named);
+    }
+    SHOAL_ASSIGN_OR_RETURN(const Host::GraphPtr graph, graph_->Lock());
+    const OnArena<v1::PushRequest> request;
+    SHOAL_RETURN_IF_ERROR(pass().Parse(bytes, *request));
+
+    const size_t size = bytes.Length();
     SHOAL_RETURN_IF_ERROR(
-        WithParsed(request_, std::bind_front(&PushStream::Push, this)));
-    unanswered_.push_back(bytes);
-    unanswered_bytes_ += bytes;
+        calls::PushTo(graph, *request,
+                      [this, alive = shared_from_this(),
+                       share = backlog().TakeAnyway(pass().owner(), size)](
+                          absl::StatusOr<v1::PushResponse> answer) {
+                        React([this, answer = std::move(answer)] {
+                          answers_.push_back(answer);
+                        });
+                      }));
+    unanswered_.push_back(size);
+    unanswered_bytes_ += size;
     return absl::OkStatus();
   }
 
-  absl::Status Push(const v1::PushRequest& request) {
-    SHOAL_ASSIGN_OR_RETURN(const absl::string_view id,
-                           ParseGraphName("graph", request.graph()));
-    if (graph_ == nullptr) {
-      SHOAL_ASSIGN_OR_RETURN(graph_, host_.Find(id));
-    } else if (id != graph_->definition().id) {
-      return absl::InvalidArgumentError(absl::StrCat(
-          "graph: this stream pushes to ", Quote(graph_->definition().id),
-          ", and cannot go on with ", Quote(id)));
-    }
-    return calls::Push(graph_, request,
-                       [this, alive = shared_from_this()](
-                           absl::StatusOr<v1::PushResponse> answer) {
-                         React([this, answer = std::move(answer)] {
-                           answers_.push_back(answer);
-                         });
-                       });
-  }
-
   void Advance() override {
-    if (!outcome_ && graph_ != nullptr) WatchForClosing();
+    if (!outcome_ && graph_) WatchForClosing();
     if (!writing()) {
       if (cancelled()) return End(absl::CancelledError());
       if (outcome_ && unanswered_.empty()) return End(*outcome_);
@@ -100,25 +72,35 @@ class PushStream final
         SendAnswer();
       }
     }
-    if (!outcome_ && !reading_ && unanswered_.size() < kWindowRequests &&
-        unanswered_bytes_ < kWindowBytes) {
+    if (!outcome_ && !reading_ && HasRoom()) {
       reading_ = true;
       StartRead(&request_);
     }
   }
 
+  // While the graph's streams together are far ahead of it, each sends one
+  // request at a time.
+  bool HasRoom() {
+    return unanswered_.empty() || (unanswered_.size() < kWindowRequests &&
+                                   unanswered_bytes_ < kWindowBytes &&
+                                   backlog().HasRoom(pass().owner()));
+  }
+
+  Quota& backlog() { return pass().guard().stream_bytes; }
+
   // Even an idle stream must end when its graph is deleted or the server stops.
   void WatchForClosing() {
-    PublishedState& published = graph_->published();
-    if (absl::Status closed = published.closed(); !closed.ok()) {
-      outcome_ = std::move(closed);
-    } else {
-      AwaitChange(published, published.moment().revision);
+    const absl::StatusOr<Host::GraphPtr> graph = graph_->Lock();
+    if (!graph.ok()) {
+      outcome_ = graph.status();
+      return;
     }
+    PublishedState& published = (*graph)->published();
+    AwaitChange(published, published.moment().revision);
   }
 
   void SendAnswer() {
-    response_ = Serialize(*answers_.front());
+    response_ = *std::move(answers_.front());
     answers_.pop_front();
     unanswered_bytes_ -= unanswered_.front();
     unanswered_.pop_front();
@@ -126,7 +108,7 @@ class PushStream final
   }
 
   Host& host_;
-  Host::GraphPtr graph_;  // That of the first request.
+  std::optional<WeakGraph> graph_;  // That of the first request.
 
   grpc::ByteBuffer request_;
   bool reading_ = false;
@@ -138,29 +120,13 @@ class PushStream final
   std::deque<size_t> unanswered_;
   size_t unanswered_bytes_ = 0;
   std::deque<absl::StatusOr<v1::PushResponse>> answers_;
-  grpc::ByteBuffer response_;
+  v1::PushResponse response_;
 };
 
 }  // namespace
 
-absl::Status PushBytes(Host& host, const grpc::ByteBuffer& request,
-                       grpc::ByteBuffer& response, Done done) {
-  const auto respond = [&response, done = std::move(done)](
-                           const absl::StatusOr<v1::PushResponse>& answer) {
-    if (answer.ok()) response = Serialize(*answer);
-    done(answer.status());
-  };
-  grpc::ByteBuffer bytes = request;
-  return WithParsed(bytes, [&](const v1::PushRequest& push) -> absl::Status {
-    SHOAL_ASSIGN_OR_RETURN(const Host::GraphPtr graph,
-                           calls::FindGraph(host, "graph", push.graph()));
-    return calls::Push(graph, push, respond);
-  });
-}
-
-grpc::ServerBidiReactor<grpc::ByteBuffer, grpc::ByteBuffer>* StartPushStream(
-    Host& host, WorkerPool& workers) {
-  return PushStream::Start(std::make_shared<PushStream>(host, workers));
+PushStreamPtr OpenPushStream(Host& host, WorkerPool& workers) {
+  return std::make_shared<PushStream>(host, workers);
 }
 
 }  // namespace shoal

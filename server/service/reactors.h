@@ -3,12 +3,9 @@
 
 // The calls that need more of gRPC than a request and a response. Each does its
 // work on `workers`, and a reactor frees itself.
-//
-// Pushes arrive as bytes. That moves their parsing off gRPC's few threads, and
-// lets us refuse one that cannot be parsed: on a stream, gRPC would report it
-// as the stream's proper end.
 
 #include <memory>
+#include <optional>
 #include <string>
 #include <utility>
 
@@ -19,19 +16,29 @@
 #include "server/base/strand.h"
 #include "server/base/worker_pool.h"
 #include "server/host/host.h"
+#include "server/service/guard.h"
 #include "shoal/v1/shoal.pb.h"
 
 namespace shoal {
 
-// As the functions of calls.h that take a Done.
-absl::Status PushBytes(Host& host, const grpc::ByteBuffer& request,
-                       grpc::ByteBuffer& response, Done done);
+template <typename Reactor>
+class Stream;
 
-grpc::ServerBidiReactor<grpc::ByteBuffer, grpc::ByteBuffer>* StartPushStream(
-    Host& host, WorkerPool& workers);
+template <typename Response>
+using WriteStreamPtr =
+    std::shared_ptr<Stream<grpc::ServerWriteReactor<Response>>>;
 
-grpc::ServerWriteReactor<v1::WatchResponse>* StartWatch(
-    Host& host, WorkerPool& workers, const v1::WatchRequest& request);
+using PushReactor = grpc::ServerBidiReactor<grpc::ByteBuffer, v1::PushResponse>;
+using PushStreamPtr = std::shared_ptr<Stream<PushReactor>>;
+
+// Each makes a stream for the router to start.
+
+PushStreamPtr OpenPushStream(Host& host, WorkerPool& workers);
+
+WriteStreamPtr<v1::WatchResponse> OpenWatch(Host& host, WorkerPool& workers,
+                                            const v1::WatchRequest& request);
+WriteStreamPtr<v1::BackupResponse> OpenBackup(Host& host, WorkerPool& workers,
+                                              const v1::BackupRequest& request);
 
 // Abseil's codes are gRPC's.
 inline grpc::Status ToGrpc(const absl::Status& status) {
@@ -39,14 +46,28 @@ inline grpc::Status ToGrpc(const absl::Status& status) {
           std::string(status.message())};
 }
 
+// A stream that ends at once.
+template <typename Reactor>
+class RefusedStream final : public Reactor {
+ public:
+  explicit RefusedStream(const absl::Status& status) {
+    this->Finish(ToGrpc(status));
+  }
+
+ private:
+  void OnDone() override { delete this; }
+};
+
 // A stream as a state machine on a strand: whatever happens, Advance is called
 // to do what has become possible. So a stream needs no lock of its own.
 template <typename Reactor>
 class Stream : public Reactor,
                public std::enable_shared_from_this<Stream<Reactor>> {
  public:
-  // Keeps `stream` alive until gRPC is done with it.
-  static Reactor* Start(const std::shared_ptr<Stream>& stream) {
+  // Keeps `stream` alive until gRPC is done with it. It ends early if the
+  // caller loses the right to it.
+  static Reactor* Start(const std::shared_ptr<Stream>& stream, Pass&& pass) {
+    stream->pass_ = std::move(pass);
     stream->self_ = stream;
     stream->React([] {});
     return stream.get();
@@ -63,7 +84,11 @@ class Stream : public Reactor,
         [self = this->shared_from_this(), update = std::move(update)] {
           if (self->ended_) return;
           update();
-          self->Advance();
+          if (const absl::Status allowed = self->pass_->Renew(); allowed.ok()) {
+            self->Advance();
+          } else if (!self->writing_) {
+            self->End(allowed);
+          }
         });
   }
 
@@ -89,9 +114,11 @@ class Stream : public Reactor,
   // Requires that no write is under way.
   void End(const absl::Status& status) {
     ended_ = true;
+    pass_->Release();
     this->Finish(ToGrpc(status));
   }
 
+  Pass& pass() { return *pass_; }
   bool writing() const { return writing_; }
   // Whether the client has gone.
   bool cancelled() const { return cancelled_; }
@@ -110,6 +137,7 @@ class Stream : public Reactor,
 
   const std::shared_ptr<Strand> strand_;
   std::shared_ptr<Stream> self_;
+  std::optional<Pass> pass_;
   bool awaiting_ = false;
   bool writing_ = false;
   bool cancelled_ = false;

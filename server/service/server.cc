@@ -3,60 +3,30 @@
 #include <utility>
 
 #include "absl/memory/memory.h"
-#include "absl/strings/match.h"
-#include "absl/strings/numbers.h"
 #include "absl/strings/str_cat.h"
-#include "core/base/text.h"
+#include "core/base/status_macros.h"
 #include "google/protobuf/stubs/logging.h"
 #include "grpc/support/log.h"
 #include "grpcpp/ext/proto_server_reflection_plugin.h"
 #include "grpcpp/health_check_service_interface.h"
+#include "grpcpp/resource_quota.h"
 #include "grpcpp/security/server_credentials.h"
 #include "grpcpp/server.h"
 #include "grpcpp/server_builder.h"
 #include "server/base/log.h"
-#include "server/service/calls.h"
-#include "server/service/reactors.h"
+#include "server/service/router.h"
 #include "shoal/v1/shoal.grpc.pb.h"
 
 namespace shoal {
 namespace {
 
-// Calls may wait for the disk, so they have more threads than there are cores.
-constexpr size_t kMaxCallWorkers = 64;
+// gRPC receives a message whole before it checks its size or we check its
+// token. Past this much in its buffers, it cancels calls.
+constexpr size_t kMaxTransportBytes = size_t{1} << 30;
 
-using Context = grpc::CallbackServerContext;
-using Unary = grpc::ServerUnaryReactor;
-
-// `Base` with each of `Mixins` on top.
-template <typename Base, template <typename> typename... Mixins>
-struct Mixed : Base {};
-template <typename Base, template <typename> typename First,
-          template <typename> typename... Rest>
-struct Mixed<Base, First, Rest...> : Mixed<First<Base>, Rest...> {};
-
-// The generated CallbackService, but with the pushes as bytes.
-using GeneratedService =
-    Mixed<v1::Shoal::Service, v1::Shoal::WithCallbackMethod_CreateGraph,
-          v1::Shoal::WithCallbackMethod_GetGraph,
-          v1::Shoal::WithCallbackMethod_ListGraphs,
-          v1::Shoal::WithCallbackMethod_UpdateGraph,
-          v1::Shoal::WithCallbackMethod_SeedGraph,
-          v1::Shoal::WithCallbackMethod_DeleteGraph,
-          v1::Shoal::WithRawCallbackMethod_Push,
-          v1::Shoal::WithRawCallbackMethod_StreamPush,
-          v1::Shoal::WithCallbackMethod_GetProducer,
-          v1::Shoal::WithCallbackMethod_Flush,
-          v1::Shoal::WithCallbackMethod_AdvanceClock,
-          v1::Shoal::WithCallbackMethod_Watch,
-          v1::Shoal::WithCallbackMethod_ListCommunities,
-          v1::Shoal::WithCallbackMethod_GetCommunity,
-          v1::Shoal::WithCallbackMethod_GetNode,
-          v1::Shoal::WithCallbackMethod_ListNeighbors,
-          v1::Shoal::WithCallbackMethod_RankBridges,
-          v1::Shoal::WithCallbackMethod_ListPeripheries,
-          v1::Shoal::WithCallbackMethod_GetGraphStats,
-          v1::Shoal::WithCallbackMethod_GetCommunityStats>;
+// Only reflection takes a thread of gRPC's for each call, and it needs no
+// token.
+constexpr int kMaxReflectionThreads = 32;
 
 void RouteLibraryLogs() {
   gpr_set_log_function([](gpr_log_func_args* entry) {
@@ -87,116 +57,58 @@ void SetChannelOptions(grpc::ServerBuilder& builder) {
   builder.AddChannelArgument(GRPC_ARG_KEEPALIVE_TIMEOUT_MS, 60'000);
 }
 
+void SetTransportLimits(grpc::ServerBuilder& builder) {
+  builder.SetMaxReceiveMessageSize(kMaxRequestBytes);
+  // gRPC would inflate a request without any bound, and check its size after.
+  builder.SetCompressionAlgorithmSupportStatus(GRPC_COMPRESS_DEFLATE, false);
+  builder.SetCompressionAlgorithmSupportStatus(GRPC_COMPRESS_GZIP, false);
+  grpc::ResourceQuota quota;
+  builder.SetResourceQuota(
+      quota.Resize(kMaxTransportBytes).SetMaxThreads(kMaxReflectionThreads));
+}
+
+std::shared_ptr<grpc::ServerCredentials> CredentialsFor(
+    const std::optional<ServerTls>& tls) {
+  if (!tls) return grpc::InsecureServerCredentials();
+  grpc::SslServerCredentialsOptions options(
+      tls->client_authorities.empty()
+          ? GRPC_SSL_DONT_REQUEST_CLIENT_CERTIFICATE
+          : GRPC_SSL_REQUEST_AND_REQUIRE_CLIENT_CERTIFICATE_AND_VERIFY);
+  options.pem_root_certs = tls->client_authorities;
+  options.pem_key_cert_pairs = {
+      {tls->identity.key, tls->identity.certificates}};
+  return grpc::SslServerCredentials(options);
+}
+
 }  // namespace
 
-// Hands each call to a worker, so that gRPC's own threads never wait.
-class Server::Service final : public GeneratedService {
- public:
-  explicit Service(Host& host) : host_(host) {}
-
- private:
-#define SHOAL_UNARY(Method, Request, Response)                            \
-  Unary* Method(Context* context, const v1::Request* request,             \
-                Response* response) override { /* NOLINT: it is a type */ \
-    return Run(calls::Method, *context, *request, *response);             \
-  }
-  SHOAL_UNARY(CreateGraph, CreateGraphRequest, v1::Graph)
-  SHOAL_UNARY(GetGraph, GetGraphRequest, v1::Graph)
-  SHOAL_UNARY(ListGraphs, ListGraphsRequest, v1::ListGraphsResponse)
-  SHOAL_UNARY(UpdateGraph, UpdateGraphRequest, v1::Graph)
-  SHOAL_UNARY(SeedGraph, SeedGraphRequest, v1::SeedGraphResponse)
-  SHOAL_UNARY(DeleteGraph, DeleteGraphRequest, google::protobuf::Empty)
-  SHOAL_UNARY(GetProducer, GetProducerRequest, v1::Producer)
-  SHOAL_UNARY(Flush, FlushRequest, v1::FlushResponse)
-  SHOAL_UNARY(AdvanceClock, AdvanceClockRequest, v1::AdvanceClockResponse)
-  SHOAL_UNARY(ListCommunities, ListCommunitiesRequest,
-              v1::ListCommunitiesResponse)
-  SHOAL_UNARY(GetCommunity, GetCommunityRequest, v1::GetCommunityResponse)
-  SHOAL_UNARY(GetNode, GetNodeRequest, v1::GetNodeResponse)
-  SHOAL_UNARY(ListNeighbors, ListNeighborsRequest, v1::ListNeighborsResponse)
-  SHOAL_UNARY(RankBridges, RankBridgesRequest, v1::RankBridgesResponse)
-  SHOAL_UNARY(ListPeripheries, ListPeripheriesRequest,
-              v1::ListPeripheriesResponse)
-  SHOAL_UNARY(GetGraphStats, GetGraphStatsRequest, v1::GraphStats)
-  SHOAL_UNARY(GetCommunityStats, GetCommunityStatsRequest, v1::CommunityStats)
-#undef SHOAL_UNARY
-
-  Unary* Push(Context* context, const grpc::ByteBuffer* request,
-              grpc::ByteBuffer* response) override {
-    return Run(PushBytes, *context, *request, *response);
-  }
-
-  grpc::ServerBidiReactor<grpc::ByteBuffer, grpc::ByteBuffer>* StreamPush(
-      Context* /*context*/) override {
-    return StartPushStream(host_, call_workers_);
-  }
-
-  grpc::ServerWriteReactor<v1::WatchResponse>* Watch(
-      Context* /*context*/, const v1::WatchRequest* request) override {
-    return StartWatch(host_, watch_workers_, *request);
-  }
-
-  // `call` is of either kind in calls.h.
-  template <typename Call, typename Request, typename Response>
-  Unary* Run(Call* call, Context& context, const Request& request,
-             Response& response) {
-    Unary* reactor = context.DefaultReactor();
-    call_workers_.Post([this, call, reactor, &request, &response] {
-      const Done finish = [reactor](const absl::Status& status) {
-        reactor->Finish(ToGrpc(status));
-      };
-      if constexpr (std::is_invocable_v<Call, Host&, Request, Response&>) {
-        finish(call(host_, request, response));
-      } else {
-        const absl::Status refusal = call(host_, request, response, finish);
-        if (!refusal.ok()) finish(refusal);
-      }
-    });
-    return reactor;
-  }
-
-  Host& host_;
-  WorkerPool call_workers_{kMaxCallWorkers};
-  // Apart, so that no push queues behind a crowd of subscribers.
-  WorkerPool watch_workers_{CoreCount()};
-};
-
-std::string ListenAddress::ToString() const {
-  return absl::StrCat(host, ":", port);
-}
-
-absl::StatusOr<ListenAddress> ParseListenAddress(absl::string_view text) {
-  const size_t colon = text.rfind(':');
-  ListenAddress address = {std::string(text.substr(0, colon))};
-  const bool bracketed = absl::StartsWith(address.host, "[");
-  if (colon == absl::string_view::npos || address.host.empty() ||
-      (absl::StrContains(address.host, ':') && !bracketed) ||
-      !absl::SimpleAtoi(text.substr(colon + 1), &address.port) ||
-      address.port < 0 || address.port > 65535) {
-    return absl::InvalidArgumentError(absl::StrCat(
-        Quote(text), " is not HOST:PORT, as in 127.0.0.1:7465 or [::1]:7465"));
-  }
-  return address;
-}
-
-Server::Server(Host& host, ListenAddress address)
+Server::Server(Host& host, const Gate& gate, ListenAddress address,
+               const Limits& limits)
     : host_(host),
       address_(std::move(address)),
-      service_(std::make_unique<Service>(host)) {}
+      guard_(std::make_unique<Guard>(gate, limits)),
+      router_(std::make_unique<Router>(v1::Shoal::service_full_name(), host,
+                                       *guard_)) {}
 
 absl::StatusOr<std::unique_ptr<Server>> Server::Start(Host& host,
-                                                      ListenAddress address) {
+                                                      const Gate& gate,
+                                                      const Endpoint& endpoint,
+                                                      const Limits& limits) {
   RouteLibraryLogs();
   grpc::EnableDefaultHealthCheckService(true);
   grpc::reflection::InitProtoReflectionServerBuilderPlugin();
 
-  const std::string wanted = address.ToString();
-  auto server = absl::WrapUnique(new Server(host, std::move(address)));
+  const std::string wanted = endpoint.address.ToString();
+  auto server =
+      absl::WrapUnique(new Server(host, gate, endpoint.address, limits));
+  AddRoutes(*server->router_);
+  SHOAL_RETURN_IF_ERROR(server->router_->status());
   grpc::ServerBuilder builder;
   SetChannelOptions(builder);
-  builder.AddListeningPort(wanted, grpc::InsecureServerCredentials(),
+  SetTransportLimits(builder);
+  builder.AddListeningPort(wanted, CredentialsFor(endpoint.tls),
                            &server->address_.port);
-  builder.RegisterService(server->service_.get());
+  builder.RegisterService(server->router_.get());
   server->grpc_ = builder.BuildAndStart();
   if (server->grpc_ == nullptr) {
     return absl::UnavailableError(absl::StrCat(
@@ -219,9 +131,12 @@ Server::~Server() {
 }
 
 void Server::Tick() {
+  guard_->memory.Tick();
   host_.Tick();
-  if (!host_.health().ok()) {
-    grpc_->GetHealthCheckService()->Shutdown();  // NOT_SERVING, for good.
+  // Each call sends a message to all who watch the health.
+  if (const bool healthy = host_.health().ok(); healthy != healthy_) {
+    healthy_ = healthy;
+    grpc_->GetHealthCheckService()->SetServingStatus(healthy);
   }
 }
 

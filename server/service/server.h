@@ -3,11 +3,12 @@
 
 #include <chrono>
 #include <memory>
-#include <string>
 
 #include "absl/status/statusor.h"
-#include "absl/strings/string_view.h"
+#include "server/access/gate.h"
 #include "server/host/host.h"
+#include "server/service/endpoint.h"
+#include "server/service/limits.h"
 
 namespace grpc {
 class Server;
@@ -15,25 +16,21 @@ class Server;
 
 namespace shoal {
 
-struct ListenAddress {
-  std::string host;  // An IPv6 address is in brackets.
-  int port = 0;      // Zero picks a free one.
+struct Guard;
+class Router;
 
-  std::string ToString() const;
-};
-
-// Reads HOST:PORT.
-absl::StatusOr<ListenAddress> ParseListenAddress(absl::string_view text);
-
-// Serves the API for a Host, with gRPC's health checks and reflection.
+// Serves the API for a Host, with gRPC's health checks and reflection. Those
+// two need no token.
 class Server {
  public:
   // How long stopping waits for open calls before it cancels them.
   static constexpr std::chrono::seconds kDrainTime{2};
 
-  // `host` must outlive the server.
+  // `host` and `gate` must outlive the server.
   static absl::StatusOr<std::unique_ptr<Server>> Start(Host& host,
-                                                       ListenAddress address);
+                                                       const Gate& gate,
+                                                       const Endpoint& endpoint,
+                                                       const Limits& limits);
 
   // Closes and drains the host. That waits for any step that is running.
   ~Server();
@@ -45,14 +42,15 @@ class Server {
   void Tick();
 
  private:
-  class Service;
-
-  Server(Host& host, ListenAddress address);
+  Server(Host& host, const Gate& gate, ListenAddress address,
+         const Limits& limits);
 
   Host& host_;
   ListenAddress address_;
-  const std::unique_ptr<Service> service_;
+  const std::unique_ptr<Guard> guard_;
+  const std::unique_ptr<Router> router_;
   std::unique_ptr<grpc::Server> grpc_;
+  bool healthy_ = true;  // As it was last reported.
 };
 
 }  // namespace shoal

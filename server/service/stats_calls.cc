@@ -58,7 +58,7 @@ void DescribeShape(const CommunityShape& shape, v1::CommunityStats& out) {
 }  // namespace
 
 absl::Status GetGraphStats(Host& host, const v1::GetGraphStatsRequest& request,
-                           v1::GraphStats& response, Done done) {
+                           v1::GraphStats& response, Waiter done) {
   if (!v1::GetGraphStatsRequest::View_IsValid(request.view())) {
     return absl::InvalidArgumentError(
         absl::StrCat("view: unknown value ", request.view()));
@@ -82,7 +82,7 @@ absl::Status GetGraphStats(Host& host, const v1::GetGraphStatsRequest& request,
 
 absl::Status GetCommunityStats(Host& host,
                                const v1::GetCommunityStatsRequest& request,
-                               v1::CommunityStats& response, Done done) {
+                               v1::CommunityStats& response, Waiter done) {
   SHOAL_ASSIGN_OR_RETURN(const CommunityRef ref,
                          ParseCommunityName(request.name()));
   SHOAL_ASSIGN_OR_RETURN(const Host::GraphPtr graph, host.Find(ref.graph_id));
@@ -98,15 +98,16 @@ absl::Status GetCommunityStats(Host& host,
     return absl::OkStatus();
   };
   // By now the published state is that which was measured.
-  graph->Query(measure, [graph, id, &response,
-                         done = std::move(done)](const absl::Status& status) {
+  const auto add_age = [graph, id, &response,
+                        done](const absl::Status& status) {
     if (status.ok()) {
       const PublishedState& published = graph->published();
       *response.mutable_age() =
           ToProto(*published.moment().clock - *published.BirthTime(id));
     }
     done(status);
-  });
+  };
+  graph->Query(measure, Waiter{add_age, std::move(done.gone)});
   return absl::OkStatus();
 }
 

@@ -35,17 +35,24 @@ absl::StatusOr<EventFilter> FilterOf(const v1::WatchRequest& request) {
 }
 
 absl::StatusOr<Revision> StartOf(const v1::WatchRequest& request,
-                                 Revision published) {
+                                 const GraphStore& store, Revision published) {
   const Revision start = request.start_revision();
   if (start < 0) {
     return absl::InvalidArgumentError("start_revision: it is negative");
   }
+  if (request.start_at_oldest()) {
+    if (start == 0) return std::min(store.horizon(), published) + 1;
+    return absl::InvalidArgumentError(
+        "start_revision: it must be zero with start_at_oldest");
+  }
+  if (start == 0) return published + 1;
   if (start > published + 1) {
     return absl::OutOfRangeError(
         absl::StrCat("start_revision: ", start,
                      " is beyond the next to be published, ", published + 1));
   }
-  return start == 0 ? published + 1 : start;
+  SHOAL_RETURN_IF_ERROR(store.CheckRetained(start));
+  return start;
 }
 
 // It reads the next message only once the last has been written, so a stalled
@@ -69,27 +76,28 @@ class WatchStream final
 
   absl::Status Begin() {
     SHOAL_ASSIGN_OR_RETURN(EventFilter filter, FilterOf(request_));
-    SHOAL_ASSIGN_OR_RETURN(graph_,
+    SHOAL_ASSIGN_OR_RETURN(const Host::GraphPtr graph,
                            calls::FindGraph(host_, "graph", request_.graph(),
                                             request_.graph_uid()));
-    const Moment now = graph_->published().moment();
+    graph_.emplace(host_, graph);
+    const Moment now = graph->published().moment();
     SHOAL_ASSIGN_OR_RETURN(const Revision start,
-                           StartOf(request_, now.revision));
-    feed_.emplace(graph_->store(), start, std::move(filter));
+                           StartOf(request_, graph->store(), now.revision));
+    feed_.emplace(graph->store(), start, std::move(filter));
     if (request_.stop_at_current()) last_ = now.revision;
-    SendEvents({}, now);
+    SendEvents({}, calls::Header(*graph, now));
     return absl::OkStatus();
   }
 
   absl::Status Continue() {
-    PublishedState& published = graph_->published();
-    SHOAL_RETURN_IF_ERROR(published.closed());
+    SHOAL_ASSIGN_OR_RETURN(const Host::GraphPtr graph, graph_->Lock());
+    PublishedState& published = graph->published();
     const Moment now = published.moment();
     SHOAL_ASSIGN_OR_RETURN(const std::vector<EventFragment> fragments,
                            feed_->Read(last_.value_or(now.revision)));
     if (!fragments.empty() || feed_->through() == last_ ||
         SteadyClock::now() - last_sent_ >= kNoticeInterval) {
-      SendEvents(fragments, now);
+      SendEvents(fragments, calls::Header(*graph, now));
     } else {
       AwaitChange(published, feed_->through());
     }
@@ -97,13 +105,11 @@ class WatchStream final
   }
 
   void SendEvents(const std::vector<EventFragment>& fragments,
-                  const Moment& now) {
+                  v1::ResponseHeader header) {
     response_ = v1::WatchResponse();
-    *response_.mutable_header() = calls::Header(*graph_, now);
+    *response_.mutable_header() = std::move(header);
     for (const EventFragment& fragment : fragments) {
-      v1::Event& event = *response_.add_events();
-      event = ToProto(fragment.event);
-      event.set_continued(fragment.continued);
+      *response_.add_events() = calls::Describe(fragment);
     }
     response_.set_through_revision(feed_->through());
     last_sent_ = SteadyClock::now();
@@ -113,9 +119,9 @@ class WatchStream final
   Host& host_;
   const v1::WatchRequest request_;
 
-  Host::GraphPtr graph_;
-  std::optional<EventFeed> feed_;
-  std::optional<Revision> last_;  // Where the stream ends, if it does.
+  std::optional<WeakGraph> graph_;
+  std::optional<EventFeed> feed_;  // Only for while the graph is locked.
+  std::optional<Revision> last_;   // Where the stream ends, if it does.
 
   v1::WatchResponse response_;  // The last message.
   SteadyClock::time_point last_sent_;
@@ -123,10 +129,9 @@ class WatchStream final
 
 }  // namespace
 
-grpc::ServerWriteReactor<v1::WatchResponse>* StartWatch(
-    Host& host, WorkerPool& workers, const v1::WatchRequest& request) {
-  return WatchStream::Start(
-      std::make_shared<WatchStream>(host, workers, request));
+WriteStreamPtr<v1::WatchResponse> OpenWatch(Host& host, WorkerPool& workers,
+                                            const v1::WatchRequest& request) {
+  return std::make_shared<WatchStream>(host, workers, request);
 }
 
 }  // namespace shoal

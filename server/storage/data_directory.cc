@@ -4,7 +4,9 @@
 #include <cstdarg>
 #include <cstdio>
 #include <filesystem>
+#include <vector>
 
+#include "absl/memory/memory.h"
 #include "absl/strings/ascii.h"
 #include "absl/strings/match.h"
 #include "absl/strings/numbers.h"
@@ -13,12 +15,22 @@
 #include "core/base/status_macros.h"
 #include "rocksdb/db.h"
 #include "rocksdb/env.h"
+#include "rocksdb/listener.h"
 #include "server/base/log.h"
+#include "server/storage/log_search.h"
 
 namespace shoal {
 namespace {
 
 constexpr absl::string_view kFormatPrefix = "shoal store format ";
+constexpr char kDraftFolder[] = "/restoring";
+
+// Without it, writing would resume only to fail again.
+constexpr uint64_t kSpareBytes = uint64_t{16} << 20;
+constexpr size_t kProbeBytes = size_t{1} << 20;
+
+using Mode = rocksdb::WALRecoveryMode;
+using Store = std::unique_ptr<rocksdb::DB>;
 
 // Sends RocksDB's warnings to our log instead of to a file of its own.
 class RocksLogger : public rocksdb::Logger {
@@ -35,10 +47,31 @@ class RocksLogger : public rocksdb::Logger {
   }
 };
 
+// Leaves an error that stops writes to Database::Reopen. RocksDB still mends
+// the lesser ones, such as a compaction that found no room.
+class NoResuming : public rocksdb::EventListener {
+ public:
+  void OnErrorRecoveryBegin(rocksdb::BackgroundErrorReason /*reason*/,
+                            rocksdb::Status error, bool* resume) override {
+    if (error.severity() >= rocksdb::Status::kHardError) *resume = false;
+  }
+};
+
+rocksdb::Env& EnvOf(const DataDirectory& directory) {
+  return directory.env != nullptr ? *directory.env : *rocksdb::Env::Default();
+}
+
 absl::Status Foreign() {
   return absl::FailedPreconditionError(
       "it holds data that is not shoal's, or has lost its FORMAT file; give "
       "--data a new directory, or one that shoald made");
+}
+
+absl::Status DamagedLog(absl::string_view problem) {
+  return absl::DataLossError(absl::StrCat(
+      DamagedStore(problem).message(),
+      "; or run shoald once with --salvage, which gives up the writes from the "
+      "damage on"));
 }
 
 absl::Status Explain(const rocksdb::Status& status) {
@@ -67,12 +100,7 @@ absl::Status CheckFormat(rocksdb::Env& env, const std::string& file) {
       !absl::SimpleAtoi(text, &format) || format < 1) {
     return Foreign();
   }
-  if (format > kStoreFormat) {
-    return absl::FailedPreconditionError(absl::StrCat(
-        "it has store format ", format, ", and this shoald reads up to ",
-        kStoreFormat, "; run the newer shoald that wrote it"));
-  }
-  return absl::OkStatus();
+  return CheckStoreFormat(format);
 }
 
 absl::Status SyncDirectory(rocksdb::Env& env, const std::string& path) {
@@ -95,20 +123,30 @@ absl::Status WriteFormat(rocksdb::Env& env, const std::string& path) {
   return absl::OkStatus();
 }
 
-rocksdb::Options RocksOptions(rocksdb::Env& env, bool is_new) {
+rocksdb::Options RocksOptions(rocksdb::Env& env, Mode mode) {
   rocksdb::Options options;
   options.env = &env;
-  options.create_if_missing = is_new;
   options.info_log = std::make_shared<RocksLogger>();
   options.stats_dump_period_sec = 0;
-  // The default mode drops everything after a damaged record without a word.
-  // This one forgives only a last record that a crash cut short, which cannot
-  // have been acknowledged.
-  options.wal_recovery_mode =
-      rocksdb::WALRecoveryMode::kTolerateCorruptedTailRecords;
+  options.wal_recovery_mode = mode;
+  options.listeners.push_back(std::make_shared<NoResuming>());
+  options.max_bgerror_resume_count = 0;
+  // RocksDB would reserve room for each log, and on a nearly full disk keep
+  // what it got of it.
+  options.allow_fallocate = false;
   options.track_and_verify_wals_in_manifest = true;
   // Leaves most of a default limit of 1,024 files for connections.
   options.max_open_files = 256;
+  // These keep memory and disk near the size of what is live. By default a
+  // memtable and its log grow to 64 MiB and the manifest to 1 GiB, four tables
+  // wait for each compaction, and deleted keys can linger in a last level that
+  // is mostly empty. The first level is as large as what is merged into it.
+  options.write_buffer_size = size_t{16} << 20;
+  options.max_write_buffer_number = 4;
+  options.level0_file_num_compaction_trigger = 2;
+  options.max_bytes_for_level_base = 2 * options.write_buffer_size;
+  options.max_manifest_file_size = size_t{4} << 20;
+  options.level_compaction_dynamic_level_bytes = true;
   return options;
 }
 
@@ -118,39 +156,190 @@ bool IsEmpty(rocksdb::DB& db) {
   return !keys->Valid() && keys->status().ok();
 }
 
+absl::StatusOr<Store> Open(const rocksdb::Options& options,
+                           const std::string& path) {
+  rocksdb::DB* db = nullptr;
+  SHOAL_RETURN_IF_ERROR(Explain(rocksdb::DB::Open(options, path, &db)));
+  return Store(db);
+}
+
+// The store's write-ahead logs, with their whole paths as names.
+std::vector<rocksdb::Env::FileAttributes> LogsOf(rocksdb::Env& env,
+                                                 const std::string& store) {
+  std::vector<rocksdb::Env::FileAttributes> files;
+  env.GetChildrenFileAttributes(store, &files).PermitUncheckedError();
+  std::erase_if(files,
+                [](const auto& file) { return !file.name.ends_with(".log"); });
+  for (auto& file : files) file.name = absl::StrCat(store, "/", file.name);
+  return files;
+}
+
+// FORMAT comes last, as it does in a new store.
+absl::Status MoveStore(rocksdb::Env& env, const std::string& from,
+                       const std::string& to) {
+  for (const char* name : {"/store", "/SYNCED", "/FORMAT"}) {
+    SHOAL_RETURN_IF_ERROR(Explain(env.RenameFile(from + name, to + name)));
+  }
+  return SyncDirectory(env, to);
+}
+
 }  // namespace
 
-absl::StatusOr<std::unique_ptr<rocksdb::DB>> OpenDataDirectory(
+absl::StatusOr<std::unique_ptr<HeldDirectory>> HeldDirectory::Take(
     const DataDirectory& directory) {
   const std::string& path = directory.path;
-  rocksdb::Env& env =
-      directory.env != nullptr ? *directory.env : *rocksdb::Env::Default();
+  rocksdb::Env& env = EnvOf(directory);
   std::error_code error;
   std::filesystem::create_directories(path, error);
   if (error) {
     return absl::FailedPreconditionError(
         absl::StrCat("it cannot be made: ", error.message()));
   }
-
-  const bool is_new = env.FileExists(path + "/FORMAT").IsNotFound();
-  if (!is_new) {
+  if (HoldsStore(directory)) {
     SHOAL_RETURN_IF_ERROR(CheckFormat(env, path + "/FORMAT"));
   } else if (env.FileExists(path + "/CURRENT").ok()) {
     return Foreign();  // It is itself a RocksDB or LevelDB database.
   }
 
-  // RocksDB would make it too, but only after it has logged an error.
-  const std::string store = path + "/store";
-  if (is_new) SHOAL_RETURN_IF_ERROR(Explain(env.CreateDirIfMissing(store)));
-  rocksdb::DB* opened = nullptr;
-  SHOAL_RETURN_IF_ERROR(
-      Explain(rocksdb::DB::Open(RocksOptions(env, is_new), store, &opened)));
-  std::unique_ptr<rocksdb::DB> db(opened);
-  if (is_new) {
-    if (!IsEmpty(*db)) return Foreign();
-    SHOAL_RETURN_IF_ERROR(WriteFormat(env, path));
+  // RocksDB's own lock would lapse while the store is reopened.
+  rocksdb::FileLock* lock = nullptr;
+  SHOAL_RETURN_IF_ERROR(Explain(env.LockFile(path + "/LOCK", &lock)));
+  auto held = absl::WrapUnique(new HeldDirectory(directory, lock));
+  if (!HoldsStore(directory) && env.FileExists(path + kDraftFolder).ok()) {
+    return absl::FailedPreconditionError(
+        "a restore into it did not finish; empty it, and restore again");
+  }
+  return held;
+}
+
+HeldDirectory::HeldDirectory(const DataDirectory& directory,
+                             rocksdb::FileLock* lock)
+    : directory_(directory),
+      env_(EnvOf(directory)),
+      store_(directory.path + "/store"),
+      lock_(lock),
+      mark_(env_, directory.path + "/SYNCED") {}
+
+HeldDirectory::~HeldDirectory() {
+  env_.UnlockFile(lock_).PermitUncheckedError();
+}
+
+absl::StatusOr<Store> HeldDirectory::OpenStore() {
+  Log(LogLevel::kDebug, "opening the store");
+  if (!HoldsStore(directory_)) return CreateStore();
+  if (directory_.accept_loss) {
+    rocksdb::Options options = RocksOptions(env_, Mode::kPointInTimeRecovery);
+    options.track_and_verify_wals_in_manifest = false;
+    return Open(options, store_);
+  }
+
+  // RocksDB's default mode drops all that follows a damaged record without a
+  // word. This one forgives only a log that ends early, or in zeros.
+  absl::StatusOr<Store> db =
+      Open(RocksOptions(env_, Mode::kTolerateCorruptedTailRecords), store_);
+  if (absl::IsDataLoss(db.status())) return OpenWithoutLastWrite(db.status());
+  if (db.ok() && (*db)->GetLatestSequenceNumber() < mark_.Read()) {
+    return DamagedLog("its log ends before the last acknowledged write");
   }
   return db;
+}
+
+// Each write is synced before the next begins, so a power cut can garble only
+// the last. Damage with a later write after it is of another kind.
+absl::StatusOr<Store> HeldDirectory::OpenWithoutLastWrite(
+    const absl::Status& refusal) const {
+  uint64_t last_readable = 0;
+  {
+    const absl::StatusOr<Store> readable = OpenStoreForReading();
+    if (!readable.ok()) return refusal;
+    last_readable = (*readable)->GetLatestSequenceNumber();
+  }
+  bool acknowledged = last_readable < mark_.Read();
+  for (const auto& file : LogsOf(env_, store_)) {
+    std::string log;
+    SHOAL_RETURN_IF_ERROR(
+        Explain(rocksdb::ReadFileToString(&env_, file.name, &log)));
+    acknowledged = acknowledged || HasWriteAbove(log, last_readable + 1);
+  }
+  if (acknowledged) {
+    return DamagedLog("an acknowledged write in its log cannot be read");
+  }
+  SHOAL_ASSIGN_OR_RETURN(
+      Store db, Open(RocksOptions(env_, Mode::kPointInTimeRecovery), store_));
+  Log(LogLevel::kWarning,
+      "dropped the garbled end of the log, which is what a power cut leaves of "
+      "a write that was not yet acknowledged");
+  return db;
+}
+
+absl::StatusOr<Store> HeldDirectory::CreateStore() {
+  // RocksDB would make it too, but only after it has logged an error.
+  SHOAL_RETURN_IF_ERROR(Explain(env_.CreateDirIfMissing(store_)));
+  rocksdb::Options options =
+      RocksOptions(env_, Mode::kTolerateCorruptedTailRecords);
+  options.create_if_missing = true;
+  SHOAL_ASSIGN_OR_RETURN(Store db, Open(options, store_));
+  if (!IsEmpty(*db)) return Foreign();
+  NoteSynced(*db);
+  SHOAL_RETURN_IF_ERROR(WriteFormat(env_, directory_.path));
+  return db;
+}
+
+absl::StatusOr<Store> HeldDirectory::OpenStoreForReading() const {
+  rocksdb::DB* db = nullptr;
+  SHOAL_RETURN_IF_ERROR(Explain(rocksdb::DB::OpenForReadOnly(
+      RocksOptions(env_, Mode::kPointInTimeRecovery), store_, &db)));
+  return Store(db);
+}
+
+void HeldDirectory::NoteSynced(const rocksdb::DB& store) {
+  mark_.Write(store.GetLatestSequenceNumber());
+}
+
+bool HeldDirectory::IsWritable() const {
+  // Opening a store turns its logs into tables, of at most about their size.
+  uint64_t needed = kSpareBytes;
+  for (const auto& file : LogsOf(env_, store_)) needed += file.size_bytes;
+  uint64_t room = 0;
+  if (env_.GetFreeSpace(store_, &room).ok() && room < needed) return false;
+  // A quota, a read-only mount or a broken disk shows only in a write.
+  const std::string probe = directory_.path + "/PROBE";
+  const rocksdb::Status status = rocksdb::WriteStringToFile(
+      &env_, std::string(kProbeBytes, '?'), probe, /*should_sync=*/true);
+  env_.DeleteFile(probe).PermitUncheckedError();
+  return status.ok();
+}
+
+bool HoldsStore(const DataDirectory& directory) {
+  return !EnvOf(directory).FileExists(directory.path + "/FORMAT").IsNotFound();
+}
+
+absl::Status FillNewDirectory(
+    const DataDirectory& directory,
+    absl::FunctionRef<absl::Status(const DataDirectory&)> fill) {
+  SHOAL_ASSIGN_OR_RETURN(const auto held, HeldDirectory::Take(directory));
+  rocksdb::Env& env = EnvOf(directory);
+  if (HoldsStore(directory) || env.FileExists(directory.path + "/store").ok()) {
+    return absl::FailedPreconditionError(
+        "it already holds a store; give --data a new directory");
+  }
+  const DataDirectory draft = {directory.path + kDraftFolder, directory.env};
+  absl::Status status = fill(draft);
+  if (status.ok()) {
+    SHOAL_RETURN_IF_ERROR(MoveStore(env, draft.path, directory.path));
+    // The parent may be closed to us, as in WriteFormat.
+    SyncDirectory(env, directory.path + "/..").IgnoreError();
+  }
+  std::error_code ignored;
+  std::filesystem::remove_all(draft.path, ignored);
+  return status;
+}
+
+absl::Status CheckStoreFormat(int format) {
+  if (format <= kStoreFormat) return absl::OkStatus();
+  return absl::FailedPreconditionError(absl::StrCat(
+      "it has store format ", format, ", and this shoald reads up to ",
+      kStoreFormat, "; run the newer shoald that wrote it"));
 }
 
 absl::Status DamagedStore(absl::string_view problem) {

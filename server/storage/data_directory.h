@@ -1,14 +1,18 @@
 #ifndef SHOAL_SERVER_STORAGE_DATA_DIRECTORY_H_
 #define SHOAL_SERVER_STORAGE_DATA_DIRECTORY_H_
 
+#include <cstdint>
 #include <memory>
 #include <string>
 
+#include "absl/functional/function_ref.h"
 #include "absl/status/statusor.h"
+#include "server/storage/sync_mark.h"
 
 namespace rocksdb {
 class DB;
 class Env;
+class FileLock;
 }  // namespace rocksdb
 
 namespace shoal {
@@ -21,12 +25,62 @@ struct DataDirectory {
   std::string path;
   // The file system, for tests that make it fail. Null means the real one.
   rocksdb::Env* env = nullptr;
+  // Whether to give up all that follows damage in the write-ahead log, though
+  // it was acknowledged.
+  bool accept_loss = false;
 };
 
-// Opens the directory's database, and creates both if they are new. Refuses one
-// that is foreign, newer, in use or damaged, and says what to do about it.
-absl::StatusOr<std::unique_ptr<rocksdb::DB>> OpenDataDirectory(
-    const DataDirectory& directory);
+// A data directory that this process alone may use. Each refusal says what to
+// do about it. Not thread-safe.
+class HeldDirectory {
+ public:
+  // Makes the directory if it is new. Refuses one that is foreign, newer or in
+  // use.
+  static absl::StatusOr<std::unique_ptr<HeldDirectory>> Take(
+      const DataDirectory& directory);
+
+  // The store must be closed by then.
+  ~HeldDirectory();
+
+  // Makes the store if it is new. Drops a last write that never finished, and
+  // refuses any other damage. All that it shows is durable.
+  absl::StatusOr<std::unique_ptr<rocksdb::DB>> OpenStore();
+
+  // Needs no room on the disk. It may show a write that failed.
+  absl::StatusOr<std::unique_ptr<rocksdb::DB>> OpenStoreForReading() const;
+
+  // To be called after each synced write to `store`.
+  void NoteSynced(const rocksdb::DB& store);
+
+  // Whether the disk takes a synced write, and has the room that OpenStore
+  // needs, with some to spare.
+  bool IsWritable() const;
+
+ private:
+  HeldDirectory(const DataDirectory& directory, rocksdb::FileLock* lock);
+
+  absl::StatusOr<std::unique_ptr<rocksdb::DB>> CreateStore();
+  // For a store that did not open as it is, but gave `refusal`.
+  absl::StatusOr<std::unique_ptr<rocksdb::DB>> OpenWithoutLastWrite(
+      const absl::Status& refusal) const;
+
+  const DataDirectory directory_;
+  rocksdb::Env& env_;
+  const std::string store_;
+  rocksdb::FileLock* const lock_;
+  SyncMark mark_;
+};
+
+bool HoldsStore(const DataDirectory& directory);
+
+// Has `fill` make a store in a draft directory, and only then moves that into
+// `directory`, which must hold none. No server takes it in between.
+absl::Status FillNewDirectory(
+    const DataDirectory& directory,
+    absl::FunctionRef<absl::Status(const DataDirectory& draft)> fill);
+
+// Refuses a format above kStoreFormat.
+absl::Status CheckStoreFormat(int format);
 
 // DataLoss with `problem`, and what to do about it.
 absl::Status DamagedStore(absl::string_view problem);

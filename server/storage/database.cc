@@ -27,23 +27,50 @@ rocksdb::Status Add(const Batch& batch, rocksdb::WriteBatch& all) {
   for (const KeyRange& range : batch.deletions) {
     if (status.ok()) status = all.DeleteRange(range.begin, range.end);
   }
+  for (const std::string& key : batch.erasures) {
+    if (status.ok()) status = all.Delete(key);
+  }
   for (const auto& [key, value] : batch.puts) {
     if (status.ok()) status = all.Put(key, value);
   }
   return status;
 }
 
+absl::Status WriteFailure(const rocksdb::Status& status) {
+  if (status.IsCorruption()) return DamagedStore(status.ToString());
+  return absl::UnavailableError(absl::StrCat(
+      "the server accepts no writes for now, because one failed (",
+      status.ToString(),
+      "); make room on its disk or mend that, and it goes on by itself"));
+}
+
+absl::Status ScanWith(rocksdb::DB& db, rocksdb::ReadOptions options,
+                      const KeyRange& range, Database::Visitor visit) {
+  const rocksdb::Slice end = range.end;
+  options.iterate_upper_bound = &end;
+  const std::unique_ptr<rocksdb::Iterator> entry(db.NewIterator(options));
+  for (entry->Seek(range.begin); entry->Valid(); entry->Next()) {
+    SHOAL_ASSIGN_OR_RETURN(const bool go_on,
+                           visit(View(entry->key()), View(entry->value())));
+    if (!go_on) break;
+  }
+  return ReadStatus(entry->status());
+}
+
 }  // namespace
 
 absl::StatusOr<std::unique_ptr<Database>> Database::Open(
     const DataDirectory& directory) {
-  SHOAL_ASSIGN_OR_RETURN(std::unique_ptr<rocksdb::DB> db,
-                         OpenDataDirectory(directory));
-  return absl::WrapUnique(new Database(std::move(db)));
+  SHOAL_ASSIGN_OR_RETURN(auto held, HeldDirectory::Take(directory));
+  SHOAL_ASSIGN_OR_RETURN(std::unique_ptr<rocksdb::DB> db, held->OpenStore());
+  return absl::WrapUnique(new Database(std::move(held), std::move(db)));
 }
 
-Database::Database(std::unique_ptr<rocksdb::DB> db)
-    : db_(std::move(db)), committer_([this] { CommitUntilClosed(); }) {}
+Database::Database(std::unique_ptr<HeldDirectory> directory,
+                   std::unique_ptr<rocksdb::DB> db)
+    : directory_(std::move(directory)),
+      db_(*directory_, std::move(db)),
+      committer_([this] { CommitUntilClosed(); }) {}
 
 Database::~Database() {
   {
@@ -52,6 +79,7 @@ Database::~Database() {
     has_work_.Signal();
   }
   committer_.join();
+  db_.StopCompacting();
 }
 
 void Database::Write(Batch batch, Done done) {
@@ -72,26 +100,53 @@ absl::Status Database::health() const {
   return health_;
 }
 
+absl::Status Database::Reopen() {
+  Sync().IgnoreError();  // What is still waiting must fail.
+  absl::Status status = db_.Reopen();
+  if (status.ok() || absl::IsDataLoss(status)) {
+    absl::MutexLock lock(&mutex_);
+    health_ = status;
+  }
+  return status;
+}
+
+void Database::ReclaimSoon(KeyRange range) {
+  absl::MutexLock lock(&mutex_);
+  unreclaimed_.push_back(std::move(range));
+  reclaimer_.Post([this] { ReclaimIfPossible(); });
+}
+
 absl::StatusOr<std::optional<std::string>> Database::Get(
     const std::string& key) const {
+  SHOAL_ASSIGN_OR_RETURN(const ReopenableDb::Lease db, db_.Borrow());
   std::string value;
-  const rocksdb::Status status = db_->Get({}, key, &value);
+  const rocksdb::Status status = db->Get({}, key, &value);
   if (status.IsNotFound()) return std::nullopt;
   SHOAL_RETURN_IF_ERROR(ReadStatus(status));
   return value;
 }
 
 absl::Status Database::Scan(const KeyRange& range, Visitor visit) const {
-  const rocksdb::Slice end = range.end;
-  rocksdb::ReadOptions options;
-  options.iterate_upper_bound = &end;
-  const std::unique_ptr<rocksdb::Iterator> entry(db_->NewIterator(options));
-  for (entry->Seek(range.begin); entry->Valid(); entry->Next()) {
-    SHOAL_ASSIGN_OR_RETURN(const bool go_on,
-                           visit(View(entry->key()), View(entry->value())));
-    if (!go_on) break;
-  }
-  return ReadStatus(entry->status());
+  SHOAL_ASSIGN_OR_RETURN(const ReopenableDb::Lease db, db_.Borrow());
+  return ScanWith(*db, {}, range, visit);
+}
+
+absl::StatusOr<std::unique_ptr<Database::Snapshot>> Database::TakeSnapshot() {
+  SHOAL_ASSIGN_OR_RETURN(const auto id, db_.TakeSnapshot());
+  return std::make_unique<Snapshot>(*this, id);
+}
+
+absl::Status Database::ReclaimIfLarge(const KeyRange& range) {
+  constexpr uint64_t kWorthwhileBytes = uint64_t{32} << 20;
+  if (snapshot_count() > 0) return absl::OkStatus();  // It would free nothing.
+  SHOAL_ASSIGN_OR_RETURN(const ReopenableDb::Lease db, db_.Borrow());
+  const rocksdb::Range keys(range.begin, range.end);
+  uint64_t bytes = 0;
+  SHOAL_RETURN_IF_ERROR(ReadStatus(db->GetApproximateSizes(&keys, 1, &bytes)));
+  if (bytes < kWorthwhileBytes) return absl::OkStatus();
+  rocksdb::CompactRangeOptions options;
+  options.exclusive_manual_compaction = false;
+  return ReadStatus(db->CompactRange(options, &keys.start, &keys.limit));
 }
 
 std::vector<Database::Pending> Database::TakeGroup() {
@@ -102,6 +157,7 @@ std::vector<Database::Pending> Database::TakeGroup() {
 
 absl::Status Database::Commit(const std::vector<Pending>& group) {
   SHOAL_RETURN_IF_ERROR(health());
+  SHOAL_ASSIGN_OR_RETURN(const ReopenableDb::Lease db, db_.Borrow());
   rocksdb::WriteBatch all;
   rocksdb::Status status;
   for (const Pending& pending : group) {
@@ -109,12 +165,13 @@ absl::Status Database::Commit(const std::vector<Pending>& group) {
   }
   rocksdb::WriteOptions options;
   options.sync = true;
-  if (status.ok() && all.Count() > 0) status = db_->Write(options, &all);
-  if (status.ok()) return absl::OkStatus();
+  if (status.ok() && all.Count() > 0) status = db->Write(options, &all);
+  if (status.ok()) {
+    directory_->NoteSynced(*db);
+    return absl::OkStatus();
+  }
 
-  absl::Status failure = absl::UnavailableError(absl::StrCat(
-      "the server accepts no more writes, because one failed (",
-      status.ToString(), "); mend the disk or make room, and restart shoald"));
+  absl::Status failure = WriteFailure(status);
   LogLine(LogLevel::kError, failure.message());
   absl::MutexLock lock(&mutex_);
   health_ = failure;
@@ -129,6 +186,45 @@ void Database::CommitUntilClosed() {
     }
     group.clear();
   }
+}
+
+// If this fails or is cut short, RocksDB's own compactions do it in time.
+void Database::ReclaimIfPossible() {
+  if (snapshot_count() > 0) return;
+  std::vector<KeyRange> ranges;
+  {
+    absl::MutexLock lock(&mutex_);
+    ranges.swap(unreclaimed_);
+  }
+  rocksdb::CompactRangeOptions options;
+  options.bottommost_level_compaction =
+      rocksdb::BottommostLevelCompaction::kForceOptimized;
+  for (const KeyRange& range : ranges) {
+    const absl::StatusOr<ReopenableDb::Lease> db = db_.Borrow();
+    if (!db.ok()) return;
+    const rocksdb::Slice begin = range.begin;
+    const rocksdb::Slice end = range.end;
+    (*db)->CompactRange(options, &begin, &end).PermitUncheckedError();
+  }
+}
+
+Database::Snapshot::~Snapshot() {
+  database_.db_.ReleaseSnapshot(id_);
+  database_.reclaimer_.Post(
+      [&database = database_] { database.ReclaimIfPossible(); });
+}
+
+absl::Status Database::Snapshot::Scan(const KeyRange& range,
+                                      Visitor visit) const {
+  SHOAL_ASSIGN_OR_RETURN(const ReopenableDb::Lease db, database_.db_.Borrow());
+  rocksdb::ReadOptions options;
+  options.snapshot = database_.db_.FindSnapshot(id_);
+  if (options.snapshot == nullptr) {
+    return absl::UnavailableError(
+        "the store was reopened meanwhile, after a failed write; try again");
+  }
+  options.fill_cache = false;
+  return ScanWith(*db, options, range, visit);
 }
 
 }  // namespace shoal

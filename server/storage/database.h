@@ -14,7 +14,9 @@
 #include "absl/strings/string_view.h"
 #include "absl/synchronization/mutex.h"
 #include "server/base/callback.h"
+#include "server/base/worker_pool.h"
 #include "server/storage/data_directory.h"
+#include "server/storage/reopenable_db.h"
 
 namespace shoal {
 
@@ -27,16 +29,19 @@ struct KeyRange {
 // Changes that are stored all or none: first the deletions, then the rest.
 struct Batch {
   std::vector<KeyRange> deletions;
+  std::vector<std::string> erasures;  // Deletions of single keys.
   std::vector<std::pair<std::string, std::string>> puts;
 };
 
 // An ordered map of bytes on RocksDB, with group commit. Thread-safe.
 //
 // Batches become durable in the order of their Write calls. After one fails,
-// the state of the disk is unknown, so every later one fails too.
+// the state of the disk is unknown, so every later one fails too, until Reopen.
 class Database {
  public:
-  // Fails as OpenDataDirectory does.
+  class Snapshot;
+
+  // Fails as HeldDirectory does.
   static absl::StatusOr<std::unique_ptr<Database>> Open(
       const DataDirectory& directory);
 
@@ -50,8 +55,19 @@ class Database {
   // Waits for the writes before it, and then returns health().
   absl::Status Sync();
 
-  // Unavailable with the cause, once a write has failed.
+  // Once a write has failed, Unavailable with the cause; or DataLoss, if that
+  // is damage.
   absl::Status health() const;
+
+  // Both are for one thread, after a failed write. The first says whether the
+  // second is worth trying. Reopen lets writes go on from what the disk holds,
+  // which may include the batches that failed first. Reads wait for it.
+  bool DiskIsWritable() const { return directory_->IsWritable(); }
+  absl::Status Reopen();
+
+  // Has the room of what has been deleted in `range` given back to the disk:
+  // soon, or once no snapshot is left.
+  void ReclaimSoon(KeyRange range);
 
   // Reads may see a batch that is not durable yet, or has failed.
   absl::StatusOr<std::optional<std::string>> Get(const std::string& key) const;
@@ -61,28 +77,58 @@ class Database {
       absl::string_view key, absl::string_view value)>;
   absl::Status Scan(const KeyRange& range, Visitor visit) const;
 
+  // If the keys of `range`, which are deleted, still take much of the disk,
+  // frees that room now rather than when later writes lead to it. It waits.
+  absl::Status ReclaimIfLarge(const KeyRange& range);
+
+  // The durable entries of this moment. It must not outlive the database.
+  absl::StatusOr<std::unique_ptr<Snapshot>> TakeSnapshot();
+  size_t snapshot_count() const { return db_.snapshot_count(); }
+
  private:
   struct Pending {
     Batch batch;
     Done done;
   };
 
-  explicit Database(std::unique_ptr<rocksdb::DB> db);
+  Database(std::unique_ptr<HeldDirectory> directory,
+           std::unique_ptr<rocksdb::DB> db);
 
   // Waits for writes. Gives none once the database is closing.
   std::vector<Pending> TakeGroup();
   absl::Status Commit(const std::vector<Pending>& group);
   void CommitUntilClosed();
+  void ReclaimIfPossible();
 
-  const std::unique_ptr<rocksdb::DB> db_;
+  const std::unique_ptr<HeldDirectory> directory_;
+  mutable ReopenableDb db_;
 
   mutable absl::Mutex mutex_;
   absl::CondVar has_work_;
   std::vector<Pending> waiting_ ABSL_GUARDED_BY(mutex_);
   absl::Status health_ ABSL_GUARDED_BY(mutex_);
   bool closing_ ABSL_GUARDED_BY(mutex_) = false;
+  std::vector<KeyRange> unreclaimed_ ABSL_GUARDED_BY(mutex_);
 
+  WorkerPool reclaimer_{1};
   std::thread committer_;
+};
+
+// While it lives, what is deleted stays on the disk.
+class Database::Snapshot {
+ public:
+  Snapshot(Database& database, ReopenableDb::SnapshotId id)
+      : database_(database), id_(id) {}
+  Snapshot(const Snapshot&) = delete;
+  Snapshot& operator=(const Snapshot&) = delete;
+  ~Snapshot();
+
+  // As Database::Scan. Unavailable after a Reopen.
+  absl::Status Scan(const KeyRange& range, Visitor visit) const;
+
+ private:
+  Database& database_;
+  const ReopenableDb::SnapshotId id_;
 };
 
 }  // namespace shoal

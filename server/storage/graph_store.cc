@@ -1,77 +1,31 @@
 #include "server/storage/graph_store.h"
 
-#include <limits>
+#include <array>
 #include <utility>
 
 #include "absl/memory/memory.h"
 #include "absl/strings/str_cat.h"
-#include "core/base/codec.h"
 #include "core/base/status_macros.h"
 #include "core/base/text.h"
 
 namespace shoal {
-
-// The byte after a graph's number in its keys.
-enum class GraphStore::Kind : char {
-  kCheckpointChunk = 'c',
-  kEvent = 'e',
-  kCheckpointHead = 'h',
-  kInput = 'i',
-  kEventLogEnd = 'r',
-};
-
 namespace {
 
-constexpr char kDefinitionPrefix = 'D';
-constexpr char kGraphPrefix = 'G';
-constexpr uint64_t kLast = std::numeric_limits<uint64_t>::max();
 constexpr size_t kChunkBytes = size_t{1} << 20;
-
-// Big-endian, so that keys sort as their numbers do.
-void AppendNumber(uint64_t number, std::string& key) {
-  for (int shift = 56; shift >= 0; shift -= 8) {
-    key.push_back(static_cast<char>(number >> shift));
-  }
-}
-
-std::string NumberedKey(char prefix, uint64_t number) {
-  std::string key(1, prefix);
-  AppendNumber(number, key);
-  return key;
-}
-
-uint64_t NumberIn(absl::string_view numbered_key) {
-  uint64_t number = 0;
-  for (const char byte : numbered_key.substr(1)) {
-    number = number << 8 | static_cast<uint8_t>(byte);
-  }
-  return number;
-}
 
 KeyRange KeysOfGraph(char prefix, uint64_t number) {
   return {NumberedKey(prefix, number), NumberedKey(prefix, number + 1)};
 }
 
-using NumberPair = std::pair<uint64_t, uint64_t>;
-
-std::string EncodePair(NumberPair numbers) {
-  Encoder out;
-  out.PutUint(numbers.first);
-  out.PutUint(numbers.second);
-  return std::move(out).Finish();
-}
-
 // Zeros if `key` is absent.
-absl::StatusOr<NumberPair> ReadPair(const Database& database,
-                                    const std::string& key,
-                                    absl::string_view record) {
+template <size_t Count>
+absl::StatusOr<std::array<uint64_t, Count>> ReadNumbers(
+    const Database& database, const std::string& key,
+    absl::string_view record) {
   SHOAL_ASSIGN_OR_RETURN(const std::optional<std::string> bytes,
                          database.Get(key));
-  if (!bytes) return NumberPair();
-  Decoder in(*bytes);
-  const NumberPair numbers{in.GetUint(), in.GetUint()};
-  SHOAL_RETURN_IF_ERROR(CheckWhole(in, record));
-  return numbers;
+  if (!bytes) return std::array<uint64_t, Count>();
+  return DecodeNumbers<Count>(*bytes, record);
 }
 
 }  // namespace
@@ -80,7 +34,10 @@ class GraphStore::LocalInputLog : public InputLog {
  public:
   explicit LocalInputLog(GraphStore& store) : store_(store) {}
 
-  absl::Status writable() const override { return store_.database_.health(); }
+  absl::Status writable() const override {
+    SHOAL_RETURN_IF_ERROR(store_.database_.health());
+    return store_.CheckNotDropped();
+  }
 
   void Append(LogPosition position, std::string record, Done done) override {
     Batch batch;
@@ -93,7 +50,7 @@ class GraphStore::LocalInputLog : public InputLog {
       absl::FunctionRef<absl::Status(absl::string_view)> visit) const override {
     LogPosition position = after;
     return store_.database_.Scan(
-        {Key(after + 1), Key(kLast)},
+        {Key(after + 1), Key(kLastInKey)},
         [&](absl::string_view key,
             absl::string_view record) -> absl::StatusOr<bool> {
           if (key != Key(++position)) {
@@ -110,7 +67,7 @@ class GraphStore::LocalInputLog : public InputLog {
 
  private:
   std::string Key(uint64_t position) const {
-    return store_.Key(Kind::kInput, {position});
+    return store_.Key(KeyKind::kInput, {position});
   }
 
   GraphStore& store_;
@@ -139,13 +96,29 @@ absl::StatusOr<std::vector<std::unique_ptr<GraphStore>>> GraphStore::OpenAll(
                         absl::string_view value) -> absl::StatusOr<bool> {
     SHOAL_ASSIGN_OR_RETURN(GraphDefinition definition, DecodeDefinition(value));
     stores.push_back(absl::WrapUnique(
-        new GraphStore(database, NumberIn(key), std::move(definition))));
+        new GraphStore(database, LastNumberIn(key), std::move(definition))));
+    SHOAL_RETURN_IF_ERROR(stores.back()->LoadRevisions());
     return true;
   };
-  SHOAL_RETURN_IF_ERROR(database.Scan({NumberedKey(kDefinitionPrefix, 0),
-                                       NumberedKey(kDefinitionPrefix, kLast)},
-                                      open));
+  SHOAL_RETURN_IF_ERROR(
+      database.Scan({NumberedKey(kDefinitionPrefix, 0),
+                     NumberedKey(kDefinitionPrefix, kLastInKey)},
+                    open));
   return stores;
+}
+
+absl::Status GraphStore::RenewUids(Database& database,
+                                   absl::FunctionRef<std::string()> new_uid) {
+  SHOAL_ASSIGN_OR_RETURN(const auto stores, OpenAll(database));
+  Batch batch;
+  for (const std::unique_ptr<GraphStore>& store : stores) {
+    GraphDefinition definition = store->definition();
+    definition.uid = new_uid();
+    batch.puts.emplace_back(NumberedKey(kDefinitionPrefix, store->number()),
+                            EncodeDefinition(definition));
+  }
+  database.Write(std::move(batch), nullptr);
+  return database.Sync();
 }
 
 std::unique_ptr<InputLog> GraphStore::OpenInputLog() {
@@ -159,83 +132,99 @@ void GraphStore::AppendEvents(std::span<const Event> events,
     const uint64_t revision = event.revision;
     uint64_t index = 0;
     for (std::string& fragment : EncodeFragments(event)) {
-      batch.puts.emplace_back(Key(Kind::kEvent, {revision, index++}),
+      batch.puts.emplace_back(Key(KeyKind::kEvent, {revision, index++}),
                               std::move(fragment));
     }
+    for (std::string& key : MilestoneKeys(event)) {
+      batch.puts.emplace_back(std::move(key), "");
+    }
   }
-  batch.puts.emplace_back(Key(Kind::kEventLogEnd),
-                          EncodePair({events.back().revision, position}));
+  batch.puts.emplace_back(
+      Key(KeyKind::kEventLogEnd),
+      EncodeNumbers({static_cast<uint64_t>(events.back().revision),
+                     static_cast<uint64_t>(position)}));
   Write(std::move(batch), std::move(done));
 }
 
 absl::StatusOr<EventLogEnd> GraphStore::ReadEventLogEnd() const {
-  SHOAL_ASSIGN_OR_RETURN(
-      const NumberPair end,
-      ReadPair(database_, Key(Kind::kEventLogEnd), "the end of the events"));
-  return EventLogEnd{static_cast<Revision>(end.first),
-                     static_cast<LogPosition>(end.second)};
+  SHOAL_ASSIGN_OR_RETURN(const auto end,
+                         ReadNumbers<2>(database_, Key(KeyKind::kEventLogEnd),
+                                        "the end of the events"));
+  return EventLogEnd{static_cast<Revision>(end[0]),
+                     static_cast<LogPosition>(end[1])};
+}
+
+absl::Status GraphStore::CheckRetained(Revision revision) const {
+  const Revision oldest = horizon_ + 1;
+  if (revision >= oldest) return absl::OkStatus();
+  return absl::OutOfRangeError(absl::StrCat(
+      "revision ", revision,
+      " is no longer retained; the oldest that is retained is ", oldest));
+}
+
+absl::Status GraphStore::VisitEvents(EventCursor from, Revision through,
+                                     EventVisitor visit) const {
+  if (from.revision > through) return absl::OkStatus();
+  const auto key_at = [&](EventCursor cursor) {
+    return Key(KeyKind::kEvent, {static_cast<uint64_t>(cursor.revision),
+                                 static_cast<uint64_t>(cursor.fragment)});
+  };
+  EventCursor next = from;
+  bool wanted = true;
+  const auto read = [&](absl::string_view key,
+                        absl::string_view value) -> absl::StatusOr<bool> {
+    if (key != key_at(next)) return false;
+    SHOAL_ASSIGN_OR_RETURN(EventFragment fragment, DecodeFragment(value));
+    next.StepOver(fragment);
+    wanted = visit(fragment, key.size() + value.size());
+    return wanted;
+  };
+  SHOAL_RETURN_IF_ERROR(
+      database_.Scan({key_at(from), key_at({through + 1})}, read));
+  if (!wanted || next.revision > through) return absl::OkStatus();
+  return ExplainAbsence(next.revision, absl::StrCat("event ", next.revision));
 }
 
 absl::StatusOr<std::vector<EventFragment>> GraphStore::ReadEvents(
     EventCursor from, Revision through, size_t max_bytes) const {
   std::vector<EventFragment> fragments;
-  if (from.revision > through) return fragments;
-  const auto key_at = [&](EventCursor cursor) {
-    return Key(Kind::kEvent, {static_cast<uint64_t>(cursor.revision),
-                              static_cast<uint64_t>(cursor.fragment)});
-  };
-  EventCursor next = from;
-  size_t bytes = 0;
-  const auto read = [&](absl::string_view key,
-                        absl::string_view value) -> absl::StatusOr<bool> {
-    if (key != key_at(next)) return false;
-    SHOAL_ASSIGN_OR_RETURN(fragments.emplace_back(), DecodeFragment(value));
-    next.StepOver(fragments.back());
-    bytes += value.size();
-    return bytes < max_bytes;
-  };
+  size_t read = 0;
   SHOAL_RETURN_IF_ERROR(
-      database_.Scan({key_at(from), key_at({through + 1})}, read));
-  if (next.revision <= through && bytes < max_bytes) {
-    SHOAL_RETURN_IF_ERROR(CheckNotDropped());
-    return DamagedStore(absl::StrCat("event ", next.revision, " is lost"));
-  }
+      VisitEvents(from, through, [&](EventFragment& fragment, size_t bytes) {
+        fragments.push_back(std::move(fragment));
+        read += bytes;
+        return read < max_bytes;
+      }));
   return fragments;
 }
 
-absl::Status GraphStore::WriteCheckpoint(absl::string_view checkpoint) {
+absl::Status GraphStore::WriteCheckpoint(absl::string_view checkpoint,
+                                         Revision revision) {
   SHOAL_ASSIGN_OR_RETURN(const CheckpointHead old, ReadCheckpointHead());
   const uint64_t generation = old.generation + 1;
-  uint64_t chunks = 0;
-  for (size_t offset = 0; offset < checkpoint.size(); offset += kChunkBytes) {
-    if (offset > 0) SHOAL_RETURN_IF_ERROR(Sync());
-    Batch chunk;
-    chunk.puts.emplace_back(Key(Kind::kCheckpointChunk, {generation, chunks++}),
-                            checkpoint.substr(offset, kChunkBytes));
-    Write(std::move(chunk), nullptr);
-  }
+  SHOAL_ASSIGN_OR_RETURN(
+      const uint64_t chunks,
+      WriteChunks(KeyKind::kCheckpointChunk, generation, checkpoint));
   // The second range holds what is left of a longer attempt that a crash ended.
-  Write({.deletions = {{Key(Kind::kCheckpointChunk),
-                        Key(Kind::kCheckpointChunk, {generation})},
-                       {Key(Kind::kCheckpointChunk, {generation, chunks}),
-                        Key(Kind::kCheckpointChunk, {generation + 1})}},
-         .puts = {{Key(Kind::kCheckpointHead),
-                   EncodePair({generation, checkpoint.size()})}}},
+  Write({.deletions = {{Key(KeyKind::kCheckpointChunk),
+                        Key(KeyKind::kCheckpointChunk, {generation})},
+                       {Key(KeyKind::kCheckpointChunk, {generation, chunks}),
+                        Key(KeyKind::kCheckpointChunk, {generation + 1})}},
+         .puts = {{Key(KeyKind::kCheckpointHead),
+                   EncodeNumbers({generation, checkpoint.size(),
+                                  static_cast<uint64_t>(revision)})}}},
         nullptr);
-  return Sync();
+  SHOAL_RETURN_IF_ERROR(Sync());
+  checkpointed_ = revision;
+  return absl::OkStatus();
 }
 
 absl::StatusOr<std::optional<std::string>> GraphStore::ReadCheckpoint() const {
   SHOAL_ASSIGN_OR_RETURN(const CheckpointHead head, ReadCheckpointHead());
   if (head.generation == 0) return std::nullopt;
-  std::string checkpoint;
-  SHOAL_RETURN_IF_ERROR(
-      database_.Scan({Key(Kind::kCheckpointChunk, {head.generation}),
-                      Key(Kind::kCheckpointChunk, {head.generation + 1})},
-                     [&](absl::string_view /*key*/, absl::string_view chunk) {
-                       absl::StrAppend(&checkpoint, chunk);
-                       return true;
-                     }));
+  SHOAL_ASSIGN_OR_RETURN(
+      std::string checkpoint,
+      ReadChunks(KeyKind::kCheckpointChunk, head.generation));
   if (checkpoint.size() != head.size) {
     return DamagedStore("a part of the checkpoint is lost");
   }
@@ -249,30 +238,79 @@ absl::Status GraphStore::Sync() {
 
 absl::Status GraphStore::Drop() {
   SHOAL_RETURN_IF_ERROR(database_.health());
-  {
-    absl::MutexLock lock(&mutex_);
-    dropped_ = GraphDeleted(definition_.id);
-  }
+  Abandon(GraphDeleted(definition_.id));
   database_.Write({.deletions = {KeysOfGraph(kDefinitionPrefix, number_),
                                  KeysOfGraph(kGraphPrefix, number_)}},
                   nullptr);
-  return database_.Sync();
+  SHOAL_RETURN_IF_ERROR(database_.Sync());
+  database_.ReclaimSoon(KeysOfGraph(kGraphPrefix, number_));
+  return absl::OkStatus();
 }
 
-std::string GraphStore::Key(Kind kind,
-                            std::initializer_list<uint64_t> path) const {
-  std::string key = NumberedKey(kGraphPrefix, number_);
-  key.push_back(static_cast<char>(kind));
-  for (const uint64_t number : path) AppendNumber(number, key);
-  return key;
+void GraphStore::Abandon(const absl::Status& reason) {
+  absl::MutexLock lock(&mutex_);
+  dropped_ = reason;
+}
+
+absl::Status GraphStore::LoadRevisions() {
+  SHOAL_ASSIGN_OR_RETURN(
+      const auto horizon,
+      ReadNumbers<1>(database_, Key(KeyKind::kHorizon), "the horizon"));
+  SHOAL_ASSIGN_OR_RETURN(const CheckpointHead head, ReadCheckpointHead());
+  horizon_ = static_cast<Revision>(horizon[0]);
+  checkpointed_ = head.revision;
+  return absl::OkStatus();
+}
+
+std::vector<std::string> GraphStore::MilestoneKeys(const Event& event) const {
+  if (!IsMilestone(event.type)) return {};
+  const auto key_of = [&](CommunityId community) {
+    return Key(KeyKind::kMilestone, {static_cast<uint64_t>(community),
+                                     static_cast<uint64_t>(event.revision)});
+  };
+  std::vector<std::string> keys = {key_of(event.community)};
+  for (const CommunityId id : event.related) keys.push_back(key_of(id));
+  return keys;
+}
+
+absl::StatusOr<uint64_t> GraphStore::WriteChunks(KeyKind kind, uint64_t number,
+                                                 absl::string_view bytes) {
+  uint64_t chunks = 0;
+  for (size_t offset = 0; offset < bytes.size(); offset += kChunkBytes) {
+    if (offset > 0) SHOAL_RETURN_IF_ERROR(Sync());
+    Batch chunk;
+    chunk.puts.emplace_back(Key(kind, {number, chunks++}),
+                            bytes.substr(offset, kChunkBytes));
+    Write(std::move(chunk), nullptr);
+  }
+  return chunks;
+}
+
+absl::StatusOr<std::string> GraphStore::ReadChunks(KeyKind kind,
+                                                   uint64_t number) const {
+  std::string bytes;
+  SHOAL_RETURN_IF_ERROR(
+      database_.Scan({Key(kind, {number}), Key(kind, {number + 1})},
+                     [&](absl::string_view /*key*/, absl::string_view chunk) {
+                       absl::StrAppend(&bytes, chunk);
+                       return true;
+                     }));
+  return bytes;
+}
+
+absl::Status GraphStore::ExplainAbsence(Revision revision,
+                                        absl::string_view what) const {
+  SHOAL_RETURN_IF_ERROR(CheckNotDropped());
+  SHOAL_RETURN_IF_ERROR(CheckRetained(revision));
+  return DamagedStore(absl::StrCat(what, " is lost"));
 }
 
 absl::StatusOr<GraphStore::CheckpointHead> GraphStore::ReadCheckpointHead()
     const {
   SHOAL_ASSIGN_OR_RETURN(
-      const NumberPair head,
-      ReadPair(database_, Key(Kind::kCheckpointHead), "the checkpoint's head"));
-  return CheckpointHead{head.first, head.second};
+      const auto head, ReadNumbers<3>(database_, Key(KeyKind::kCheckpointHead),
+                                      "the checkpoint's head"));
+  return CheckpointHead{head[0], head[1], static_cast<Revision>(head[2])};
 }
 
 // The lock keeps a write from landing behind the deletion, where it would stay.

@@ -1,6 +1,7 @@
 #ifndef SHOAL_SERVER_STORAGE_GRAPH_STORE_H_
 #define SHOAL_SERVER_STORAGE_GRAPH_STORE_H_
 
+#include <atomic>
 #include <cstdint>
 #include <initializer_list>
 #include <memory>
@@ -10,12 +11,14 @@
 #include <vector>
 
 #include "absl/base/thread_annotations.h"
+#include "absl/functional/function_ref.h"
 #include "absl/status/statusor.h"
 #include "absl/synchronization/mutex.h"
 #include "core/lifecycle/event.h"
 #include "server/base/callback.h"
 #include "server/storage/database.h"
 #include "server/storage/input_log.h"
+#include "server/storage/keys.h"
 #include "server/storage/records.h"
 
 namespace shoal {
@@ -49,6 +52,10 @@ class GraphStore {
   static absl::StatusOr<std::vector<std::unique_ptr<GraphStore>>> OpenAll(
       Database& database);
 
+  // Gives every stored graph a new uid, durably. None may be open.
+  static absl::Status RenewUids(Database& database,
+                                absl::FunctionRef<std::string()> new_uid);
+
   uint64_t number() const { return number_; }
   const GraphDefinition& definition() const { return definition_; }
 
@@ -62,16 +69,35 @@ class GraphStore {
 
   absl::StatusOr<EventLogEnd> ReadEventLogEnd() const;
 
-  // The fragments from `from` up to the end of revision `through`, which must
-  // be durable. Stops early once it has `max_bytes` of stored bytes.
+  // The last revision that retention has dropped, or zero. It never goes back.
+  // Events up to it can still be read until HistoryStore deletes them.
+  Revision horizon() const { return horizon_; }
+
+  // OutOfRange, naming the oldest retained event, if this one is not.
+  absl::Status CheckRetained(Revision revision) const;
+
+  // Visits the fragments from `from` up to the end of revision `through`, which
+  // must be durable, while `visit` gives true. `bytes` is what one takes in the
+  // store. Fails as CheckRetained does if the next has been deleted.
+  using EventVisitor =
+      absl::FunctionRef<bool(EventFragment& fragment, size_t bytes)>;
+  absl::Status VisitEvents(EventCursor from, Revision through,
+                           EventVisitor visit) const;
+
+  // Those fragments. Stops early once it has `max_bytes`.
   absl::StatusOr<std::vector<EventFragment>> ReadEvents(EventCursor from,
                                                         Revision through,
                                                         size_t max_bytes) const;
 
   // Replaces the checkpoint, and returns once that is durable. A crash leaves
   // the old one or the new. It is written in chunks, so that other writes go on
-  // meanwhile. One call at a time.
-  absl::Status WriteCheckpoint(absl::string_view checkpoint);
+  // meanwhile. The events after `revision` are kept for recovery, whatever the
+  // horizon. One call at a time.
+  absl::Status WriteCheckpoint(absl::string_view checkpoint,
+                               Revision revision = 0);
+
+  // The revision of the durable checkpoint, or zero.
+  Revision checkpointed() const { return checkpointed_; }
 
   absl::StatusOr<std::optional<std::string>> ReadCheckpoint() const;
 
@@ -81,18 +107,37 @@ class GraphStore {
   // Deletes all of the graph durably. Later writes fail with NotFound.
   absl::Status Drop();
 
+  // Has later writes fail with `reason`, even once the database is reopened.
+  void Abandon(const absl::Status& reason);
+
  private:
+  friend class HistoryStore;
   class LocalInputLog;
-  enum class Kind : char;
 
   struct CheckpointHead {
     uint64_t generation = 0;  // Zero if there is no checkpoint.
     uint64_t size = 0;
+    Revision revision = 0;
   };
 
   GraphStore(Database& database, uint64_t number, GraphDefinition definition);
 
-  std::string Key(Kind kind, std::initializer_list<uint64_t> path = {}) const;
+  absl::Status LoadRevisions();
+  std::string Key(KeyKind kind,
+                  std::initializer_list<uint64_t> path = {}) const {
+    return GraphKey(number_, kind, path);
+  }
+  // One for each community that `event` names, if it is a milestone.
+  std::vector<std::string> MilestoneKeys(const Event& event) const;
+
+  // A large value under `number`. Writing gives the count of its chunks, and
+  // does not wait for the last.
+  absl::StatusOr<uint64_t> WriteChunks(KeyKind kind, uint64_t number,
+                                       absl::string_view bytes);
+  absl::StatusOr<std::string> ReadChunks(KeyKind kind, uint64_t number) const;
+
+  // Why `what`, which belongs to `revision`, is not in the database.
+  absl::Status ExplainAbsence(Revision revision, absl::string_view what) const;
   absl::StatusOr<CheckpointHead> ReadCheckpointHead() const;
   void Write(Batch batch, Done done);
   absl::Status CheckNotDropped() const;
@@ -100,6 +145,9 @@ class GraphStore {
   Database& database_;
   const uint64_t number_;
   const GraphDefinition definition_;
+
+  std::atomic<Revision> horizon_ = 0;
+  std::atomic<Revision> checkpointed_ = 0;
 
   mutable absl::Mutex mutex_;
   absl::Status dropped_ ABSL_GUARDED_BY(mutex_);

@@ -35,6 +35,8 @@ void Put(const SeedInput& seed, Encoder& out) {
 void Put(const UpdateInput& update, Encoder& out) {
   PutOptions(update.options, out);
   PutOptions(update.effective_options, out);
+  PutRetention(update.retention, out);
+  out.PutBool(update.retention_only);
 }
 
 Input GetInput(Decoder& in) {
@@ -55,7 +57,8 @@ Input GetInput(Decoder& in) {
     case 4:
       return SeedInput{GetSeeds(in), in.GetBool()};
     default:
-      return UpdateInput{GetOptions(in), GetOptions(in)};
+      return UpdateInput{GetOptions(in), GetOptions(in), GetRetention(in),
+                         in.GetBool()};
   }
 }
 
@@ -107,7 +110,11 @@ absl::StatusOr<std::vector<Change>> DecodeChanges(const PushInput& push) {
     change.source = in.GetString();
     change.target = in.GetString();
     if ((flags & kHasTime) != 0) {
-      previous += Duration(in.GetInt());
+      const Duration step(in.GetInt());
+      const bool in_range =
+          step >= kEarliestTime - previous && step <= kLatestTime - previous;
+      in.Require(in_range, "a time is out of range");
+      if (in_range) previous += step;
       change.time = previous;
     } else if (push.stamp) {
       change.time = push.received;

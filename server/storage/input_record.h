@@ -16,6 +16,7 @@
 #include "core/engine/change.h"
 #include "core/engine/options.h"
 #include "core/engine/seeds.h"
+#include "server/storage/records.h"
 
 namespace shoal {
 
@@ -47,10 +48,13 @@ struct SeedInput {
   bool finish = false;
 };
 
-// The whole options from here on, as in GraphDefinition.
+// The whole options and retention from here on, as in GraphDefinition.
 struct UpdateInput {
   GraphOptions options;
   GraphOptions effective_options;
+  Retention retention;
+  // If true, the engine hears nothing of it, so the open step goes on.
+  bool retention_only = false;
 };
 
 // The index of each kind is stored, so new ones go at the end.

@@ -74,6 +74,15 @@ GraphOptions GetOptions(Decoder& in) {
   return options;
 }
 
+void PutRetention(const Retention& retention, Encoder& out) {
+  out.PutInt(retention.max_age.count());
+  out.PutInt(retention.max_events);
+}
+
+Retention GetRetention(Decoder& in) {
+  return {Duration(in.GetInt()), in.GetInt()};
+}
+
 namespace {
 
 // All but the names.
@@ -138,6 +147,7 @@ std::string EncodeDefinition(const GraphDefinition& definition) {
   PutOptions(definition.options, out);
   PutOptions(definition.effective_options, out);
   out.PutBool(definition.await_seeds);
+  PutRetention(definition.retention, out);
   return std::move(out).Finish();
 }
 
@@ -149,7 +159,8 @@ absl::StatusOr<GraphDefinition> DecodeDefinition(absl::string_view bytes) {
                                 .request_id = std::string(in.GetString()),
                                 .options = GetOptions(in),
                                 .effective_options = GetOptions(in),
-                                .await_seeds = in.GetBool()};
+                                .await_seeds = in.GetBool(),
+                                .retention = GetRetention(in)};
   SHOAL_RETURN_IF_ERROR(CheckWhole(in, "a graph's definition"));
   return definition;
 }
@@ -179,6 +190,38 @@ absl::StatusOr<EventFragment> DecodeFragment(absl::string_view bytes) {
   fragment.continued = in.GetBool();
   SHOAL_RETURN_IF_ERROR(CheckWhole(in, "an event"));
   return fragment;
+}
+
+bool IsMilestone(EventType type) {
+  return type != EventType::kGrow && type != EventType::kShrink;
+}
+
+std::string EncodeSnapshot(std::span<const Community> communities) {
+  Encoder out;
+  out.PutUint(communities.size());
+  for (const Community& community : communities) {
+    out.PutInt(community.id);
+    out.PutTime(community.birth_time);
+    out.PutUint(community.members.size());
+    for (const std::string& name : community.members) out.PutString(name);
+  }
+  return std::move(out).Finish();
+}
+
+absl::StatusOr<std::vector<Community>> DecodeSnapshot(absl::string_view bytes) {
+  Decoder in(bytes);
+  std::vector<Community> communities(in.GetCount());
+  for (Community& community : communities) {
+    community = {in.GetInt(), in.GetTime(), GetNames(in)};
+  }
+  SHOAL_RETURN_IF_ERROR(CheckWhole(in, "a snapshot"));
+  return communities;
+}
+
+std::string EncodeNumbers(std::initializer_list<uint64_t> numbers) {
+  Encoder out;
+  for (const uint64_t number : numbers) out.PutUint(number);
+  return std::move(out).Finish();
 }
 
 absl::Status CheckWhole(const Decoder& in, absl::string_view record) {

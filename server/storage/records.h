@@ -1,19 +1,32 @@
 #ifndef SHOAL_SERVER_STORAGE_RECORDS_H_
 #define SHOAL_SERVER_STORAGE_RECORDS_H_
 
-// Stored graph definitions and events. docs/storage.md gives their bytes.
+// Stored definitions, events and snapshots. docs/storage.md gives their bytes.
 
+#include <array>
+#include <cstdint>
+#include <initializer_list>
+#include <span>
 #include <string>
 #include <vector>
 
 #include "absl/status/statusor.h"
 #include "absl/strings/string_view.h"
 #include "core/base/codec.h"
+#include "core/base/status_macros.h"
 #include "core/base/time.h"
 #include "core/engine/options.h"
 #include "core/lifecycle/event.h"
 
 namespace shoal {
+
+// As Retention in resources.proto. The default keeps every event.
+struct Retention {
+  Duration max_age = kForever;
+  int64_t max_events = 0;  // Zero has no limit.
+
+  bool operator==(const Retention&) const = default;
+};
 
 // A graph as it was created. Its input log may have changed the options since.
 struct GraphDefinition {
@@ -25,12 +38,16 @@ struct GraphDefinition {
   // Stored too, so that a later change of a default leaves this graph alone.
   GraphOptions effective_options;
   bool await_seeds = false;
+  Retention retention;
 
   bool operator==(const GraphDefinition&) const = default;
 };
 
 void PutOptions(const GraphOptions& options, Encoder& out);
 GraphOptions GetOptions(Decoder& in);
+
+void PutRetention(const Retention& retention, Encoder& out);
+Retention GetRetention(Decoder& in);
 
 std::string EncodeDefinition(const GraphDefinition& definition);
 absl::StatusOr<GraphDefinition> DecodeDefinition(absl::string_view bytes);
@@ -48,8 +65,28 @@ struct EventFragment {
 std::vector<std::string> EncodeFragments(const Event& event);
 absl::StatusOr<EventFragment> DecodeFragment(absl::string_view bytes);
 
+// Whether the event starts or ends a community, as all do but GROW and SHRINK.
+bool IsMilestone(EventType type);
+
+// Without their peripheries.
+std::string EncodeSnapshot(std::span<const Community> communities);
+absl::StatusOr<std::vector<Community>> DecodeSnapshot(absl::string_view bytes);
+
 // DataLoss naming `record`, unless `in` has read all of its bytes and no more.
 absl::Status CheckWhole(const Decoder& in, absl::string_view record);
+
+// A value that is a fixed count of numbers.
+std::string EncodeNumbers(std::initializer_list<uint64_t> numbers);
+
+template <size_t Count>
+absl::StatusOr<std::array<uint64_t, Count>> DecodeNumbers(
+    absl::string_view bytes, absl::string_view record) {
+  Decoder in(bytes);
+  std::array<uint64_t, Count> numbers = {};
+  for (uint64_t& number : numbers) number = in.GetUint();
+  SHOAL_RETURN_IF_ERROR(CheckWhole(in, record));
+  return numbers;
+}
 
 }  // namespace shoal
 

@@ -4,8 +4,8 @@ import argparse
 import sys
 from typing import Protocol
 
-from . import (algorithms, auto_ttl, batch, ingest, qca, quality, real, tiles,
-               timerank)
+from . import (algorithms, auto_ttl, batch, history, ingest, qca, quality, real,
+               retention, subscribers, tiles, timerank)
 from .programs import Failure
 
 
@@ -21,6 +21,9 @@ class Benchmark(Protocol):
 
 BENCHMARKS: dict[str, Benchmark] = {
     "ingest": ingest,
+    "retention": retention,
+    "history": history,
+    "subscribers": subscribers,
     "qca": qca,
     "quality": quality,
     "real": real,

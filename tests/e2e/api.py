@@ -18,7 +18,8 @@ START = 1_700_000_000
 class Api:
     """Each RPC as a method that takes its request's fields."""
 
-    def __init__(self, server, options=()):
+    def __init__(self, server, options=(), metadata=()):
+        self.metadata = metadata
         self.channel = grpc.insecure_channel(
             server.address, [("grpc.use_local_subchannel_pool", 1), *options]
         )
@@ -27,7 +28,9 @@ class Api:
     def __getattr__(self, method):
         request = getattr(calls, f"{method}Request")
         call = getattr(self.stub, method)
-        return lambda **fields: call(request(**fields), timeout=PATIENCE)
+        return lambda **fields: call(
+            request(**fields), timeout=PATIENCE, metadata=self.metadata
+        )
 
     def create(self, graph="g", **options):
         """By default a graph that forgets nothing and publishes at once."""
@@ -129,6 +132,13 @@ def stars(hubs, leaves, name_bytes):
         for hub in hubs
         for leaf in range(leaves)
     ]
+
+
+def noise(count, seed=1):
+    """Changes of 8 kB each that do not compress."""
+    rng = random.Random(seed)
+    names = (rng.randbytes(2000).hex() for _ in range(2 * count))
+    return [change(source, target) for source, target in zip(names, names)]
 
 
 def busy_requests(count, size=50, seed=1):

@@ -17,7 +17,8 @@ PATIENCE = 60
 class Server:
     """A shoald on a loopback port, with its data and its log under `folder`."""
 
-    def __init__(self, folder):
+    def __init__(self, folder, *flags):
+        self.flags = flags
         self.data = folder / "data"
         self.address = "127.0.0.1:0"
         self._log = folder / "shoald.log"
@@ -41,7 +42,8 @@ class Server:
         assert not self.running
         with self._log.open("w") as log:
             self._process = subprocess.Popen(
-                [BIN / "shoald", "--data", self.data, "--listen", self.address],
+                [BIN / "shoald", "--data", self.data, "--listen", self.address]
+                + list(self.flags),
                 stderr=log,
                 **popen_options,
             )
@@ -73,6 +75,17 @@ class Server:
         """Stops it unless the test has, and so fails if it crashed meanwhile."""
         if not self._ended:
             self.stop()
+
+
+def run_shoald(*arguments, **environment):
+    """Runs a shoald that is expected to exit by itself."""
+    return subprocess.run(
+        [BIN / "shoald", *arguments],
+        env={**os.environ, **environment},
+        capture_output=True,
+        text=True,
+        timeout=PATIENCE,
+    )
 
 
 def isolate_environment():

@@ -9,17 +9,8 @@ import subprocess
 import pytest
 from api import Api, PushStream, cliques, eventually, fails_with, stars
 from shoald import BIN, PATIENCE, Server
+from shoald import run_shoald as run
 from stubs import ReflectionStub, reflection
-
-
-def run(*arguments, **environment):
-    return subprocess.run(
-        [BIN / "shoald", *arguments],
-        env={**os.environ, **environment},
-        capture_output=True,
-        text=True,
-        timeout=PATIENCE,
-    )
 
 
 def test_version_and_wrong_usage(tmp_path):

@@ -26,6 +26,11 @@ def test_ingest_counts_the_whole_stream():
     assert 10 * 20 * 36 < int(count.replace(",", "")) < 10 * 100 * 36
 
 
+def test_subscribers_all_get_every_event():
+    stalled, events, *_ = bench("subscribers --subscribers 20 --rounds 3")["20"]
+    assert (stalled, events) == ("2", "0.6 MB")
+
+
 def test_quality_scores_shoal():
     row = bench("quality --streams sparse --seeds 1 --no-baseline")["sparse"]
     assert float(row[0]) > 0.8

@@ -46,7 +46,7 @@ def test_push_and_watch_ride_through_restarts(shoal, server, ending):
     # Each piece fits in the pipe, so the server goes while it is under way.
     for start in range(0, len(lines), 1000):
         push.send("".join(lines[start:][:1000]))
-        if start in (4000, 8000):
+        if start % 2000 and start < 11_000:
             getattr(server, ending)()
             watch.await_note("trying again")
             server.start()

@@ -1,6 +1,10 @@
 shoal_library(support server_storage)
 target_compile_options(tests_server_support PRIVATE -O0)
 
+shoal_library(faulty server_program)
+shoal_program(faulty_shoald faulty/main.cc tests_server_faulty)
+
 shoal_test(base server_base)
 shoal_test(storage tests_server_support)
 shoal_test(host server_host tests_server_support)
+shoal_test(history server_host core_analysis_score tests_server_support)

@@ -428,6 +428,19 @@ TEST_F(ClientTest, WatcherFromNowMissesNothingWhileItIsAway) {
   EXPECT_TRUE(FailsWith(watcher->Next(), StatusCode::kNotFound, "deleted"));
 }
 
+TEST_F(ClientTest, WatcherGivesUpOnAServerThatCannotReadItsEvents) {
+  service.watch = [&](auto&, const auto&, WatchStream& stream) -> grpc::Status {
+    ++calls;
+    stream.Write(WatchMessages(1, 5).front());
+    return {grpc::UNAVAILABLE, "the store cannot be read"};
+  };
+  ASSERT_OK_AND_ASSIGN(
+      const auto watcher,
+      Watcher::Open(Connect({.patience = Duration(300'000)}), {"g"}));
+  EXPECT_TRUE(FailsWith(watcher->Next(), StatusCode::kUnavailable, "gave up"));
+  EXPECT_LE(calls, 5);  // The waits are at least 25, 50, 100 and 200 ms.
+}
+
 TEST_F(ClientTest, CancelEndsAWatchThatWaitsForEventsOrForTheServer) {
   service.watch = [&](ServerContext& context, const auto&,
                       WatchStream& stream) {

@@ -1,3 +1,6 @@
+#include <atomic>
+#include <filesystem>
+#include <fstream>
 #include <latch>
 #include <memory>
 #include <numeric>
@@ -8,8 +11,12 @@
 #include "core/base/random.h"
 #include "gtest/gtest.h"
 #include "server/base/cow_set.h"
+#include "server/base/fair_pool.h"
+#include "server/base/memory_budget.h"
+#include "server/base/quota.h"
 #include "server/base/strand.h"
 #include "server/base/worker_pool.h"
+#include "tests/support/status.h"
 
 namespace shoal {
 namespace {
@@ -83,6 +90,71 @@ TEST(Strand, KeepsTheOrderOfPlacesWhateverTheOrderOfReleases) {
   std::vector<int> expected(200);
   std::iota(expected.begin(), expected.end(), 0);
   EXPECT_EQ(ran, expected);
+}
+
+constexpr auto kExhausted = absl::StatusCode::kResourceExhausted;
+
+TEST(FairPool, ServesOneOwnerWhileAnothersTasksBlock) {
+  std::latch served(1);
+  std::atomic<int> finished = 0;
+  {
+    FairPool pool(/*max_threads=*/3, /*threads_each=*/2);
+    for (int task = 0; task < 100; ++task) {
+      pool.Post("busy", [&] {
+        served.wait();
+        ++finished;
+      });
+    }
+    pool.Post("quiet", [&] { served.count_down(); });
+  }
+  EXPECT_EQ(finished, 100);
+}
+
+TEST(Quota, LimitsEachOwnerAndTheTotalButShutsNobodyOut) {
+  Quota quota({"seats", /*each=*/4, /*total=*/6});
+  ASSERT_OK_AND_ASSIGN(Quota::Share ann, quota.Take("ann", 4));
+  EXPECT_TRUE(FailsWith(quota.Take("ann"), kExhausted,
+                        "ann is at its limit of 4 seats"));
+  ASSERT_OK_AND_ASSIGN(const Quota::Share bob, quota.Take("bob", 2));
+  EXPECT_TRUE(FailsWith(quota.Take("bob"), kExhausted,
+                        "the server is at its limit of 6 seats"));
+  EXPECT_OK(quota.Take("cy", 4));
+
+  ann = nullptr;
+  EXPECT_TRUE(quota.HasRoom("bob"));
+  const Quota::Share more = quota.TakeAnyway("bob", 3);
+  EXPECT_FALSE(quota.HasRoom("bob"));
+}
+
+TEST(MemoryBudget, FollowsTheProcessOverTheBudgetAndBack) {
+  size_t used = 100;
+  MemoryBudget budget(100, [&] { return used; });
+  budget.Tick();
+  EXPECT_OK(budget.status());
+  ++used;
+  budget.Tick();
+  EXPECT_TRUE(FailsWith(budget.status(), kExhausted, "--max-memory"));
+  --used;
+  budget.Tick();
+  EXPECT_OK(budget.status());
+}
+
+TEST(MemoryBudget, FindsTheLowestLimitOfEitherKindOfControlGroup) {
+  std::string root = testing::TempDir() + "cgroups-XXXXXX";
+  ASSERT_NE(mkdtemp(root.data()), nullptr);
+  const auto write = [&](const std::string& name, const char* text) {
+    const std::filesystem::path path = root + name;
+    std::filesystem::create_directories(path.parent_path());
+    std::ofstream(path) << text;
+  };
+  write("/proc/self/cgroup", "4:memory:/old\n0::/a/b\n");
+  write("/sys/fs/cgroup/a/b/memory.max", "max\n");
+  EXPECT_GT(AvailableBytes(root), 5000);
+  write("/sys/fs/cgroup/a/memory.max", "5000\n");
+  EXPECT_EQ(AvailableBytes(root), 5000);
+  write("/sys/fs/cgroup/memory/memory.limit_in_bytes", "4000\n");
+  EXPECT_EQ(AvailableBytes(root), 4000);
+  std::filesystem::remove_all(root);
 }
 
 }  // namespace

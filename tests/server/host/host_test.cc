@@ -396,5 +396,19 @@ TEST(StoredFormat, Producers) {
             "01017004020103020406080a");
 }
 
+TEST_F(HostTest, SkipsAQueryWhoseClientLeftWhileItWaited) {
+  Create();
+  absl::Notification step_over;
+  Query([&] { step_over.WaitForNotification(); });
+  std::promise<absl::Status> answer;
+  graph->Query(
+      [](const StateMachine&) { return absl::InternalError("it was run"); },
+      Waiter{[&](const absl::Status& status) { answer.set_value(status); },
+             [&] { return step_over.HasBeenNotified(); }});
+  step_over.Notify();
+  EXPECT_EQ(answer.get_future().get(), absl::CancelledError());
+  ASSERT_OK(Query().get());
+}
+
 }  // namespace
 }  // namespace shoal

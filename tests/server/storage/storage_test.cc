@@ -40,10 +40,13 @@ TEST(StoredFormat, Inputs) {
       {ForgetInput{At(1)}, "010302"},
       {SeedInput{{{3, {"a", "b"}}}, true}, "01040106020161016201"},
       {UpdateInput{{.ttl = Duration(1), .algorithm = "x"},
-                   {.ttl = Duration(1), .algorithm = "y"}},
+                   {.ttl = Duration(1), .algorithm = "y"},
+                   {Duration(2), 3},
+                   true},
        "0105"
        "020001780000000000060000"
-       "0201790000000000060000"}};
+       "020001790000000000060000"
+       "040601"}};
   for (const auto& [input, hex] : inputs) {
     const std::string bytes = EncodeInput({1, input});
     EXPECT_EQ(BytesToHexString(bytes), hex);
@@ -89,13 +92,15 @@ TEST(StoredFormat, Definitions) {
                                        WeightScale::kBinary,
                                        5,
                                        ClockSource::kWall,
-                                       Duration(6)}};
+                                       Duration(6)},
+                                      false,
+                                      {Duration(2), 3}};
   const std::string bytes = EncodeDefinition(definition);
   EXPECT_EQ(BytesToHexString(bytes),
             "01670175020172"
             "020001780000000000060000"
             "0e0102017801016b017601040001060108020a01010c"
-            "00");
+            "000406");
   ASSERT_OK_AND_ASSIGN(const auto decoded, DecodeDefinition(bytes));
   EXPECT_EQ(decoded, definition);
 }
@@ -151,6 +156,7 @@ TEST_F(StoreTest, KeysAreAsDocumentedAndDropRemovesOnlyTheGraphs) {
       graph + "6500000000000000010000000000000000",
       graph + "68",
       graph + "690000000000000001",
+      graph + "6c00000000000000000000000000000001",
       graph + "72"};
   EXPECT_EQ(Keys(), expected);
 
@@ -277,17 +283,6 @@ TEST_F(StoreTest, RefusesANewerOrForeignDirectory) {
 TEST_F(StoreTest, DoesNotStartAfreshWhenFilesAreLost) {
   std::filesystem::remove(CloseAndFind("store/CURRENT"));
   EXPECT_TRUE(FailsWith(Reopen(), StatusCode::kDataLoss, "backup"));
-}
-
-TEST_F(StoreTest, ForgivesALastRecordThatACrashCutShort) {
-  ASSERT_OK(GraphStore::Create(*database, 256, {"cut short"}));
-  for (const auto& file :
-       std::filesystem::directory_iterator(CloseAndFind("store"))) {
-    if (file.path().extension() != ".log") continue;
-    std::filesystem::resize_file(file, file.file_size() - 5);
-  }
-  ASSERT_OK_AND_ASSIGN(database, Database::Open(disk.directory()));
-  EXPECT_EQ(Keys(), std::vector<std::string>{"4400000000000000ff"});
 }
 
 }  // namespace

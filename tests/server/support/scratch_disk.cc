@@ -34,6 +34,7 @@ class ScratchDisk::Files : public rocksdb::FileSystemWrapper {
   bool holding = false;
   bool waiting = false;
   bool failing = false;
+  int spared = 0;  // Syncs that succeed even so.
 
  private:
   // It does not really sync, which would only make the tests slow.
@@ -56,8 +57,9 @@ class ScratchDisk::Files : public rocksdb::FileSystemWrapper {
     waiting = holding;
     mutex.Await(absl::Condition(
         +[](bool* held) { return !*held; }, &waiting));
-    return failing ? rocksdb::IOStatus::IOError("the disk is on fire")
-                   : rocksdb::IOStatus::OK();
+    return failing && spared-- <= 0
+               ? rocksdb::IOStatus::IOError("the disk is on fire")
+               : rocksdb::IOStatus::OK();
   }
 };
 
@@ -90,6 +92,13 @@ void ScratchDisk::ReleaseSyncs(bool succeed) {
   files_->holding = false;
   files_->waiting = false;
   files_->failing = !succeed;
+  files_->spared = 0;
+}
+
+void ScratchDisk::FailSyncsAfter(int count) {
+  absl::MutexLock lock(&files_->mutex);
+  files_->failing = true;
+  files_->spared = count;
 }
 
 }  // namespace shoal

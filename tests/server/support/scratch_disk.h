@@ -24,6 +24,8 @@ class ScratchDisk {
   void PassSync();
   // Stops holding. The waiting sync and all later ones succeed, or fail.
   void ReleaseSyncs(bool succeed);
+  // Lets `count` more syncs succeed, and fails the rest until ReleaseSyncs.
+  void FailSyncsAfter(int count);
 
  private:
   class Files;

@@ -1,0 +1,73 @@
+#include "server/base/quota.h"
+
+#include <utility>
+
+#include "absl/base/thread_annotations.h"
+#include "absl/container/flat_hash_map.h"
+#include "absl/strings/str_cat.h"
+#include "absl/synchronization/mutex.h"
+#include "core/base/status_macros.h"
+
+namespace shoal {
+
+class Quota::Accounts : public std::enable_shared_from_this<Accounts> {
+ public:
+  explicit Accounts(Rule rule) : rule_(std::move(rule)) {}
+
+  absl::Status Check(const std::string& owner, size_t amount) const
+      ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex) {
+    const auto found = held_.find(owner);
+    const size_t held = found == held_.end() ? 0 : found->second;
+    if (held + amount > rule_.each) return Refusal(owner, rule_.each);
+    if (held > 0 && total_ + amount > rule_.total) {
+      return Refusal("the server", rule_.total);
+    }
+    return absl::OkStatus();
+  }
+
+  Share Add(const std::string& owner, size_t amount)
+      ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex) {
+    if (amount == 0) return nullptr;
+    held_[owner] += amount;
+    total_ += amount;
+    return {this, [self = shared_from_this(), owner, amount](const void*) {
+              absl::MutexLock lock(&self->mutex);
+              self->total_ -= amount;
+              if ((self->held_[owner] -= amount) == 0) self->held_.erase(owner);
+            }};
+  }
+
+  absl::Mutex mutex;
+
+ private:
+  absl::Status Refusal(const std::string& subject, size_t limit) const {
+    return absl::ResourceExhaustedError(
+        absl::StrCat(subject, " is at its limit of ", limit, " ", rule_.unit));
+  }
+
+  const Rule rule_;
+  absl::flat_hash_map<std::string, size_t> held_ ABSL_GUARDED_BY(mutex);
+  size_t total_ ABSL_GUARDED_BY(mutex) = 0;
+};
+
+Quota::Quota(Rule rule)
+    : accounts_(std::make_shared<Accounts>(std::move(rule))) {}
+
+absl::StatusOr<Quota::Share> Quota::Take(const std::string& owner,
+                                         size_t amount) {
+  absl::MutexLock lock(&accounts_->mutex);
+  SHOAL_RETURN_IF_ERROR(accounts_->Check(owner, amount));
+  return accounts_->Add(owner, amount);
+}
+
+Quota::Share Quota::TakeAnyway(const std::string& owner, size_t amount) {
+  absl::MutexLock lock(&accounts_->mutex);
+  return accounts_->Add(owner, amount);
+}
+
+bool Quota::HasRoom(const std::string& owner) const {
+  absl::MutexLock lock(&accounts_->mutex);
+  return accounts_->Check(owner, 1).ok();
+}
+
+}  // namespace shoal

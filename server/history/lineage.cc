@@ -1,0 +1,121 @@
+#include "server/history/lineage.h"
+
+#include <algorithm>
+#include <utility>
+
+#include "absl/container/btree_set.h"
+#include "absl/container/flat_hash_map.h"
+#include "core/base/status_macros.h"
+
+namespace shoal {
+namespace {
+
+enum class Direction { kAncestors, kDescendants };
+
+// Follows relatives one way in time, a generation at a time.
+class Search {
+ public:
+  Search(const HistoryStore& store, Retained retained, Direction direction,
+         absl::btree_set<Revision>& found)
+      : store_(store),
+        backward_(direction == Direction::kAncestors),
+        everything_{retained.horizon + 1, retained.published},
+        found_(found) {}
+
+  absl::Status Run(CommunityId community, int depth) {
+    next_ = {{community, everything_}};
+    for (int generation = 1; !next_.empty(); ++generation) {
+      for (const auto& [relative, span] : std::exchange(next_, {})) {
+        SHOAL_RETURN_IF_ERROR(Visit(relative, span));
+      }
+      if (generation == depth) break;
+    }
+    return absl::OkStatus();
+  }
+
+ private:
+  struct Span {
+    Revision first = 0;
+    Revision last = 0;
+  };
+
+  absl::Status Visit(CommunityId community, Span span) {
+    // A relative may be reached again, with more of its life in view.
+    const auto [seen, is_new] = seen_.try_emplace(community, span);
+    if (!is_new) {
+      Span& old = seen->second;
+      const Span whole = {std::min(span.first, old.first),
+                          std::max(span.last, old.last)};
+      span = backward_ ? Span{old.last + 1, span.last}
+                       : Span{span.first, old.first - 1};
+      old = whole;
+    }
+    SHOAL_ASSIGN_OR_RETURN(
+        const std::vector<Revision> milestones,
+        store_.ReadMilestones(community, span.first, span.last));
+    for (const Revision revision : milestones) {
+      SHOAL_ASSIGN_OR_RETURN(const Event event,
+                             ReadEventStart(store_.events(), revision));
+      Follow(community, event);
+    }
+    return absl::OkStatus();
+  }
+
+  // Members flow from an event's `related` to its `community`.
+  void Follow(CommunityId community, const Event& event) {
+    const bool own = event.community == community;
+    if (backward_ && own) {
+      found_.insert(event.revision);
+      for (const CommunityId source : event.related) {
+        next_.push_back({source, {everything_.first, event.revision - 1}});
+      }
+    } else if (!backward_ && !own) {
+      found_.insert(event.revision);
+      next_.push_back(
+          {event.community, {event.revision + 1, everything_.last}});
+    } else if (!backward_ && event.related.empty()) {
+      found_.insert(event.revision);
+    }
+  }
+
+  const HistoryStore& store_;
+  const bool backward_;
+  const Span everything_;
+  absl::btree_set<Revision>& found_;
+  absl::flat_hash_map<CommunityId, Span> seen_;
+  std::vector<std::pair<CommunityId, Span>> next_;
+};
+
+}  // namespace
+
+absl::StatusOr<std::vector<Revision>> TraceLineage(const HistoryStore& store,
+                                                   Retained retained,
+                                                   CommunityId community,
+                                                   int depth) {
+  absl::btree_set<Revision> found;
+  for (const Direction way : {Direction::kAncestors, Direction::kDescendants}) {
+    SHOAL_RETURN_IF_ERROR(
+        Search(store, retained, way, found).Run(community, depth));
+  }
+  return std::vector<Revision>(found.begin(), found.end());
+}
+
+absl::StatusOr<std::optional<Turn>> LastTurn(const HistoryStore& store,
+                                             CommunityId community,
+                                             Revision first, Revision last) {
+  SHOAL_ASSIGN_OR_RETURN(std::vector<Revision> milestones,
+                         store.ReadMilestones(community, first, last));
+  for (; !milestones.empty(); milestones.pop_back()) {
+    SHOAL_ASSIGN_OR_RETURN(const Event event,
+                           ReadEventStart(store.events(), milestones.back()));
+    const bool own = event.community == community;
+    if (event.type == EventType::kMerge) {
+      if (!own) return Turn{event.type, event.community};
+    } else if (own) {
+      return Turn{event.type, event.related.empty() ? 0 : event.related[0]};
+    }
+  }
+  return std::nullopt;
+}
+
+}  // namespace shoal

@@ -1,0 +1,43 @@
+#ifndef SHOAL_SERVER_HOST_COMPARISON_H_
+#define SHOAL_SERVER_HOST_COMPARISON_H_
+
+// Pages of communities that are held as lists, by id.
+
+#include <cstdint>
+#include <optional>
+#include <span>
+#include <string>
+#include <vector>
+
+#include "core/base/time.h"
+#include "core/lifecycle/event.h"
+#include "server/host/membership.h"
+
+namespace shoal {
+
+// A page of the communities whose members differ between two lists.
+struct Comparison {
+  struct Entry {
+    CommunityId id = 0;
+    Time birth_time;  // In the later list, if it is there.
+    int64_t size_before = 0;
+    int64_t size_after = 0;
+    // Those that are on this page.
+    std::vector<std::string> added;
+    std::vector<std::string> removed;
+  };
+
+  std::vector<Entry> entries;
+  std::optional<Member> next;  // Unset on the last page.
+};
+
+// The query's `node` selects by the later list.
+Comparison Compare(std::span<const Community> before,
+                   std::span<const Community> after, const PageQuery& query);
+
+// As Membership::ReadPage.
+Page ReadPage(std::span<const Community> communities, const PageQuery& query);
+
+}  // namespace shoal
+
+#endif  // SHOAL_SERVER_HOST_COMPARISON_H_

@@ -1,0 +1,69 @@
+#include "server/host/restore.h"
+
+#include <memory>
+
+#include "absl/strings/str_cat.h"
+#include "core/base/status_macros.h"
+#include "server/base/status.h"
+#include "server/host/host.h"
+#include "server/storage/backup_format.h"
+#include "server/storage/database.h"
+#include "server/storage/graph_store.h"
+
+namespace shoal {
+namespace {
+
+absl::StatusOr<size_t> RecoverAndCount(const DataDirectory& directory) {
+  SHOAL_ASSIGN_OR_RETURN(const std::unique_ptr<Host> host,
+                         Host::Open(directory));
+  return host->List().size();
+}
+
+absl::Status LoadWithNewUids(const std::string& file,
+                             const DataDirectory& directory) {
+  SHOAL_ASSIGN_OR_RETURN(const std::unique_ptr<Database> database,
+                         Database::Open(directory));
+  SHOAL_RETURN_IF_ERROR(LoadBackup(file, *database));
+  return GraphStore::RenewUids(*database, NewUid);
+}
+
+absl::Status DropDamage(DataDirectory directory) {
+  // Opening would make a new store where the path is mistyped.
+  if (!HoldsStore(directory)) {
+    return absl::FailedPreconditionError("it holds no store");
+  }
+  absl::Status refusal = Database::Open(directory).status();
+  if (refusal.ok()) {
+    return absl::FailedPreconditionError(
+        "its log is not damaged, so nothing was changed");
+  }
+  if (!absl::IsDataLoss(refusal)) return refusal;
+  directory.accept_loss = true;
+  SHOAL_ASSIGN_OR_RETURN(const std::unique_ptr<Database> database,
+                         Database::Open(directory));
+  return GraphStore::RenewUids(*database, NewUid);
+}
+
+}  // namespace
+
+absl::StatusOr<size_t> Restore(const std::string& file,
+                               const DataDirectory& directory) {
+  size_t graphs = 0;
+  const auto fill = [&](const DataDirectory& draft) -> absl::Status {
+    SHOAL_RETURN_IF_ERROR(LoadWithNewUids(file, draft));
+    SHOAL_ASSIGN_OR_RETURN(graphs, RecoverAndCount(draft));
+    return absl::OkStatus();
+  };
+  SHOAL_RETURN_IF_ERROR(
+      Prefixed(absl::StrCat("cannot restore ", file, " into ", directory.path),
+               FillNewDirectory(directory, fill)));
+  return graphs;
+}
+
+absl::StatusOr<size_t> Salvage(const DataDirectory& directory) {
+  SHOAL_RETURN_IF_ERROR(Prefixed(
+      absl::StrCat("cannot salvage ", directory.path), DropDamage(directory)));
+  return RecoverAndCount(directory);
+}
+
+}  // namespace shoal

@@ -1,0 +1,27 @@
+#ifndef SHOAL_SERVER_HOST_RESTORE_H_
+#define SHOAL_SERVER_HOST_RESTORE_H_
+
+// The two ways back to an earlier state. Clients may have seen a later one, so
+// both give every graph a new uid. Both recover the graphs, to prove that a
+// server can, and return their number.
+
+#include <cstddef>
+#include <string>
+
+#include "absl/status/statusor.h"
+#include "server/storage/data_directory.h"
+
+namespace shoal {
+
+// Fills `directory`, which must hold no store, from the backup in `file`; "-"
+// is standard input. After a failure it still holds none.
+absl::StatusOr<size_t> Restore(const std::string& file,
+                               const DataDirectory& directory);
+
+// Gives up what follows the damage in the write-ahead log of `directory`.
+// Refuses a store that opens as it is.
+absl::StatusOr<size_t> Salvage(const DataDirectory& directory);
+
+}  // namespace shoal
+
+#endif  // SHOAL_SERVER_HOST_RESTORE_H_

@@ -1,0 +1,216 @@
+#include "server/program/program.h"
+
+#include <chrono>
+#include <csignal>
+#include <cstdlib>
+#include <map>
+#include <memory>
+#include <string>
+#include <thread>
+
+#include "CLI/App.hpp"
+#include "CLI/Config.hpp"
+#include "CLI/Formatter.hpp"
+#include "absl/strings/numbers.h"
+#include "absl/synchronization/notification.h"
+#include "core/base/status_macros.h"
+#include "server/base/log.h"
+#include "server/host/host.h"
+#include "server/host/restore.h"
+#include "server/program/settings.h"
+#include "server/service/server.h"
+
+namespace shoal {
+namespace {
+
+constexpr int kUsageError = 2;
+
+// From a signal to the exit, at the most.
+constexpr auto kStopTime = Server::kDrainTime + std::chrono::seconds(2);
+
+// Is notified by SIGTERM or SIGINT, and ends the process if it then lingers. A
+// step or a recovery cannot be interrupted, but it need not be finished either:
+// its input is durable. Must be called before any other thread starts.
+std::shared_ptr<absl::Notification> WatchForStopSignal() {
+  sigset_t signals;
+  sigemptyset(&signals);
+  sigaddset(&signals, SIGTERM);
+  sigaddset(&signals, SIGINT);
+  pthread_sigmask(SIG_BLOCK, &signals, nullptr);
+
+  auto stop = std::make_shared<absl::Notification>();
+  std::thread([signals, stop] {
+    int received = 0;
+    sigwait(&signals, &received);
+    Log(LogLevel::kInfo, "stopping");
+    stop->Notify();
+    std::this_thread::sleep_for(kStopTime);
+    Log(LogLevel::kWarning, "stopped with work left for the next start");
+    std::_Exit(EXIT_SUCCESS);
+  }).detach();
+  return stop;
+}
+
+std::string NotEmpty(const std::string& path) {
+  return path.empty() ? "it is empty" : "";
+}
+
+std::string Positive(const std::string& text) {
+  uint64_t value = 0;
+  return absl::SimpleAtoi(text, &value) && value > 0
+             ? ""
+             : "it is not a whole number from 1 up";
+}
+
+void DeclareAccess(CLI::App& app, Settings& settings) {
+  const auto file = [&](const char* name, const char* variable,
+                        std::string& path, const char* help) {
+    app.add_option(name, path, help)
+        ->type_name("FILE")
+        ->envname(variable)
+        ->check(NotEmpty)
+        ->group("Access");
+  };
+  file("--tokens", "SHOAL_TOKENS", settings.tokens,
+       "Require one of these bearer tokens");
+  app.add_flag("--allow-anonymous", settings.allow_anonymous,
+               "Listen beyond loopback without tokens")
+      ->envname("SHOAL_ALLOW_ANONYMOUS")
+      ->group("Access");
+  file("--tls-cert", "SHOAL_TLS_CERT", settings.tls_cert,
+       "Serve TLS with this certificate");
+  file("--tls-key", "SHOAL_TLS_KEY", settings.tls_key,
+       "That certificate's key");
+  file("--tls-client-ca", "SHOAL_TLS_CLIENT_CA", settings.tls_client_ca,
+       "Require a client certificate from this CA");
+}
+
+void DeclareLimits(CLI::App& app, Settings& settings) {
+  const auto limit = [&](const char* name, const char* variable, size_t& value,
+                         const char* help) {
+    return app.add_option(name, value, help)
+        ->type_name("N")
+        ->envname(variable)
+        ->capture_default_str()
+        ->check(Positive)
+        ->group("Limits");
+  };
+  Limits& limits = settings.limits;
+  limits.memory_bytes = DefaultMemoryBudget();
+  limit("--max-memory", "SHOAL_MAX_MEMORY", limits.memory_bytes,
+        "Take no new data past this much memory, as in 8GiB")
+      ->type_name("SIZE")
+      ->default_str(absl::StrCat(limits.memory_bytes >> 20, "MiB"))
+      ->transform(CLI::AsSizeValue(/*kb_is_1000=*/true).description(""));
+  limit("--max-graphs", "SHOAL_MAX_GRAPHS", settings.host.max_graphs,
+        "The most graphs");
+  limit("--max-subscribers", "SHOAL_MAX_SUBSCRIBERS", limits.subscribers,
+        "The most open watches of a graph");
+  limit("--max-push-streams", "SHOAL_MAX_PUSH_STREAMS", limits.push_streams,
+        "The most open push streams of a graph");
+  limit("--max-producers", "SHOAL_MAX_PRODUCERS", settings.host.max_producers,
+        "The most producer ids that a graph remembers");
+  limit("--max-calls", "SHOAL_MAX_CALLS", limits.calls,
+        "The most unanswered calls of one kind to a graph");
+}
+
+absl::Status Serve(const DataDirectory& data, const Settings& settings,
+                   absl::Duration tick) {
+  // A closed log pipe or a limit on file size should fail a write, and no more.
+  std::signal(SIGPIPE, SIG_IGN);
+  std::signal(SIGXFSZ, SIG_IGN);
+  RaiseFileLimit();
+  const std::shared_ptr<absl::Notification> stop = WatchForStopSignal();
+
+  SHOAL_ASSIGN_OR_RETURN(const Endpoint endpoint, settings.LoadEndpoint());
+  SHOAL_ASSIGN_OR_RETURN(const std::unique_ptr<Gate> gate, settings.LoadGate());
+  SHOAL_ASSIGN_OR_RETURN(const std::unique_ptr<Host> host,
+                         Host::Open(data, settings.host));
+  SHOAL_ASSIGN_OR_RETURN(
+      const std::unique_ptr<Server> server,
+      Server::Start(*host, *gate, endpoint, settings.limits));
+  Announce(absl::StrCat("shoald " SHOAL_VERSION " listening on ",
+                        server->address().ToString()));
+  while (!stop->WaitForNotificationWithTimeout(tick)) {
+    gate->Refresh();
+    server->Tick();
+  }
+  return absl::OkStatus();
+}
+
+// Tells how Restore or Salvage ended, and gives the exit status.
+int Report(absl::string_view verb, const absl::StatusOr<size_t>& graphs) {
+  if (!graphs.ok()) {
+    LogLine(LogLevel::kError, graphs.status().message());
+    return EXIT_FAILURE;
+  }
+  Announce(absl::StrCat("graphs ", verb, ", each with a new uid: ", *graphs));
+  return EXIT_SUCCESS;
+}
+
+}  // namespace
+
+int RunShoald(int argc, char** argv, const ProgramOptions& options) {
+  const std::map<std::string, LogLevel> levels = {
+      {"debug", LogLevel::kDebug},
+      {"info", LogLevel::kInfo},
+      {"warning", LogLevel::kWarning},
+      {"error", LogLevel::kError}};
+  DataDirectory data = {.env = options.env};
+  Settings settings = {.host = options.host};
+  std::string level = "info";
+
+  CLI::App app("Finds the communities in streams of interactions.", "shoald");
+  app.set_version_flag("--version", "shoald " SHOAL_VERSION);
+  app.add_option("--data", data.path, "Where to keep the graphs; made if new")
+      ->type_name("DIR")
+      ->envname("SHOAL_DATA")
+      ->required()
+      ->check(NotEmpty);
+  app.add_option("--listen", settings.listen,
+                 "Where to serve; port 0 picks a free one")
+      ->type_name("HOST:PORT")
+      ->envname("SHOAL_LISTEN")
+      ->capture_default_str()
+      ->check([](const std::string& text) {
+        return std::string(ParseListenAddress(text).status().message());
+      });
+  app.add_option("--log-level", level, "The least that is logged")
+      ->type_name("LEVEL")
+      ->envname("SHOAL_LOG_LEVEL")
+      ->capture_default_str()
+      ->check(CLI::IsMember(levels));
+  std::string backup;
+  CLI::Option* restore =
+      app.add_option("--restore", backup,
+                     "Fill a new --data from this backup, or from -, and exit")
+          ->type_name("FILE");
+  bool salvage = false;
+  app.add_flag("--salvage", salvage,
+               "Give up what follows damage in the store's log, and exit")
+      ->excludes(restore);
+  DeclareAccess(app, settings);
+  DeclareLimits(app, settings);
+  try {
+    app.parse(argc, argv);
+  } catch (const CLI::ParseError& error) {
+    return app.exit(error) == 0 ? EXIT_SUCCESS : kUsageError;
+  }
+
+  SetLogLevel(levels.at(level));
+  if (*restore) return Report("restored", Restore(backup, data));
+  if (salvage) return Report("salvaged", Salvage(data));
+  if (const absl::Status usage = settings.Validate(); !usage.ok()) {
+    LogLine(LogLevel::kError, usage.message());
+    return kUsageError;
+  }
+  const absl::Status status = Serve(data, settings, options.tick);
+  if (!status.ok()) {
+    LogLine(LogLevel::kError, status.message());
+    return EXIT_FAILURE;
+  }
+  Log(LogLevel::kInfo, "stopped");
+  return EXIT_SUCCESS;
+}
+
+}  // namespace shoal

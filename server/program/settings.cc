@@ -1,0 +1,68 @@
+#include "server/program/settings.h"
+
+#include <sys/resource.h>
+
+#include "absl/strings/str_cat.h"
+#include "core/base/status_macros.h"
+#include "server/base/log.h"
+#include "server/base/memory_budget.h"
+
+namespace shoal {
+
+absl::Status Settings::Validate() const {
+  SHOAL_ASSIGN_OR_RETURN(const ListenAddress address,
+                         ParseListenAddress(listen));
+  if (tls_cert.empty() != tls_key.empty()) {
+    return absl::InvalidArgumentError(
+        "--tls-cert and --tls-key must be given together");
+  }
+  if (tls_cert.empty() && !tls_client_ca.empty()) {
+    return absl::InvalidArgumentError(
+        "--tls-client-ca needs --tls-cert and --tls-key");
+  }
+  if (!tokens.empty() && allow_anonymous) {
+    return absl::InvalidArgumentError(
+        "give either --tokens or --allow-anonymous, not both");
+  }
+  if (tokens.empty() && !allow_anonymous && !address.IsLoopback()) {
+    return absl::InvalidArgumentError(absl::StrCat(
+        "whoever reaches ", listen,
+        " could read and delete every graph; give --tokens FILE, or "
+        "--allow-anonymous if all of them are trusted"));
+  }
+  return absl::OkStatus();
+}
+
+absl::StatusOr<Endpoint> Settings::LoadEndpoint() const {
+  Endpoint endpoint;
+  SHOAL_ASSIGN_OR_RETURN(endpoint.address, ParseListenAddress(listen));
+  if (tls_cert.empty()) {
+    if (!tokens.empty() && !endpoint.address.IsLoopback()) {
+      Log(LogLevel::kWarning, "without TLS, the network can read the tokens");
+    }
+    return endpoint;
+  }
+  ServerTls& tls = endpoint.tls.emplace();
+  SHOAL_ASSIGN_OR_RETURN(tls.identity, ReadKeyPair(tls_cert, tls_key));
+  if (!tls_client_ca.empty()) {
+    SHOAL_ASSIGN_OR_RETURN(tls.client_authorities,
+                           ReadCertificates(tls_client_ca));
+  }
+  return endpoint;
+}
+
+absl::StatusOr<std::unique_ptr<Gate>> Settings::LoadGate() const {
+  if (tokens.empty()) return Gate::OpenToAll();
+  return Gate::FromFile(tokens);
+}
+
+size_t DefaultMemoryBudget() { return AvailableBytes() / 4 * 3; }
+
+void RaiseFileLimit() {
+  rlimit files = {};
+  if (getrlimit(RLIMIT_NOFILE, &files) != 0) return;
+  files.rlim_cur = files.rlim_max;
+  setrlimit(RLIMIT_NOFILE, &files);
+}
+
+}  // namespace shoal

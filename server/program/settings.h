@@ -1,0 +1,46 @@
+#ifndef SHOAL_SERVER_PROGRAM_SETTINGS_H_
+#define SHOAL_SERVER_PROGRAM_SETTINGS_H_
+
+// Whom shoald serves and how much, as its flags say.
+
+#include <memory>
+#include <string>
+
+#include "absl/status/statusor.h"
+#include "server/access/gate.h"
+#include "server/host/hosted_graph.h"
+#include "server/service/endpoint.h"
+#include "server/service/limits.h"
+
+namespace shoal {
+
+// A path is empty unless it was given.
+struct Settings {
+  // Why these must not be served with, if so. It is wrong usage.
+  absl::Status Validate() const;
+
+  // Each reads the files that it needs.
+  absl::StatusOr<Endpoint> LoadEndpoint() const;
+  absl::StatusOr<std::unique_ptr<Gate>> LoadGate() const;
+
+  std::string listen = "127.0.0.1:7465";
+  std::string tokens;
+  bool allow_anonymous = false;
+  std::string tls_cert;
+  std::string tls_key;
+  std::string tls_client_ca;
+  HostOptions host;
+  Limits limits;
+};
+
+// Three quarters of what the process can have. The rest is for checkpoints, and
+// for the inputs that are under way when the budget is passed.
+size_t DefaultMemoryBudget();
+
+// Lets the process open as many files as it may. Each connection is one, and
+// gRPC stops accepting them for good once none is left.
+void RaiseFileLimit();
+
+}  // namespace shoal
+
+#endif  // SHOAL_SERVER_PROGRAM_SETTINGS_H_

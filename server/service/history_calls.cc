@@ -1,0 +1,267 @@
+#include <optional>
+#include <span>
+#include <string>
+#include <utility>
+#include <vector>
+
+#include "absl/strings/str_cat.h"
+#include "core/base/status_macros.h"
+#include "proto/convert/convert.h"
+#include "server/base/status.h"
+#include "server/history/lineage.h"
+#include "server/history/stays.h"
+#include "server/host/comparison.h"
+#include "server/service/calls.h"
+#include "server/service/names.h"
+
+namespace shoal::calls {
+namespace {
+
+constexpr size_t kMaxItemsPerPage = 10'000;
+
+// The retained history, and the moment at which it ends.
+struct View {
+  Retained retained;
+  Moment moment;
+};
+
+// In this order, the horizon cannot be past the moment.
+View Present(HostedGraph& graph) {
+  const Revision horizon = graph.store().horizon();
+  const Moment now = graph.published().moment();
+  return {{horizon, now.revision}, now};
+}
+
+// The view of a listing's first page, as its token recalls it.
+absl::StatusOr<View> Recall(HostedGraph& graph, absl::string_view uid,
+                            const Moment& moment) {
+  if (uid != graph.definition().uid) return ListingLapsed();
+  const Retained now = Present(graph).retained;
+  SHOAL_ASSIGN_OR_RETURN(const StepEnd end,
+                         Locate(graph.store(), now, moment.revision));
+  if (end.revision != moment.revision) return BadPageToken();
+  return View{{now.horizon, moment.revision}, moment};
+}
+
+// `view` cut short at `point`, which is the value of `field`.
+absl::StatusOr<View> Rewind(const HostedGraph& graph, const View& view,
+                            absl::string_view field,
+                            const v1::HistoryPoint& point) {
+  if (!IsSet(point)) return view;
+  const auto locate = [&]() -> absl::StatusOr<StepEnd> {
+    if (point.has_revision()) {
+      return Locate(graph.store(), view.retained, point.revision());
+    }
+    SHOAL_ASSIGN_OR_RETURN(const Time time, FromProto(point.time()));
+    return Locate(graph.store(), view.retained, time);
+  };
+  const absl::StatusOr<StepEnd> end = locate();
+  SHOAL_RETURN_IF_ERROR(Prefixed(field, end.status()));
+  return View{{view.retained.horizon, end->revision},
+              {.revision = end->revision, .clock = end->time}};
+}
+
+// The view of a listing that reads events. Sets `place` from `token`, if there
+// is one.
+absl::StatusOr<View> Resume(HostedGraph& graph, absl::string_view token,
+                            StaySearch& place) {
+  if (token.empty()) return Present(graph);
+  SHOAL_ASSIGN_OR_RETURN(ReadingPlace read, ParseReadingToken(token));
+  place = std::move(read.search);
+  return Recall(graph, read.graph_uid, read.moment);
+}
+
+absl::Status DescribeChange(const HistoryStore& store, Comparison::Entry& entry,
+                            Revision start, Revision end,
+                            v1::CommunityChange& out) {
+  out.set_community(entry.id);
+  out.set_size_before(entry.size_before);
+  out.set_size_after(entry.size_after);
+  for (std::string& name : entry.added) out.add_added(std::move(name));
+  for (std::string& name : entry.removed) out.add_removed(std::move(name));
+  if (entry.size_before > 0 && entry.size_after > 0) return absl::OkStatus();
+  SHOAL_ASSIGN_OR_RETURN(const std::optional<Turn> turn,
+                         LastTurn(store, entry.id, start + 1, end));
+  // Only retention can have taken it meanwhile.
+  if (!turn) return store.events().CheckRetained(start + 1);
+  out.set_cause(ToProto(turn->type));
+  out.set_counterpart(turn->counterpart);
+  return absl::OkStatus();
+}
+
+void DescribeBound(const Stay::Bound& bound, v1::Membership::Bound& out) {
+  out.set_revision(bound.revision);
+  *out.mutable_time() = ToProto(bound.time);
+  out.set_type(ToProto(bound.type));
+}
+
+// Adds the events of `lineage` from `next` on. Returns whether any are left.
+absl::StatusOr<bool> ReadLineagePage(const GraphStore& store,
+                                     std::span<const Revision> lineage,
+                                     size_t limit, EventCursor& next,
+                                     v1::ListLineageResponse& response) {
+  if (next.fragment > 0) {
+    SHOAL_RETURN_IF_ERROR(store.CheckRetained(next.revision));
+  }
+  size_t bytes = 0;
+  for (const Revision revision : lineage) {
+    if (revision > next.revision) next = {revision};
+    while (next.revision == revision) {
+      if (response.events_size() == static_cast<int>(limit) ||
+          bytes >= kPageBytes) {
+        return true;
+      }
+      SHOAL_ASSIGN_OR_RETURN(const std::vector<EventFragment> read,
+                             store.ReadEvents(next, revision, /*max_bytes=*/1));
+      next.StepOver(read.front());
+      v1::Event& event = *response.add_events();
+      event = Describe(read.front());
+      bytes += event.ByteSizeLong();
+    }
+  }
+  return false;
+}
+
+}  // namespace
+
+bool IsSet(const v1::HistoryPoint& point) {
+  return point.kind_case() != v1::HistoryPoint::KIND_NOT_SET;
+}
+
+v1::Event Describe(const EventFragment& fragment) {
+  v1::Event event = ToProto(fragment.event);
+  event.set_continued(fragment.continued);
+  return event;
+}
+
+absl::StatusOr<PublishedState::Listing> ListPast(
+    HostedGraph& graph, const PageQuery& query, const v1::HistoryPoint& at,
+    const std::optional<Moment>& first_page) {
+  SHOAL_ASSIGN_OR_RETURN(
+      const View view, first_page
+                           ? Recall(graph, graph.definition().uid, *first_page)
+                           : Rewind(graph, Present(graph), "at", at));
+  SHOAL_ASSIGN_OR_RETURN(const Past::Communities communities,
+                         graph.past().At(view.moment.revision));
+  return PublishedState::Listing{view.moment, ReadPage(*communities, query)};
+}
+
+absl::Status ListCommunityChanges(
+    Host& host, const v1::ListCommunityChangesRequest& request,
+    v1::ListCommunityChangesResponse& response) {
+  if (!IsSet(request.start())) {
+    return absl::InvalidArgumentError("start: give a revision or a time");
+  }
+  PageQuery query = {.max_bytes = kPageBytes};
+  SHOAL_ASSIGN_OR_RETURN(query.max_communities,
+                         PageSize(request.page_size(), kMaxItemsPerPage));
+  SHOAL_ASSIGN_OR_RETURN(const Host::GraphPtr graph,
+                         FindGraph(host, "graph", request.graph()));
+  // Where `start` is looked up. Later pages must find what the first did.
+  View whole = Present(*graph);
+  View end;
+  if (request.page_token().empty()) {
+    SHOAL_ASSIGN_OR_RETURN(end, Rewind(*graph, whole, "end", request.end()));
+  } else {
+    SHOAL_ASSIGN_OR_RETURN(ListingPlace place,
+                           ParseListingToken(request.page_token()));
+    SHOAL_ASSIGN_OR_RETURN(end, Recall(*graph, place.graph_uid, place.moment));
+    whole = end;
+    query.from = std::move(place.next);
+  }
+  SHOAL_ASSIGN_OR_RETURN(const View start,
+                         Rewind(*graph, whole, "start", request.start()));
+  const Revision first = start.moment.revision;
+  const Revision last = end.moment.revision;
+  if (first > last) {
+    return absl::InvalidArgumentError(absl::StrCat(
+        "start: revision ", first, " is after the end, revision ", last));
+  }
+
+  SHOAL_ASSIGN_OR_RETURN(const auto before, graph->past().At(first));
+  SHOAL_ASSIGN_OR_RETURN(const auto after, graph->past().At(last));
+  Comparison page = Compare(*before, *after, query);
+  *response.mutable_header() = Header(*graph, end.moment);
+  response.set_start_revision(first);
+  for (Comparison::Entry& entry : page.entries) {
+    v1::CommunityChange& out = *response.add_changes();
+    SHOAL_RETURN_IF_ERROR(
+        DescribeChange(graph->past().store(), entry, first, last, out));
+    out.set_continued(page.next && page.next->community == entry.id);
+  }
+  if (page.next) {
+    response.set_next_page_token(
+        ListingToken({graph->definition().uid, end.moment, *page.next}));
+  }
+  return absl::OkStatus();
+}
+
+absl::Status ListLineage(Host& host, const v1::ListLineageRequest& request,
+                         v1::ListLineageResponse& response) {
+  if (request.depth() < 0) {
+    return absl::InvalidArgumentError("depth: it is negative");
+  }
+  SHOAL_ASSIGN_OR_RETURN(const size_t limit,
+                         PageSize(request.page_size(), kMaxItemsPerPage));
+  SHOAL_ASSIGN_OR_RETURN(const CommunityRef ref,
+                         ParseCommunityName(request.name()));
+  SHOAL_ASSIGN_OR_RETURN(const Host::GraphPtr graph, host.Find(ref.graph_id));
+  StaySearch place;
+  SHOAL_ASSIGN_OR_RETURN(const View view,
+                         Resume(*graph, request.page_token(), place));
+  SHOAL_ASSIGN_OR_RETURN(const std::vector<Revision> lineage,
+                         TraceLineage(graph->past().store(), view.retained,
+                                      ref.community, request.depth()));
+  if (lineage.empty() && !graph->published().BirthTime(ref.community)) {
+    return absl::NotFoundError(absl::StrCat(
+        NoSuchCommunity(*graph, ref.community).message(),
+        view.retained.horizon > 0 ? " in its retained history" : ""));
+  }
+  *response.mutable_header() = Header(*graph, view.moment);
+  response.set_oldest_revision(view.retained.horizon + 1);
+  SHOAL_ASSIGN_OR_RETURN(
+      const bool more,
+      ReadLineagePage(graph->store(), lineage, limit, place.next, response));
+  if (more) {
+    response.set_next_page_token(
+        ReadingToken({graph->definition().uid, view.moment, place}));
+  }
+  return absl::OkStatus();
+}
+
+absl::Status ListMemberships(Host& host,
+                             const v1::ListMembershipsRequest& request,
+                             v1::ListMembershipsResponse& response) {
+  const std::string& node = request.node();
+  if (node.empty()) return absl::InvalidArgumentError("node: it is required");
+  SHOAL_ASSIGN_OR_RETURN(const size_t limit,
+                         PageSize(request.page_size(), kMaxItemsPerPage));
+  SHOAL_ASSIGN_OR_RETURN(const Host::GraphPtr graph,
+                         FindGraph(host, "graph", request.graph()));
+  StaySearch search;
+  SHOAL_ASSIGN_OR_RETURN(const View view,
+                         Resume(*graph, request.page_token(), search));
+  if (request.page_token().empty()) {
+    SHOAL_ASSIGN_OR_RETURN(search,
+                           StartStaySearch(graph->past(), view.retained, node));
+  }
+  const Revision through = view.moment.revision;
+  SHOAL_ASSIGN_OR_RETURN(
+      const std::vector<Stay> stays,
+      FindStays(graph->store(), node, through, limit, search));
+
+  *response.mutable_header() = Header(*graph, view.moment);
+  for (const Stay& stay : stays) {
+    v1::Membership& out = *response.add_memberships();
+    out.set_community(stay.community);
+    if (stay.joined) DescribeBound(*stay.joined, *out.mutable_joined());
+    if (stay.left) DescribeBound(*stay.left, *out.mutable_left());
+  }
+  if (!search.finished(through)) {
+    response.set_next_page_token(
+        ReadingToken({graph->definition().uid, view.moment, search}));
+  }
+  return absl::OkStatus();
+}
+
+}  // namespace shoal::calls

@@ -1,0 +1,31 @@
+#ifndef SHOAL_SERVER_SERVICE_LIMITS_H_
+#define SHOAL_SERVER_SERVICE_LIMITS_H_
+
+// How much the server takes on. docs/limits.md explains each limit. Those on
+// what is stored are in HostOptions.
+
+#include <cstddef>
+#include <cstdint>
+
+namespace shoal {
+
+// It is also what gRPC's clients accept in a reply.
+inline constexpr size_t kMaxRequestBytes = size_t{4} << 20;
+
+// The bytes of unanswered requests, for a graph and for the server. Unary calls
+// and push streams each have this much.
+inline constexpr size_t kMaxBacklogBytes = size_t{64} << 20;
+inline constexpr size_t kMaxTotalBacklogBytes = size_t{256} << 20;
+
+// The counts are for each graph.
+struct Limits {
+  size_t subscribers = 10'000;
+  size_t push_streams = 1'000;
+  // Unanswered unary calls, of each of the kinds that Guard keeps apart.
+  size_t calls = 1'000;
+  size_t memory_bytes = SIZE_MAX;
+};
+
+}  // namespace shoal
+
+#endif  // SHOAL_SERVER_SERVICE_LIMITS_H_

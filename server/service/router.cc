@@ -1,0 +1,119 @@
+#include "server/service/router.h"
+
+#include <algorithm>
+
+#include "absl/strings/str_cat.h"
+#include "proto/credentials/credentials.h"
+
+namespace shoal {
+namespace {
+
+// Calls may wait for the disk, so they have more threads than there are cores,
+// and it takes this many busy graphs to occupy them all.
+constexpr size_t kBusyGraphs = 16;
+size_t ThreadsPerGraph() { return std::max<size_t>(4, CoreCount()); }
+
+// A request up to this size is limited only by the number of calls, so a
+// backlog of large ones does not keep it out.
+constexpr size_t kSmallRequestBytes = size_t{16} << 10;
+
+}  // namespace
+
+Router::Router(std::string service, Host& host, Guard& guard)
+    : service_(std::move(service)),
+      host_(host),
+      guard_(guard),
+      call_workers_(kBusyGraphs * ThreadsPerGraph(), ThreadsPerGraph()),
+      push_workers_(kBusyGraphs * ThreadsPerGraph()),
+      watch_workers_(CoreCount()) {}
+
+void Router::Add(const char* name, Need need,
+                 PushStreamPtr (*open)(Host&, WorkerPool&)) {
+  const Route& route =
+      NewRoute(name, std::move(need), *v1::PushRequest::descriptor(),
+               *v1::PushResponse::descriptor());
+  const auto start = [this, &route, open](Context* context) -> PushReactor* {
+    absl::StatusOr<Pass> pass = Issue(route, *context);
+    const absl::Status status =
+        pass.ok() ? pass->Hold(guard_.push_streams) : pass.status();
+    if (!status.ok()) return new RefusedStream<PushReactor>(status);
+    return Stream<PushReactor>::Start(open(host_, push_workers_),
+                                      *std::move(pass));
+  };
+  Register(
+      route, Kind::BIDI_STREAMING,
+      new grpc::internal::CallbackBidiHandler<Bytes, v1::PushResponse>(start));
+}
+
+const Router::Route& Router::NewRoute(
+    const char* name, Need need, const google::protobuf::Descriptor& request,
+    const google::protobuf::Descriptor& response) {
+  const google::protobuf::MethodDescriptor* method =
+      request.file()->pool()->FindMethodByName(
+          absl::StrCat(service_, ".", name));
+  if (method == nullptr || method->input_type() != &request ||
+      method->output_type() != &response) {
+    status_.Update(absl::InternalError(
+        absl::StrCat("the route of ", name, " does not fit its proto")));
+  }
+  status_.Update(need.Bind(request));
+  return routes_.emplace_back(
+      Route{absl::StrCat("/", service_, "/", name), std::move(need)});
+}
+
+void Router::Register(const Route& route, Kind kind,
+                      grpc::internal::MethodHandler* handler) {
+  AddMethod(
+      new grpc::internal::RpcServiceMethod(route.path.c_str(), kind, nullptr));
+  MarkMethodRawCallback(routes_.size() - 1, handler);
+}
+
+absl::StatusOr<Pass> Router::Issue(const Route& route, const Context& context) {
+  const auto& metadata = context.client_metadata();
+  const auto found = metadata.find(kAuthorizationKey);
+  absl::string_view authorization;
+  if (found != metadata.end()) {
+    authorization = {found->second.data(), found->second.size()};
+  }
+  return Pass::Issue(guard_, route.need, authorization);
+}
+
+absl::StatusOr<std::shared_ptr<Router::Admitted>> Router::AdmitUnary(
+    const Route& route, const Context& context, const Bytes& bytes,
+    Quota& quota) {
+  SHOAL_ASSIGN_OR_RETURN(Pass pass, Issue(route, context));
+  SHOAL_RETURN_IF_ERROR(pass.Admit(bytes));
+  SHOAL_RETURN_IF_ERROR(pass.Hold(quota));
+  Quota::Share share;
+  if (bytes.Length() > kSmallRequestBytes) {
+    SHOAL_ASSIGN_OR_RETURN(
+        share, guard_.call_bytes.Take(pass.owner(), bytes.Length()));
+  }
+  return std::make_shared<Admitted>(
+      Admitted{std::move(pass), std::move(share)});
+}
+
+absl::StatusOr<Pass> Router::AdmitSubscriber(
+    const Route& route, const Context& context, const Bytes& bytes,
+    google::protobuf::Message& request) {
+  SHOAL_ASSIGN_OR_RETURN(Pass pass, Issue(route, context));
+  SHOAL_RETURN_IF_ERROR(pass.Admit(bytes));
+  SHOAL_RETURN_IF_ERROR(pass.Hold(guard_.subscribers));
+  SHOAL_RETURN_IF_ERROR(pass.Parse(bytes, request));
+  return pass;
+}
+
+Waiter Router::WaiterFor(Context& context, grpc::ServerUnaryReactor& reactor,
+                         std::shared_ptr<Admitted> admitted,
+                         std::shared_ptr<const void> request) {
+  return {[&reactor, admitted = std::move(admitted),
+           request = std::move(request)](const absl::Status& status) {
+            // First, so that the client's next call finds the room.
+            admitted->pass.Release();
+            admitted->bytes = nullptr;
+            reactor.Finish(ToGrpc(status));
+          },
+          [&context] { return context.IsCancelled(); }};
+}
+
+}  // namespace shoal

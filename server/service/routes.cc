@@ -1,0 +1,47 @@
+// Every method of the API, with what it requires. docs/security.md lists the
+// same rights.
+
+#include "server/service/calls.h"
+#include "server/service/router.h"
+
+namespace shoal {
+
+void AddRoutes(Router& router) {
+  using enum Right;
+  const Need read = Need::OnGraph(kRead);
+  const Need write = Need::OnGraph(kWrite);
+  const Need read_community = Need::OnCommunity(kRead);
+
+  router.Add("ListGraphs", Need::AnyToken(), calls::ListGraphs);
+  router.Add("GetGraph", Need::OnGraph(kRead, "name"), calls::GetGraph);
+  router.Add("Watch", read, OpenWatch);
+  router.Add("ListCommunities", Need::OnGraph(kRead, "parent"),
+             calls::ListCommunities);
+  router.Add("GetCommunity", read_community, calls::GetCommunity);
+  router.Add("ListCommunityChanges", read, calls::ListCommunityChanges);
+  router.Add("ListLineage", read_community, calls::ListLineage);
+  router.Add("ListMemberships", read, calls::ListMemberships);
+  router.Add("ListEdges", read, calls::ListEdges);
+  router.Add("GetNode", read, calls::GetNode);
+  router.Add("ListNeighbors", read, calls::ListNeighbors);
+  router.Add("ListPeripheries", read, calls::ListPeripheries);
+  router.Add("RankBridges", read, calls::RankBridges);
+  router.Add("GetGraphStats", read, calls::GetGraphStats);
+  router.Add("GetCommunityStats", read_community, calls::GetCommunityStats);
+
+  router.Add("Push", write.AndMemory(), calls::Push);
+  router.Add("StreamPush", write.AndMemory(), OpenPushStream);
+  router.Add("GetProducer", write, calls::GetProducer);
+  router.Add("Flush", write, calls::Flush);
+  router.Add("AdvanceClock", write, calls::AdvanceClock);
+
+  router.Add("CreateGraph", Need::OnGraph(kAdmin, "graph_id").AndMemory(),
+             calls::CreateGraph);
+  router.Add("SeedGraph", Need::OnGraph(kAdmin).AndMemory(), calls::SeedGraph);
+  router.Add("UpdateGraph", Need::OnGraph(kAdmin, "graph.name"),
+             calls::UpdateGraph);
+  router.Add("DeleteGraph", Need::OnGraph(kAdmin, "name"), calls::DeleteGraph);
+  router.Add("Backup", Need::OnAllGraphs(kAdmin), OpenBackup);
+}
+
+}  // namespace shoal

@@ -1,0 +1,139 @@
+#include "server/storage/history_store.h"
+
+#include <algorithm>
+#include <string>
+#include <utility>
+
+#include "core/base/status_macros.h"
+#include "server/storage/keys.h"
+
+namespace shoal {
+namespace {
+
+constexpr size_t kMilestonesPerDeletion = 10'000;
+
+// Ids and revisions are never negative.
+uint64_t InKey(int64_t number) { return number; }
+
+// The heads sort from the latest down, so that one seek finds a revision's.
+uint64_t Descending(Revision revision) { return kLastInKey - 1 - revision; }
+
+}  // namespace
+
+absl::StatusOr<SnapshotHead> HistoryStore::FindSnapshot(
+    Revision revision) const {
+  SnapshotHead head;
+  const auto read = [&](absl::string_view /*key*/,
+                        absl::string_view value) -> absl::StatusOr<bool> {
+    SHOAL_ASSIGN_OR_RETURN(const auto numbers,
+                           DecodeNumbers<2>(value, "a snapshot's head"));
+    head = {static_cast<Revision>(numbers[0]), numbers[1]};
+    return false;
+  };
+  SHOAL_RETURN_IF_ERROR(store_.database_.Scan(
+      {store_.Key(KeyKind::kSnapshotHead, {Descending(revision)}),
+       store_.Key(KeyKind::kSnapshotHead, {kLastInKey})},
+      read));
+  return head;
+}
+
+absl::StatusOr<std::vector<Community>> HistoryStore::ReadSnapshot(
+    SnapshotHead head) const {
+  if (head.revision == 0) return std::vector<Community>();
+  SHOAL_ASSIGN_OR_RETURN(
+      const std::string bytes,
+      store_.ReadChunks(KeyKind::kSnapshotChunk, head.revision));
+  if (bytes.size() != head.size) {
+    return store_.ExplainAbsence(head.revision, "a part of a snapshot");
+  }
+  return DecodeSnapshot(bytes);
+}
+
+absl::StatusOr<SnapshotHead> HistoryStore::WriteSnapshot(
+    Revision revision, std::span<const Community> communities) {
+  // An attempt that a crash ended had the same bytes, so none are left over.
+  const std::string bytes = EncodeSnapshot(communities);
+  SHOAL_RETURN_IF_ERROR(
+      store_.WriteChunks(KeyKind::kSnapshotChunk, revision, bytes).status());
+  store_.Write(
+      {.puts = {{store_.Key(KeyKind::kSnapshotHead, {Descending(revision)}),
+                 EncodeNumbers({InKey(revision), bytes.size()})}}},
+      nullptr);
+  SHOAL_RETURN_IF_ERROR(store_.Sync());
+  return SnapshotHead{revision, bytes.size()};
+}
+
+absl::StatusOr<std::vector<Revision>> HistoryStore::ReadMilestones(
+    CommunityId community, Revision first, Revision last) const {
+  std::vector<Revision> revisions;
+  if (first > last) return revisions;
+  SHOAL_RETURN_IF_ERROR(store_.database_.Scan(
+      {store_.Key(KeyKind::kMilestone, {InKey(community), InKey(first)}),
+       store_.Key(KeyKind::kMilestone, {InKey(community), InKey(last) + 1})},
+      [&](absl::string_view key, absl::string_view /*value*/) {
+        revisions.push_back(static_cast<Revision>(LastNumberIn(key)));
+        return true;
+      }));
+  return revisions;
+}
+
+absl::Status HistoryStore::MoveHorizon(Revision horizon) {
+  if (horizon <= store_.horizon()) return absl::OkStatus();
+  store_.Write({.puts = {{store_.Key(KeyKind::kHorizon),
+                          EncodeNumbers({InKey(horizon)})}}},
+               nullptr);
+  SHOAL_RETURN_IF_ERROR(store_.Sync());
+  store_.horizon_ = horizon;
+  return absl::OkStatus();
+}
+
+absl::Status HistoryStore::DeleteBefore(Revision revision) {
+  SHOAL_ASSIGN_OR_RETURN(const SnapshotHead base,
+                         FindSnapshot(std::min({revision, store_.horizon(),
+                                                store_.checkpointed()})));
+  if (base.revision <= kept_from_) return absl::OkStatus();
+  const auto before_base = [&](KeyKind kind) {
+    return KeyRange{store_.Key(kind), store_.Key(kind, {InKey(base.revision)})};
+  };
+  const KeyRange older_heads = {
+      store_.Key(KeyKind::kSnapshotHead, {Descending(base.revision - 1)}),
+      store_.Key(KeyKind::kSnapshotHead, {kLastInKey})};
+  store_.Write(
+      {.deletions = {older_heads, before_base(KeyKind::kSnapshotChunk)}},
+      nullptr);
+  while (kept_from_ < base.revision) {
+    SHOAL_RETURN_IF_ERROR(DeleteSomeEvents(base.revision));
+  }
+  SHOAL_RETURN_IF_ERROR(
+      store_.database_.ReclaimIfLarge(before_base(KeyKind::kEvent)));
+  return store_.database_.ReclaimIfLarge(before_base(KeyKind::kSnapshotChunk));
+}
+
+absl::Status HistoryStore::DeleteSomeEvents(Revision end) {
+  const auto events_before = [&](Revision revision) {
+    return KeyRange{store_.Key(KeyKind::kEvent, {InKey(kept_from_)}),
+                    store_.Key(KeyKind::kEvent, {InKey(revision)})};
+  };
+  Batch batch;
+  const auto read = [&](absl::string_view key,
+                        absl::string_view value) -> absl::StatusOr<bool> {
+    if (LastNumberIn(key) > 0) return true;  // Not the first fragment.
+    SHOAL_ASSIGN_OR_RETURN(const EventFragment first, DecodeFragment(value));
+    if (batch.erasures.size() >= kMilestonesPerDeletion) {
+      end = first.event.revision;
+      return false;
+    }
+    for (std::string& milestone : store_.MilestoneKeys(first.event)) {
+      batch.erasures.push_back(std::move(milestone));
+    }
+    return true;
+  };
+  SHOAL_RETURN_IF_ERROR(store_.database_.Scan(events_before(end), read));
+  batch.deletions = {events_before(end)};
+  store_.Write(std::move(batch), nullptr);
+  SHOAL_RETURN_IF_ERROR(store_.Sync());
+  kept_from_ = end;
+  return absl::OkStatus();
+}
+
+}  // namespace shoal

@@ -1,0 +1,80 @@
+#include "server/storage/reopenable_db.h"
+
+#include <utility>
+
+#include "core/base/status_macros.h"
+#include "rocksdb/db.h"
+
+namespace shoal {
+
+ReopenableDb::ReopenableDb(HeldDirectory& directory,
+                           std::unique_ptr<rocksdb::DB> db)
+    : directory_(directory), db_(std::move(db)) {}
+
+ReopenableDb::~ReopenableDb() = default;
+
+absl::StatusOr<ReopenableDb::Lease> ReopenableDb::Borrow() {
+  absl::MutexLock lock(&mutex_, absl::Condition(&settled_));
+  SHOAL_RETURN_IF_ERROR(db_.status());
+  ++leases_;
+  return Lease(db_->get(), [this](rocksdb::DB* /*db*/) {
+    absl::MutexLock lock(&mutex_);
+    --leases_;
+  });
+}
+
+absl::Status ReopenableDb::Reopen() {
+  StopCompacting();
+  std::unique_ptr<rocksdb::DB> old;
+  {
+    // Leases are given out meanwhile, since their holders may need another.
+    const auto none = +[](int* leases) { return *leases == 0; };
+    absl::MutexLock lock(&mutex_, absl::Condition(none, &leases_));
+    settled_ = false;
+    if (db_.ok()) old = std::move(*db_);
+    for (const auto& [id, snapshot] : snapshots_)
+      old->ReleaseSnapshot(snapshot);
+    snapshots_.clear();
+  }
+  old.reset();
+
+  absl::StatusOr<std::unique_ptr<rocksdb::DB>> db = directory_.OpenStore();
+  absl::Status status = db.status();
+  if (!status.ok()) db = directory_.OpenStoreForReading();
+  absl::MutexLock lock(&mutex_);
+  db_ = std::move(db);
+  settled_ = true;
+  return status;
+}
+
+void ReopenableDb::StopCompacting() {
+  if (const auto db = Borrow(); db.ok()) (*db)->DisableManualCompaction();
+}
+
+absl::StatusOr<ReopenableDb::SnapshotId> ReopenableDb::TakeSnapshot() {
+  SHOAL_ASSIGN_OR_RETURN(const Lease db, Borrow());
+  const rocksdb::Snapshot* snapshot = db->GetSnapshot();
+  absl::MutexLock lock(&mutex_);
+  snapshots_[++last_snapshot_] = snapshot;
+  return last_snapshot_;
+}
+
+void ReopenableDb::ReleaseSnapshot(SnapshotId id) {
+  absl::MutexLock lock(&mutex_);
+  if (const auto entry = snapshots_.extract(id)) {
+    (*db_)->ReleaseSnapshot(entry.mapped());
+  }
+}
+
+const rocksdb::Snapshot* ReopenableDb::FindSnapshot(SnapshotId id) const {
+  absl::MutexLock lock(&mutex_);
+  const auto found = snapshots_.find(id);
+  return found == snapshots_.end() ? nullptr : found->second;
+}
+
+size_t ReopenableDb::snapshot_count() const {
+  absl::MutexLock lock(&mutex_);
+  return snapshots_.size();
+}
+
+}  // namespace shoal

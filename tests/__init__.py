@@ -1,0 +1,1 @@
+"""The tests. `bench` and `faults` are programs, run with `python3 -m`."""

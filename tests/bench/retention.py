@@ -1,0 +1,125 @@
+"""Memory, disk and restart time over 50 TTLs in which every name is new.
+
+The server's resident memory and the size of its data directory are sampled 20 times
+a second, and each TTL counts equally in a mean.
+
+Restarts are timed on copies of the directory, each taken while the server is stopped
+by SIGSTOP, which is what a `kill -9` would have left.
+"""
+
+import argparse
+import os
+import re
+import shutil
+import signal
+import threading
+import time
+from contextlib import suppress
+from pathlib import Path
+from statistics import fmean
+
+from tests.e2e.shoald import Server
+
+from .churn import TTL_SECONDS, Bench, Churn, served
+from .programs import Failure, scratch_folder
+from .tables import print_table
+
+SPAN = 10
+MEBIBYTE = 1 << 20
+
+
+def declare(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--groups", type=int, default=1000, help="(default: 1000)")
+    parser.add_argument("--ttls", type=int, default=50, help="(default: 50)")
+    parser.add_argument(
+        "create", nargs="*", help="more options of `shoal create`, after --"
+    )
+
+
+def resident_bytes(pid: int) -> int:
+    status = Path(f"/proc/{pid}/status").read_text()
+    return int(re.findall(r"VmRSS:\s*(\d+) kB", status)[0]) * 1024
+
+
+def stored_bytes(folder: Path) -> int:
+    total = 0
+    for path in folder.rglob("*"):
+        with suppress(FileNotFoundError):
+            total += path.stat().st_size
+    return total
+
+
+def sample_during_push(bench: Bench, rows: str) -> list[tuple[int, int]]:
+    samples = []
+    over = threading.Event()
+
+    def sample() -> None:
+        while not over.wait(0.05):
+            server = bench.server
+            samples.append((resident_bytes(server.pid), stored_bytes(server.data)))
+
+    sampler = threading.Thread(target=sample)
+    sampler.start()
+    try:
+        bench.push(rows)
+    finally:
+        over.set()
+        sampler.join()
+    return samples
+
+
+def restart_seconds(bench: Bench) -> float:
+    before = bench.text("communities")
+    with scratch_folder() as folder:
+        copy = Server(folder)
+        os.kill(bench.server.pid, signal.SIGSTOP)
+        try:
+            os.waitpid(bench.server.pid, os.WUNTRACED)
+            shutil.copytree(bench.server.data, copy.data)
+        finally:
+            os.kill(bench.server.pid, signal.SIGCONT)
+        started = time.monotonic()
+        copy.start()
+        try:
+            after = Bench(copy).text("communities")
+            seconds = time.monotonic() - started
+        finally:
+            copy.finish()
+    if after != before:
+        raise Failure("the communities differ after the restart")
+    return seconds
+
+
+def run(options: argparse.Namespace) -> None:
+    churn = Churn(options.groups)
+    rows, means = [], []
+    with served() as bench:
+        limits = ["--ttl", f"{TTL_SECONDS}s", "--retain", f"{3 * TTL_SECONDS}s"]
+        bench.ask("create", *limits, *options.create)
+        for first in range(0, options.ttls, SPAN):
+            samples, each_ttl, restarts = [], [], []
+            for ttl in range(first, first + SPAN):
+                taken = sample_during_push(bench, churn.rows(ttl))
+                samples += taken
+                each_ttl.append([fmean(series) for series in zip(*taken)])
+                if ttl % SPAN >= SPAN - 3:
+                    restarts.append(restart_seconds(bench))
+            memory, disk = zip(*samples)
+            means.append([fmean(series) for series in zip(*each_ttl)])
+            sizes = (means[-1][0], max(memory), means[-1][1], max(disk))
+            stats = bench.ask("stats")[0]
+            rows.append(
+                [
+                    f"{first + 1} to {first + SPAN}",
+                    f"{stats['revision']:,}",
+                    f"{stats['edge_count']:,}",
+                    *(f"{size / MEBIBYTE:.0f} MiB" for size in sizes),
+                    f"{fmean(restarts):.2f} s",
+                ]
+            )
+    print(f"{churn.rows_per_ttl:,} interactions in each TTL.\n")
+    figures = ["Memory, mean", "Peak", "Disk, mean", "Peak", "Restart"]
+    print_table(["TTLs", "Events so far", "Live edges", *figures], rows)
+    for name, before, last in zip(("memory", "disk"), *means[-2:]):
+        print(f"Mean {name}, last ten TTLs to the ten before: {last / before - 1:+.1%}")
+    print()

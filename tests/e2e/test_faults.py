@@ -1,0 +1,31 @@
+"""A short round of the fault harness, and proof that its checker can fail."""
+
+import os
+import subprocess
+import sys
+
+from shoald import PATIENCE, ROOT
+
+
+def harness(line, folder):
+    return subprocess.run(
+        [sys.executable, "-m", "tests.faults", *line.split()],
+        cwd=ROOT,
+        env={**os.environ, "TMPDIR": str(folder)},
+        capture_output=True,
+        text=True,
+        timeout=5 * PATIENCE,
+    )
+
+
+def test_durable_once_ordered_and_deterministic_through_faults(tmp_path):
+    line = "--kills 10 --cuts 10 --full-disks 2 --failed-syncs 2 --drops 1"
+    result = harness(line, tmp_path)
+    assert result.returncode == 0, result.stderr
+    assert "25 of 25 faults" in result.stderr
+
+
+def test_the_checker_fails_when_syncing_is_off(tmp_path):
+    result = harness("--no-sync --cuts 2", tmp_path)
+    assert result.returncode == 1
+    assert "Durable: " in result.stderr

@@ -1,0 +1,1 @@
+"""The fault harness. docs/faults.md describes it."""

@@ -1,0 +1,213 @@
+#include "tests/server/faulty/faulty_disk.h"
+
+#include <csignal>
+#include <utility>
+
+#include "absl/strings/match.h"
+#include "absl/strings/str_cat.h"
+#include "server/base/log.h"
+
+namespace shoal {
+
+using rocksdb::IODebugContext;
+using rocksdb::IOOptions;
+using rocksdb::IOStatus;
+
+class FaultyDisk::File : public rocksdb::FSWritableFileOwnerWrapper {
+ public:
+  File(FaultyDisk& disk, std::string name,
+       std::unique_ptr<rocksdb::FSWritableFile> file)
+      : FSWritableFileOwnerWrapper(std::move(file)),
+        disk_(disk),
+        name_(std::move(name)) {}
+
+  IOStatus Append(const rocksdb::Slice& data, const IOOptions& /*options*/,
+                  IODebugContext* /*debug*/) override {
+    return disk_.Append(name_, *target(), data);
+  }
+  IOStatus Append(const rocksdb::Slice& data, const IOOptions& options,
+                  const rocksdb::DataVerificationInfo& /*checksum*/,
+                  IODebugContext* debug) override {
+    return Append(data, options, debug);
+  }
+  IOStatus Sync(const IOOptions& /*options*/,
+                IODebugContext* /*debug*/) override {
+    return disk_.SyncFile(name_);
+  }
+  IOStatus Fsync(const IOOptions& options, IODebugContext* debug) override {
+    return Sync(options, debug);
+  }
+  // It may set the file's size.
+  IOStatus Close(const IOOptions& options, IODebugContext* debug) override {
+    absl::MutexLock lock(&disk_.mutex_);
+    return target()->Close(options, debug);
+  }
+
+ private:
+  FaultyDisk& disk_;
+  const std::string name_;
+};
+
+class FaultyDisk::Folder : public rocksdb::FSDirectoryWrapper {
+ public:
+  Folder(FaultyDisk& disk, std::string name,
+         std::unique_ptr<rocksdb::FSDirectory> folder)
+      : FSDirectoryWrapper(std::move(folder)),
+        disk_(disk),
+        name_(std::move(name)) {}
+
+  IOStatus Fsync(const IOOptions& /*options*/,
+                 IODebugContext* /*debug*/) override {
+    return disk_.SyncFolder(name_);
+  }
+  IOStatus FsyncWithDirOptions(
+      const IOOptions& options, IODebugContext* debug,
+      const rocksdb::DirFsyncOptions& /*reason*/) override {
+    return Fsync(options, debug);
+  }
+
+ private:
+  FaultyDisk& disk_;
+  const std::string name_;
+};
+
+void FaultyDisk::Inject(Fault fault, const std::optional<Aim>& aim,
+                        uint64_t seed) {
+  absl::MutexLock lock(&mutex_);
+  random_ = Random(seed);
+  next_ = fault;
+  aim_ = aim;
+  if (!aim) Strike("now");
+}
+
+void FaultyDisk::Mend() {
+  absl::MutexLock lock(&mutex_);
+  in_force_.reset();
+}
+
+IOStatus FaultyDisk::NewWritableFile(
+    const std::string& name, const rocksdb::FileOptions& options,
+    std::unique_ptr<rocksdb::FSWritableFile>* file, IODebugContext* debug) {
+  absl::MutexLock lock(&mutex_);
+  IOStatus status = target()->NewWritableFile(name, options, file, debug);
+  if (!status.ok()) return status;
+  unsynced_.Created(name);
+  *file = std::make_unique<File>(*this, name, std::move(*file));
+  return status;
+}
+
+IOStatus FaultyDisk::NewRandomRWFile(
+    const std::string& name, const rocksdb::FileOptions& options,
+    std::unique_ptr<rocksdb::FSRandomRWFile>* file, IODebugContext* debug) {
+  absl::MutexLock lock(&mutex_);
+  unsynced_.Overwriting(name);
+  return target()->NewRandomRWFile(name, options, file, debug);
+}
+
+IOStatus FaultyDisk::NewDirectory(const std::string& name,
+                                  const IOOptions& options,
+                                  std::unique_ptr<rocksdb::FSDirectory>* folder,
+                                  IODebugContext* debug) {
+  IOStatus status = target()->NewDirectory(name, options, folder, debug);
+  if (status.ok()) {
+    *folder = std::make_unique<Folder>(*this, name, std::move(*folder));
+  }
+  return status;
+}
+
+IOStatus FaultyDisk::RenameFile(const std::string& from, const std::string& to,
+                                const IOOptions& options,
+                                IODebugContext* debug) {
+  absl::MutexLock lock(&mutex_);
+  unsynced_.Renaming(from, to);
+  return target()->RenameFile(from, to, options, debug);
+}
+
+IOStatus FaultyDisk::DeleteFile(const std::string& name,
+                                const IOOptions& options,
+                                IODebugContext* debug) {
+  absl::MutexLock lock(&mutex_);
+  return target()->DeleteFile(name, options, debug);
+}
+
+IOStatus FaultyDisk::GetFreeSpace(const std::string& path,
+                                  const IOOptions& options, uint64_t* room,
+                                  IODebugContext* debug) {
+  absl::MutexLock lock(&mutex_);
+  IOStatus status = target()->GetFreeSpace(path, options, room, debug);
+  if (in_force_ == Fault::kFillDisk) *room = 0;
+  return status;
+}
+
+IOStatus FaultyDisk::Append(const std::string& name,
+                            rocksdb::FSWritableFile& file,
+                            rocksdb::Slice data) {
+  absl::MutexLock lock(&mutex_);
+  if (IsAimedAt(name, data)) {
+    if (random_.Chance(0.25)) {
+      strike_after_sync_of_ = name;
+    } else {
+      const size_t part =
+          random_.Chance(0.5) ? data.size() : random_.Below(data.size());
+      IOStatus status = file.Append({data.data(), part}, {}, nullptr);
+      if (!status.ok()) return status;
+      data.remove_prefix(part);
+      Strike(absl::StrCat("while appending to ", name));
+    }
+  }
+  if (in_force_ == Fault::kFillDisk) {
+    return IOStatus::NoSpace("While appending to file", name);
+  }
+  return file.Append(data, {}, nullptr);
+}
+
+IOStatus FaultyDisk::SyncFile(const std::string& name) {
+  absl::MutexLock lock(&mutex_);
+  if (in_force_ == Fault::kFailSyncs) {
+    unsynced_.LoseSomeOf(name, random_);
+    return IOStatus::IOError("While syncing " + name, "Input/output error");
+  }
+  if (in_force_ != Fault::kSkipSyncs) unsynced_.SyncedFile(name);
+  if (name == strike_after_sync_of_) {
+    strike_after_sync_of_.clear();
+    Strike(absl::StrCat("after syncing ", name));
+  }
+  return IOStatus::OK();
+}
+
+IOStatus FaultyDisk::SyncFolder(const std::string& name) {
+  absl::MutexLock lock(&mutex_);
+  if (in_force_ == Fault::kFailSyncs) {
+    return IOStatus::IOError("While syncing " + name, "Input/output error");
+  }
+  if (in_force_ != Fault::kSkipSyncs) unsynced_.SyncedFolder(name);
+  return IOStatus::OK();
+}
+
+bool FaultyDisk::IsAimedAt(const std::string& name,
+                           const rocksdb::Slice& data) {
+  const std::string file = Unsynced::Path(name).filename();
+  if (!aim_ || in_force_ || data.empty() ||
+      !absl::StrContains(file, aim_->file) ||
+      !absl::StrContains({data.data(), data.size()}, aim_->bytes) ||
+      aim_->skip-- > 0) {
+    return false;
+  }
+  aim_.reset();
+  return true;
+}
+
+void FaultyDisk::Strike(const std::string& place) {
+  Announce(absl::StrCat("disk: struck ", place));
+  if (next_ == Fault::kPowerCut) {
+    if (in_force_ == Fault::kSkipSyncs) {
+      unsynced_.LoseAll();
+    } else {
+      unsynced_.LoseSome(random_);
+    }
+  }
+  if (next_ == Fault::kPowerCut || next_ == Fault::kKill) std::raise(SIGKILL);
+  in_force_ = next_;
+}
+
+}  // namespace shoal

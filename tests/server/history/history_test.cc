@@ -1,0 +1,403 @@
+// Every answer about the past, against the plain fold of all events.
+
+#include <algorithm>
+#include <map>
+#include <memory>
+#include <set>
+#include <string>
+#include <tuple>
+#include <vector>
+
+#include "absl/strings/escaping.h"
+#include "absl/strings/str_cat.h"
+#include "core/analysis/score/fold.h"
+#include "core/base/random.h"
+#include "core/engine/engine.h"
+#include "server/base/log.h"
+#include "server/history/archivist.h"
+#include "server/history/lineage.h"
+#include "server/history/past.h"
+#include "server/history/stays.h"
+#include "server/host/comparison.h"
+#include "server/host/event_feed.h"
+#include "tests/server/support/scratch_disk.h"
+#include "tests/support/script.h"
+#include "tests/support/status.h"
+
+namespace shoal {
+namespace {
+
+using absl::StatusCode;
+using Communities = std::vector<Community>;
+
+std::vector<Event> EventsOf(const std::string& algorithm, uint64_t seed) {
+  const std::unique_ptr<Engine> engine =
+      Engine::Create(
+          {.ttl = kScriptTtl, .algorithm = algorithm, .settle = Duration()})
+          .value();
+  for (const ScriptedChange& scripted : RandomScript(seed, 2500)) {
+    const Change change = scripted.view();
+    engine->Apply({&change, 1});
+  }
+  return engine->TakeEvents();
+}
+
+bool Has(const auto& items, const auto& item) {
+  return std::ranges::count(items, item) > 0;
+}
+
+class HistoryTest : public testing::Test {
+ protected:
+  void SetUp() override {
+    SetLogLevel(LogLevel::kError);
+    ASSERT_OK_AND_ASSIGN(database, Database::Open(disk.directory()));
+  }
+
+  // Makes a new graph with these events, and a checkpoint after them.
+  void Store(std::vector<Event> all) {
+    if (store != nullptr) {
+      ASSERT_OK(store->Drop());
+    }
+    events = std::move(all);
+    states = {{}};
+    EventFold fold;
+    for (const Event& event : events) {
+      ASSERT_OK(fold.Apply(event));
+      states.push_back(fold.Communities());
+    }
+    ASSERT_OK_AND_ASSIGN(store, GraphStore::Create(*database, ++graphs, {"g"}));
+    store->AppendEvents(events, 1, nullptr);
+    ASSERT_OK(store->WriteCheckpoint("state", last()));
+    Restart();
+  }
+
+  void Restart() {
+    database.reset();
+    ASSERT_OK_AND_ASSIGN(database, Database::Open(disk.directory()));
+    store = std::move(GraphStore::OpenAll(*database).value().at(0));
+    history.emplace(*store);
+    archivist.emplace(*history, /*min_interval_bytes=*/2000);
+  }
+
+  // Runs rounds until there is nothing to do, or the disk has failed.
+  void Tend(const Retention& retention = {}) {
+    while (database->health().ok()) {
+      const Task round =
+          archivist->NextRound(last(), events.back().time, retention);
+      if (!round) return;
+      round();
+    }
+  }
+
+  Revision last() const { return std::ssize(events); }
+  Retained retained() const { return {store->horizon(), last()}; }
+
+  Revision EndOfStep(Revision revision) const {
+    while (revision > 0 && !events[revision - 1].last_in_step) ++revision;
+    return revision;
+  }
+
+  void ExpectEveryRetainedState() const {
+    for (Revision revision = store->horizon(); revision <= last(); ++revision) {
+      ASSERT_OK_AND_ASSIGN(const StepEnd end,
+                           Locate(*store, retained(), revision));
+      ASSERT_EQ(end.revision, EndOfStep(revision));
+      ASSERT_EQ(Rebuild(*history, end.revision).value(), states[end.revision]);
+    }
+  }
+
+  size_t CountKeys(KeyKind kind) const {
+    size_t count = 0;
+    EXPECT_OK(database->Scan(
+        {GraphKey(graphs, kind, {}), GraphKey(graphs, kind, {kLastInKey})},
+        [&](auto /*key*/, auto /*value*/) { return ++count > 0; }));
+    return count;
+  }
+
+  ScratchDisk disk;
+  std::unique_ptr<Database> database;
+  std::unique_ptr<GraphStore> store;
+  std::optional<HistoryStore> history;
+  std::optional<Archivist> archivist;
+  uint64_t graphs = 0;
+  std::vector<Event> events;
+  std::vector<Communities> states;  // By revision.
+};
+
+TEST_F(HistoryTest, CommunitiesAtAPastTimeAreTheEventsFoldedUpToIt) {
+  for (uint64_t seed = 0; seed < 4; ++seed) {
+    SCOPED_TRACE(seed);
+    Store(EventsOf(seed % 2 == 0 ? "leiden" : "tiles", seed));
+    Tend();
+    EXPECT_GT(CountKeys(KeyKind::kSnapshotHead), 2);
+    ExpectEveryRetainedState();
+    for (const Event& event : events) {
+      for (const Time time : {event.time - Duration(1), event.time}) {
+        const Revision folded = std::ranges::count_if(
+            events, [&](const Event& other) { return other.time <= time; });
+        ASSERT_EQ(Locate(*store, retained(), time).value().revision, folded);
+      }
+    }
+  }
+}
+
+TEST_F(HistoryTest, EventsInFragmentsAreFoldedWhole) {
+  std::vector<std::string> names;
+  for (int number = 100; number < 300; ++number) {
+    names.push_back(absl::StrCat(number, std::string(4000, '.')));
+  }
+  const std::vector<std::string> most(names.begin() + 10, names.end());
+  Store({{1, {}, EventType::kBirth, 1, {}, names, {}, 200, {}, {}, true},
+         {2, {}, EventType::kSplit, 2, {1}, most, {}, 190},
+         {3, {}, EventType::kShrink, 1, {}, {}, most, 10, {}, {}, true},
+         {4, {}, EventType::kMerge, 1, {2}, most, {}, 200, {}, {}, true}});
+  ExpectEveryRetainedState();
+  Tend();
+  EXPECT_GT(CountKeys(KeyKind::kSnapshotHead), 0);
+  ExpectEveryRetainedState();
+}
+
+TEST_F(HistoryTest, RetentionKeepsExactlyWhatItSaysAndNeverGoesBack) {
+  Store(EventsOf("leiden", 1));
+  const Event& middle = events[events.size() / 2];
+  Tend({.max_age = events.back().time - middle.time});
+  const auto oldest = std::ranges::find(events, middle.time, &Event::time);
+  EXPECT_EQ(store->horizon(), oldest->revision - 1);
+  EXPECT_OK(Locate(*store, retained(), oldest[-1].time));
+  EXPECT_TRUE(
+      FailsWith(Locate(*store, retained(), oldest[-1].time - Duration(1)),
+                StatusCode::kOutOfRange, FormatTime(oldest[-1].time)));
+  ExpectEveryRetainedState();
+
+  for (const int64_t count : {40, 39, 38, 1}) {
+    Tend({.max_age = kLongestDuration, .max_events = count});
+    Restart();
+    Tend();
+    const Revision first = last() - count + 1;
+    EXPECT_OK(store->CheckRetained(first));
+    EXPECT_TRUE(FailsWith(store->CheckRetained(first - 1),
+                          StatusCode::kOutOfRange, absl::StrCat("is ", first)));
+    EXPECT_TRUE(FailsWith(Locate(*store, retained(), first - 2),
+                          StatusCode::kOutOfRange, absl::StrCat(first - 1)));
+    ExpectEveryRetainedState();
+  }
+
+  const Revision base = history->FindSnapshot(last() - 1).value().revision;
+  size_t milestones = 0;
+  for (const Event& event : std::span(events).subspan(base - 1)) {
+    if (IsMilestone(event.type)) milestones += 1 + event.related.size();
+  }
+  EXPECT_EQ(CountKeys(KeyKind::kEvent), last() - base + 1);
+  EXPECT_EQ(CountKeys(KeyKind::kMilestone), milestones);
+  EXPECT_LE(CountKeys(KeyKind::kSnapshotHead), 2);
+  EXPECT_EQ(CountKeys(KeyKind::kSnapshotChunk),
+            CountKeys(KeyKind::kSnapshotHead));
+}
+
+TEST_F(HistoryTest, TheEventsThatRecoveryNeedsOutlastTheHorizon) {
+  Store(EventsOf("leiden", 1));
+  ASSERT_OK(store->WriteCheckpoint("state", last() / 2));
+  Restart();
+  Tend({.max_events = 1});
+  EXPECT_OK(store->ReadEvents({last() / 2 + 1}, last(), 1));
+  EXPECT_FALSE(store->ReadEvents({1}, last(), 1).ok());
+}
+
+TEST_F(HistoryTest, OrderedASubscriberWhomTrimmingOvertakesIsToldSo) {
+  Store(EventsOf("leiden", 1));
+  EventFeed feed(*store, 1, {});
+  ASSERT_OK(feed.Read(3));
+  Tend({.max_events = 5});
+  EXPECT_TRUE(FailsWith(feed.Read(last()), StatusCode::kOutOfRange,
+                        absl::StrCat("is ", last() - 4)));
+  EXPECT_EQ(feed.through(), 3);
+}
+
+TEST_F(HistoryTest, AFailureAtAnyWriteOfTrimmingLosesNothingRetained) {
+  std::vector<Event> some = EventsOf("leiden", 2);
+  some.resize(100);
+  while (!some.back().last_in_step) some.pop_back();
+  for (int syncs = 0;; ++syncs) {
+    SCOPED_TRACE(syncs);
+    Store(some);
+    disk.FailSyncsAfter(syncs);
+    Tend({.max_events = 10});
+    const bool finished = database->health().ok();
+    const Revision told = store->horizon();
+    disk.ReleaseSyncs(true);
+    Restart();
+    EXPECT_GE(store->horizon(), told);
+    EXPECT_EQ(store->ReadEventLogEnd().value().revision, last());
+    ExpectEveryRetainedState();
+    Tend({.max_events = 10});
+    ExpectEveryRetainedState();
+    EXPECT_LT(CountKeys(KeyKind::kEvent), events.size());
+    if (finished) break;
+  }
+  EXPECT_GT(graphs, 3);
+}
+
+// One pass over all events each way, with the generation of each relative.
+std::vector<Revision> PlainLineage(const std::vector<Event>& events,
+                                   CommunityId community, int depth) {
+  std::set<Revision> found;
+  std::map<CommunityId, int> family;
+  const auto within = [&](CommunityId id) {
+    return family.contains(id) && (depth == 0 || family[id] <= depth);
+  };
+  const auto adopt = [&](CommunityId id, CommunityId by) {
+    int& generation = family.try_emplace(id, INT32_MAX).first->second;
+    generation = std::min(generation, family[by] + 1);
+  };
+  family = {{community, 1}};
+  for (auto event = events.rbegin(); event != events.rend(); ++event) {
+    if (!IsMilestone(event->type) || !within(event->community)) continue;
+    found.insert(event->revision);
+    for (const CommunityId id : event->related) adopt(id, event->community);
+  }
+  family = {{community, 1}};
+  for (const Event& event : events) {
+    if (IsMilestone(event.type) && event.related.empty() &&
+        within(event.community)) {
+      found.insert(event.revision);
+    }
+    for (const CommunityId id : event.related) {
+      if (!within(id)) continue;
+      found.insert(event.revision);
+      adopt(event.community, id);
+    }
+  }
+  return {found.begin(), found.end()};
+}
+
+TEST_F(HistoryTest, ALineageIsWhatTwoPassesOverAllEventsFind) {
+  for (const char* algorithm : {"leiden", "tiles"}) {
+    Store(EventsOf(algorithm, 3));
+    const CommunityId ids =
+        std::ranges::max(events, {}, &Event::community).community;
+    bool deep = false;
+    for (CommunityId id = 1; id <= ids; ++id) {
+      for (const int depth : {0, 1, 2, 3}) {
+        ASSERT_EQ(TraceLineage(*history, retained(), id, depth).value(),
+                  PlainLineage(events, id, depth))
+            << algorithm << " #" << id << " depth " << depth;
+      }
+      deep = deep || PlainLineage(events, id, 2) != PlainLineage(events, id, 0);
+    }
+    EXPECT_TRUE(deep);
+  }
+}
+
+// A community, and the revisions of joining and leaving, or zero.
+using Span = std::tuple<CommunityId, Revision, Revision>;
+
+std::set<Span> PlainStays(const std::vector<Communities>& states,
+                          Revision start, const std::string& node) {
+  std::set<Span> stays;
+  std::map<CommunityId, Revision> open;
+  for (Revision revision = start; revision < std::ssize(states); ++revision) {
+    std::map<CommunityId, Revision> now;
+    for (const Community& community : states[revision]) {
+      if (!Has(community.members, node)) continue;
+      now[community.id] = revision == start ? 0 : revision;
+      if (auto old = open.extract(community.id)) now[old.key()] = old.mapped();
+    }
+    for (const auto& [id, joined] : open) stays.emplace(id, joined, revision);
+    open = now;
+  }
+  for (const auto& [id, joined] : open) stays.emplace(id, joined, 0);
+  return stays;
+}
+
+TEST_F(HistoryTest, ANodesStaysAreThoseOfTheFoldedStates) {
+  for (const int64_t kept : {0, 150}) {
+    Store(EventsOf(kept == 0 ? "leiden" : "tiles", 4));
+    Tend({.max_events = kept});
+    std::set<std::string> nodes;
+    for (const Event& event : events) {
+      nodes.insert(event.added.begin(), event.added.end());
+    }
+    Past past(*history);
+    for (const std::string& node : nodes) {
+      StaySearch search = StartStaySearch(past, retained(), node).value();
+      std::set<Span> found;
+      while (!search.finished(last())) {
+        const std::vector<Stay> page =
+            FindStays(*store, node, last(), 1, search).value();
+        for (const auto& [id, joined, left] : page) {
+          found.emplace(id, joined ? joined->revision : 0,
+                        left ? left->revision : 0);
+        }
+      }
+      ASSERT_EQ(found, PlainStays(states, EndOfStep(store->horizon()), node));
+    }
+  }
+}
+
+using Pairs = std::set<std::pair<CommunityId, std::string>>;
+
+Pairs PairsOf(const Communities& communities) {
+  Pairs pairs;
+  for (const Community& community : communities) {
+    for (const auto& name : community.members)
+      pairs.emplace(community.id, name);
+  }
+  return pairs;
+}
+
+// Applies the pages of a comparison to `pairs`, each difference once.
+void ApplyPages(const Communities& before, const Communities& after,
+                PageQuery query, Pairs& pairs) {
+  while (true) {
+    const Comparison page = Compare(before, after, query);
+    for (const Comparison::Entry& entry : page.entries) {
+      ASSERT_FALSE(entry.added.empty() && entry.removed.empty());
+      for (const auto& name : entry.added) {
+        ASSERT_TRUE(pairs.emplace(entry.id, name).second);
+      }
+      for (const auto& name : entry.removed) {
+        ASSERT_EQ(pairs.erase({entry.id, name}), 1);
+      }
+    }
+    if (!page.next) return;
+    query.from = *page.next;
+  }
+}
+
+TEST_F(HistoryTest, ThePagesOfAComparisonLeadFromOneStateToTheOther) {
+  Store(EventsOf("tiles", 5));
+  Random random(5);
+  for (int round = 0; round < 300; ++round) {
+    const Communities& before = states[random.Below(states.size())];
+    const Communities& after = states[random.Below(states.size())];
+    Pairs pairs = PairsOf(before);
+    ApplyPages(before, after,
+               {.max_communities = 1 + random.Below(3),
+                .max_bytes = 1 + random.Below(60)},
+               pairs);
+    ASSERT_EQ(pairs, PairsOf(after));
+  }
+}
+
+// The bytes follow docs/storage.md, and must never change.
+TEST_F(HistoryTest, StoredFormatOfSnapshotsMilestonesAndTheHorizon) {
+  Store({{1, Time(Duration(2)), EventType::kBirth, 3, {}, {"a", "b"}, {}, 2}});
+  ASSERT_OK(history->WriteSnapshot(1, states[1]));
+  ASSERT_OK(history->MoveHorizon(1));
+  std::vector<std::string> entries;
+  ASSERT_OK(database->Scan({GraphKey(1, KeyKind::kCheckpointHead, {}), "~"},
+                           [&](absl::string_view key, absl::string_view value) {
+                             entries.push_back(absl::StrCat(
+                                 key.substr(9, 1), " ",
+                                 absl::BytesToHexString(key.substr(10)), " ",
+                                 absl::BytesToHexString(value)));
+                             return true;
+                           }));
+  EXPECT_EQ(entries, (std::vector<std::string>{
+                         "h  010501", "l 00000000000000030000000000000001 ",
+                         "m 00000000000000010000000000000000 0106040201610162",
+                         "o  01", "r  0101", "s fffffffffffffffd 0108"}));
+}
+
+}  // namespace
+}  // namespace shoal
