@@ -1,5 +1,9 @@
 find_package(CLI11 REQUIRED)
+find_package(PkgConfig REQUIRED)
+find_package(pugixml REQUIRED)
 find_package(ZLIB REQUIRED)
+pkg_check_modules(uchardet REQUIRED IMPORTED_TARGET uchardet)
+pkg_check_modules(xxhash REQUIRED IMPORTED_TARGET libxxhash)
 
 # The stub of gRPC's standard health service, from the grpc-proto package.
 set(health grpc/health/v1/health)
@@ -20,6 +24,8 @@ shoal_library(cpp proto_convert proto_credentials health_proto core_analysis
   absl::synchronization OpenSSL::SSL)
 shoal_library(formats core_analysis_score core_engine ZLIB::ZLIB
   simdjson::simdjson)
+target_link_libraries(client_formats PRIVATE
+  pugixml::pugixml PkgConfig::uchardet PkgConfig::xxhash)
 shoal_library(cli client_cpp client_formats core_analysis
   core_analysis_generate core_analysis_offline core_analysis_simulate
   absl::cleanup absl::cord CLI11::CLI11)

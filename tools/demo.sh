@@ -7,11 +7,11 @@ types=birth,merge,split,death,resurge
 
 usage() {
   cat <<'EOF'
-Usage: ./dev demo [FILE... [--columns LIST] [OPTION...]]
+Usage: ./dev demo [FILE... [OPTION...]]
 
 Without FILE, replays a small generated stream. With it, replays your files and
-finalizes at their end. --columns is that of `shoal push`, and other options are
-those of `shoal create`. Without --ttl, no interaction expires.
+finalizes at their end. The options are those of `shoal create`, and those with
+which `shoal push` reads files. Without --ttl, no interaction expires.
 EOF
 }
 
@@ -28,8 +28,11 @@ while (($#)); do
       usage
       exit
       ;;
-    --columns=*) push_options+=("$1") ;;
-    --columns)
+    --columns=* | --separator=* | --encoding=* | --time*=* | --decimal=* | \
+      --snapshot-interval=* | --snapshots | --spell-ends | --skip-bad-rows)
+      push_options+=("$1")
+      ;;
+    --columns | --separator | --encoding | --time* | --decimal | --snapshot-interval)
       push_options+=("$1" "${2-}")
       (($# == 1)) || shift
       ;;

@@ -14,6 +14,7 @@ namespace shoal::cli {
 namespace {
 
 constexpr absl::string_view kUsagePayload = "shoal/usage";
+constexpr absl::string_view kChoicesPayload = "shoal/choices";
 
 absl::StatusOr<std::string> Verbatim(absl::string_view text) {
   return std::string(text);
@@ -131,8 +132,16 @@ absl::StatusOr<size_t> FindChoice(const std::vector<absl::string_view>& names,
                                   absl::string_view text) {
   const auto found = std::ranges::find(names, text);
   if (found != names.end()) return found - names.begin();
-  return absl::InvalidArgumentError(
+  absl::Status refusal = absl::InvalidArgumentError(
       absl::StrCat(Quote(text), " is not one of ", absl::StrJoin(names, ", ")));
+  refusal.SetPayload(kChoicesPayload, absl::Cord(absl::StrJoin(names, "\n")));
+  return refusal;
+}
+
+std::vector<std::string> ChoicesOf(const Parameter& parameter) {
+  const auto choices = parameter.read("").GetPayload(kChoicesPayload);
+  if (!choices) return {};
+  return absl::StrSplit(std::string(*choices), '\n');
 }
 
 }  // namespace shoal::cli

@@ -134,6 +134,9 @@ absl::StatusOr<int64_t> ParseCommunityId(absl::string_view text);
 template <typename Enum>
 Parser<Enum> OneOf(std::vector<absl::string_view> names);
 
+// The names of OneOf, if that is how `parameter` is read. It tries a value.
+std::vector<std::string> ChoicesOf(const Parameter& parameter);
+
 // Implementation details follow.
 
 // Calls `read` with each item between commas.

@@ -47,10 +47,6 @@ absl::Status GroupFlags::Blame(const absl::Status& status) const {
 void DeclareFrameTimes(Syntax& syntax, std::vector<Time>& times) {
   const auto read = [&times](absl::string_view text) -> absl::Status {
     SHOAL_ASSIGN_OR_RETURN(const Time time, ParseTime(text));
-    if (time < kEarliestTime || time > kLatestTime) {
-      return absl::InvalidArgumentError(absl::StrCat(
-          "a time must lie within the years 1 to 9999", UnitHint(text)));
-    }
     if (!times.empty() && time <= times.back()) {
       return absl::InvalidArgumentError(
           "each time must be later than the last");

@@ -13,11 +13,13 @@
 #include "client/cli/command.h"
 #include "client/cli/graph_flags.h"
 #include "client/cli/history_flags.h"
+#include "client/cli/input_flags.h"
 #include "client/cli/interrupt.h"
 #include "client/cli/output.h"
 #include "client/cli/remote.h"
 #include "client/cli/seed_flags.h"
 #include "client/cli/table.h"
+#include "client/cli/upload.h"
 
 namespace shoal::cli {
 namespace {
@@ -92,7 +94,7 @@ void PrintGraphs(std::span<const client::GraphInfo> graphs,
 
 absl::Status SendSeeds(const SeedFiles& seeds, const client::Client& client,
                        const client::GraphRef& graph) {
-  SHOAL_RETURN_IF_ERROR(Send(seeds.edges, client, graph).status());
+  SHOAL_RETURN_IF_ERROR(Upload(seeds.edges, client, graph).status());
   SHOAL_ASSIGN_OR_RETURN(const auto counts,
                          client.SeedGraph(graph, seeds.communities));
   return ReviewSeedCounts(counts.value);
@@ -126,11 +128,12 @@ class CreateCommand : public Command {
     flags_.Declare(syntax, GraphFlags::Ttl::kRequired);
     DeclareRetention(syntax, retention_);
     seeds_.Declare(syntax);
+    DeclareSpelling(syntax, spelling_);
   }
 
   absl::Status Run(const Globals& globals) override {
     SHOAL_ASSIGN_OR_RETURN(const GraphOptions options, flags_.Given());
-    SHOAL_ASSIGN_OR_RETURN(const auto seeds, seeds_.Load(options));
+    SHOAL_ASSIGN_OR_RETURN(const auto seeds, seeds_.Load(options, spelling_));
     SHOAL_ASSIGN_OR_RETURN(
         const client::Client client,
         Connect(globals, seeds ? InputOptions() : QueryOptions()));
@@ -157,6 +160,7 @@ class CreateCommand : public Command {
   GraphFlags flags_;
   client::RetentionUpdate retention_;
   SeedFlags seeds_;
+  ReadOptions spelling_;
 };
 
 class UpdateCommand : public Command {

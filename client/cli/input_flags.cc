@@ -2,14 +2,69 @@
 
 #include <utility>
 
+#include "absl/strings/ascii.h"
+#include "absl/strings/str_cat.h"
 #include "client/cli/output.h"
+#include "client/formats/row_reader.h"
+#include "client/formats/text_decoder.h"
+#include "core/base/text.h"
 
 namespace shoal::cli {
+namespace {
+
+absl::StatusOr<char> ParseSeparator(absl::string_view text) {
+  if (text == "tab" || text == "\\t" || text == "\t") return '\t';
+  if (text == "space" || text == " ") return kBlanks;
+  if (text.size() == 1 && absl::ascii_ispunct(text[0]) && text != "\"") {
+    return text[0];
+  }
+  return absl::InvalidArgumentError(absl::StrCat(
+      Quote(text), " is not tab, space or one punctuation mark such as ;"));
+}
+
+absl::StatusOr<Duration> ParseInterval(absl::string_view text) {
+  SHOAL_ASSIGN_OR_RETURN(const Duration interval, ParseDuration(text));
+  if (interval > Duration::zero() && interval != kForever) return interval;
+  return absl::InvalidArgumentError("it must be more than 0, and not forever");
+}
+
+}  // namespace
+
+void DeclareSpelling(Syntax& syntax, ReadOptions& spelling) {
+  syntax.Option("--separator", "MARK",
+                "Between columns: tab, space or one mark (default: detected)",
+                Into(spelling.separator, ParseSeparator));
+  syntax.Option("--encoding", "NAME",
+                "Of the text, such as windows-1252 (default: detected)",
+                Into(spelling.encoding, ParseEncoding));
+  syntax.Option("--timezone", "ZONE",
+                "Of times that name none: Europe/Paris, +05:30 or local\n"
+                "(default: UTC)",
+                Into(spelling.time.zone, ParseTimeZone));
+  syntax.Option(
+      "--time-unit", "UNIT",
+      "What a number counts: s, ms, us, ns, m, h, d or spreadsheet\n"
+      "(default: detected)",
+      Into(spelling.time.unit,
+           OneOf<TimeUnit>({kTimeUnitNames.begin(), kTimeUnitNames.end()})));
+  syntax.Option("--time-format", "FORMAT",
+                "dmy, mdy, ymd or a pattern such as '%d/%m/%Y %Hh%M'\n"
+                "(default: detected)",
+                Into(spelling.time.format, ParseTimeFormat));
+  syntax.Option(
+      "--decimal", "MARK", "In weights: point or comma (default: detected)",
+      Into(spelling.decimal_mark, OneOf<DecimalMark>({"point", "comma"})));
+  syntax.Flag("--spell-ends", "End each edge of a GEXF file with its spell",
+              spelling.spell_ends);
+  syntax.Flag("--skip-bad-rows", "Warn of malformed rows instead of stopping",
+              spelling.skip_bad_rows);
+}
 
 void InputFlags::Declare(Syntax& syntax) {
   syntax
       .Argument("FILE",
-                "Text in columns, plain or gzipped; - is standard input",
+                "A table, JSON Lines or GEXF, plain or gzipped; - is standard "
+                "input",
                 Into(paths_))
       .Required()
       .Repeated();
@@ -17,13 +72,23 @@ void InputFlags::Declare(Syntax& syntax) {
                 "The columns in order (time,source,target,_,weight,action,ttl)"
                 "\nor by header (source=caller,target=callee,time=when)",
                 Into(columns_, ParseColumns));
+  DeclareSpelling(syntax, spelling_);
+  syntax.Flag("--snapshots",
+              "Each file is a whole graph that replaces the last", snapshots_);
+  syntax.Option(
+      "--snapshot-interval", "DURATION",
+      "The time between them (default: by dates in their names, or 1d)",
+      Into(snapshot_interval_, ParseInterval));
 }
 
 absl::StatusOr<Input> InputFlags::Load(const GraphOptions& options,
                                        std::optional<Time> clock) const {
-  ReadOptions read = {.columns = columns_,
-                      .max_skew = options.max_skew.value_or(kForever),
-                      .note = Note};
+  ReadOptions read = spelling_;
+  read.columns = columns_;
+  read.snapshots = snapshots();
+  read.snapshot_interval = snapshot_interval_;
+  read.max_skew = options.max_skew.value_or(kForever);
+  read.note = Note;
   if (options.clock == ClockSource::kEvent) {
     read.default_time = clock.value_or(Time());
   }

@@ -6,14 +6,18 @@
 #include <vector>
 
 #include "client/cli/command.h"
-#include "client/formats/columns.h"
 #include "client/formats/input.h"
+#include "client/formats/read_options.h"
 #include "core/base/time.h"
 #include "core/engine/options.h"
 
 namespace shoal::cli {
 
-// The files of interactions that a command reads: FILE... and --columns.
+// Declares the options that say how any file of interactions is spelt:
+// --separator, --timezone and the rest.
+void DeclareSpelling(Syntax& syntax, ReadOptions& spelling);
+
+// The files of interactions that a command reads, and how to read them.
 class InputFlags {
  public:
   // FILE takes all remaining arguments, so declare the others first.
@@ -24,9 +28,15 @@ class InputFlags {
   absl::StatusOr<Input> Load(const GraphOptions& options,
                              std::optional<Time> clock = std::nullopt) const;
 
+  const ReadOptions& spelling() const { return spelling_; }
+  bool snapshots() const { return snapshots_ || snapshot_interval_; }
+
  private:
   std::vector<std::string> paths_;
   std::optional<Columns> columns_;
+  ReadOptions spelling_;
+  bool snapshots_ = false;
+  std::optional<Duration> snapshot_interval_;
 };
 
 }  // namespace shoal::cli

@@ -11,6 +11,7 @@
 #include "CLI/Formatter.hpp"
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_replace.h"
+#include "client/cli/completion.h"
 #include "client/cli/connection_flags.h"
 #include "client/cli/output.h"
 #include "core/base/text.h"
@@ -90,6 +91,13 @@ class Binding {
     return child != nullptr ? child->ReadValues() : absl::OkStatus();
   }
 
+  SyntaxTree Tree() const {
+    SyntaxTree tree = {&syntax_};
+    for (const Binding& child : children_)
+      tree.children.push_back(child.Tree());
+    return tree;
+  }
+
   Command& command() const { return command_; }
 
  private:
@@ -135,6 +143,10 @@ absl::Status ParseAndRun(Command& root, const std::string& version,
   app.get_formatter()->label("SUBCOMMAND", "COMMAND");
   app.get_formatter()->label("Positionals", "Arguments");
   const Binding binding(root, app, globals);
+  if (words.size() > 2 && words[1] == kCompleteWord) {
+    PrintCompletions(binding.Tree(), words.subspan(2), globals);
+    return absl::OkStatus();
+  }
 
   absl::Status status = Execute(app, binding, globals, words);
   if (!IsUsageError(status)) return status;

@@ -8,6 +8,7 @@
 #include "client/cli/output.h"
 #include "client/cli/remote.h"
 #include "client/cli/report.h"
+#include "client/cli/upload.h"
 #include "client/formats/timestamp.h"
 
 namespace shoal::cli {
@@ -31,11 +32,14 @@ class PushCommand : public Command {
     syntax.name = "push";
     syntax.summary = "Send the interactions in files to a graph";
     syntax.example =
-        "shoal push calls calls.csv.gz --columns time,source,target\n"
+        "shoal push calls export.csv --timezone Europe/Paris\n"
+        "shoal push calls calls.txt.gz --columns time,source,target\n"
         "tail -f calls.csv | shoal push calls -";
     DeclareGraph(syntax, graph_);
     input_.Declare(syntax);
     syntax.Flag("--finalize", kFinalizeHelp, finalize_);
+    syntax.Flag("--again",
+                "Send the files even if the graph has had them whole", again_);
   }
 
   absl::Status Run(const Globals& globals) override {
@@ -51,13 +55,19 @@ class PushCommand : public Command {
     SHOAL_ASSIGN_OR_RETURN(
         const Input input,
         input_.Load(graph.effective_options, stats.header.clock));
+    if (input_.snapshots() && stats.value.counts.edge_count > 0) {
+      Note(
+          "warning: the snapshots replace each other, but not the edges that "
+          "the graph has already");
+    }
 
-    SHOAL_ASSIGN_OR_RETURN(const ChangeCounts counts,
-                           Send(input, client, graph.ref));
+    SHOAL_ASSIGN_OR_RETURN(const Uploaded uploaded,
+                           Upload(input, client, graph.ref, again_));
     SHOAL_ASSIGN_OR_RETURN(JsonObject outcome,
                            Flush(client, graph.ref, finalize_));
     if (globals.json) {
-      PrintLine(outcome.Add("changes", ToJson(counts)));
+      PrintLine(outcome.Add("changes", ToJson(uploaded.counts))
+                    .Add("sent_before", uploaded.sent_before));
     }
     return absl::OkStatus();
   }
@@ -66,6 +76,7 @@ class PushCommand : public Command {
   std::string graph_;
   InputFlags input_;
   bool finalize_ = false;
+  bool again_ = false;
 };
 
 class FlushCommand : public Command {

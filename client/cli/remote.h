@@ -7,7 +7,6 @@
 
 #include "client/cli/command.h"
 #include "client/cpp/client.h"
-#include "client/formats/input.h"
 #include "client/formats/json.h"
 
 namespace shoal::cli {
@@ -24,11 +23,6 @@ client::ClientOptions InputOptions();
 // Connects to --server, and tells standard error of any outage.
 absl::StatusOr<client::Client> Connect(
     const Globals& globals, client::ClientOptions options = QueryOptions());
-
-// Pushes `input`, and tells standard error what became of it.
-absl::StatusOr<ChangeCounts> Send(const Input& input,
-                                  const client::Client& client,
-                                  const client::GraphRef& graph);
 
 // An object with `revision`, `log_position` and, if it is set, `clock`.
 JsonObject ToJson(const client::Header& header);

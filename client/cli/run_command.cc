@@ -72,7 +72,9 @@ class RunCommand : public Command {
   void Declare(Syntax& syntax) override {
     syntax.name = "run";
     syntax.summary = "Find the communities in files, without a server";
-    syntax.example = "shoal run calls.csv --ttl 7d --events";
+    syntax.example =
+        "shoal run export.csv\n"
+        "shoal run calls.csv --ttl 7d --events";
     input_.Declare(syntax);
     graph_.Declare(syntax, GraphFlags::Ttl::kForeverByDefault);
     seeds_.Declare(syntax);
@@ -100,7 +102,8 @@ class RunCommand : public Command {
     if (all_frames_) return ClusterAllFrames(input_, graph_, globals);
     SHOAL_ASSIGN_OR_RETURN(const GraphOptions options, graph_.Resolve());
     SHOAL_ASSIGN_OR_RETURN(const auto engine, Engine::Create(options));
-    SHOAL_ASSIGN_OR_RETURN(const auto seeds, seeds_.Load(options));
+    SHOAL_ASSIGN_OR_RETURN(const auto seeds,
+                           seeds_.Load(options, input_.spelling()));
     if (seeds) SHOAL_RETURN_IF_ERROR(ApplySeeds(*seeds, *engine, globals));
     SHOAL_ASSIGN_OR_RETURN(const Input input,
                            input_.Load(options, engine->clock()));

@@ -4,6 +4,7 @@
 #include <utility>
 
 #include "absl/strings/str_cat.h"
+#include "absl/strings/str_replace.h"
 #include "client/cli/output.h"
 #include "client/formats/timestamp.h"
 
@@ -13,6 +14,11 @@ namespace {
 absl::StatusOr<Time> ParseTimeOrNow(absl::string_view text) {
   if (text == "now") return Now();
   return ParseTime(text);
+}
+
+// The readers' advice, with the option that seeds take.
+std::string ForSeeds(absl::string_view message) {
+  return absl::StrReplaceAll(message, {{"--columns", "--seed-columns"}});
 }
 
 void NoteLeftOut(int64_t count, absl::string_view noun,
@@ -42,7 +48,7 @@ void SeedFlags::Declare(Syntax& syntax) {
 }
 
 absl::StatusOr<std::optional<SeedFiles>> SeedFlags::Load(
-    const GraphOptions& options) const {
+    const GraphOptions& options, const ReadOptions& spelling) const {
   if (!given()) return std::nullopt;
   if (edge_paths_.empty()) {
     return UsageError(
@@ -50,21 +56,22 @@ absl::StatusOr<std::optional<SeedFiles>> SeedFlags::Load(
         "community");
   }
   SHOAL_ASSIGN_OR_RETURN(std::vector<Seed> communities, LoadCommunities());
-  SHOAL_ASSIGN_OR_RETURN(Input edges, LoadEdges(options));
+  SHOAL_ASSIGN_OR_RETURN(Input edges, LoadEdges(options, spelling));
   return SeedFiles{std::move(edges), std::move(communities)};
 }
 
-absl::StatusOr<Input> SeedFlags::LoadEdges(const GraphOptions& options) const {
+absl::StatusOr<Input> SeedFlags::LoadEdges(const GraphOptions& options,
+                                           ReadOptions read) const {
   // Not the algorithm, which a server may know though we do not.
   const absl::StatusOr<GraphOptions> timing =
       ResolveOptions({.ttl = options.ttl,
                       .min_ttl = options.min_ttl,
                       .max_skew = options.max_skew});
   if (!timing.ok()) return AsUsageError(timing.status());
-  ReadOptions read = {.columns = columns_,
-                      .default_time = time_,
-                      .max_skew = *timing->max_skew,
-                      .note = Note};
+  read.columns = columns_;
+  read.default_time = time_;
+  read.max_skew = *timing->max_skew;
+  read.note = [](absl::string_view note) { Note(ForSeeds(note)); };
   if (time_) {
     const absl::Status valid =
         ValidateTime(*time_, {.now = Now(), .max_skew = read.max_skew});
@@ -80,7 +87,10 @@ absl::StatusOr<Input> SeedFlags::LoadEdges(const GraphOptions& options) const {
           "first time, or now";
     }
   }
-  return Input::Load(edge_paths_, std::move(read));
+  absl::StatusOr<Input> edges = Input::Load(edge_paths_, std::move(read));
+  if (edges.ok()) return edges;
+  return absl::Status(edges.status().code(),
+                      ForSeeds(edges.status().message()));
 }
 
 absl::StatusOr<std::vector<Seed>> SeedFlags::LoadCommunities() const {

@@ -29,12 +29,14 @@ class SeedFlags {
   }
 
   // Reads the files for a graph with these `options`, which need not be
-  // resolved. Unset if there are none.
+  // resolved, and with the `spelling` of DeclareSpelling. Unset if there are
+  // none.
   absl::StatusOr<std::optional<SeedFiles>> Load(
-      const GraphOptions& options) const;
+      const GraphOptions& options, const ReadOptions& spelling) const;
 
  private:
-  absl::StatusOr<Input> LoadEdges(const GraphOptions& options) const;
+  absl::StatusOr<Input> LoadEdges(const GraphOptions& options,
+                                  ReadOptions read) const;
   absl::StatusOr<std::vector<Seed>> LoadCommunities() const;
 
   std::vector<std::string> edge_paths_;

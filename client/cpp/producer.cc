@@ -65,6 +65,7 @@ class StreamProducer : public Producer {
 
   absl::Status Drain() override { return Send(0); }
 
+  int64_t last_sequence() const override { return last_sequence_; }
   int64_t acknowledged() const override { return acknowledged_; }
   const ChangeCounts& counts() const override { return counts_; }
 

@@ -49,6 +49,10 @@ class Producer {
   // Returns once all changes added so far are durable.
   virtual absl::Status Drain() = 0;
 
+  // The sequence of the latest request: at first, where the server says that
+  // this id stands.
+  virtual int64_t last_sequence() const = 0;
+
   // The number of changes acknowledged so far, and what became of them.
   virtual int64_t acknowledged() const = 0;
   virtual const ChangeCounts& counts() const = 0;

@@ -12,6 +12,7 @@
 #include <utility>
 #include <vector>
 
+#include "absl/strings/match.h"
 #include "absl/strings/str_cat.h"
 #include "core/base/status_macros.h"
 #include "core/base/text.h"
@@ -24,6 +25,8 @@ using std::chrono::steady_clock;
 
 // How long a trickle may gather before it counts as a pause.
 constexpr milliseconds kLinger(10);
+// Longer at the start, since the layout is judged by what has come by then.
+constexpr milliseconds kFirstLinger(250);
 
 constexpr absl::string_view kGzipMagic = "\x1f\x8b";
 
@@ -77,6 +80,9 @@ class File : public ByteSource {
     if (on_pause_) SHOAL_RETURN_IF_ERROR(HandlePause());
     while (true) {
       const ssize_t count = read(descriptor_, out.data(), out.size());
+      if (count > 0 && !std::exchange(started_, true)) {
+        pause_due_ = steady_clock::now() + kFirstLinger;
+      }
       if (count >= 0) return count;
       if (errno == EAGAIN) {
         AwaitBytes(milliseconds(-1));
@@ -90,7 +96,22 @@ class File : public ByteSource {
   const std::string name_;
   const PauseHandler on_pause_;
   std::string peeked_;
+  bool started_ = false;
   steady_clock::time_point pause_due_;
+};
+
+class Memory : public ByteSource {
+ public:
+  explicit Memory(absl::string_view bytes) : rest_(bytes) {}
+
+  absl::StatusOr<size_t> Read(std::span<char> out) override {
+    const size_t count = rest_.copy(out.data(), out.size());
+    rest_.remove_prefix(count);
+    return count;
+  }
+
+ private:
+  absl::string_view rest_;
 };
 
 // zlib's own gzread would wait for a full buffer, which stalls a live pipe.
@@ -165,6 +186,16 @@ absl::StatusOr<std::unique_ptr<ByteSource>> ByteSource::Open(
   SHOAL_ASSIGN_OR_RETURN(const bool gzipped, file->StartsWith(kGzipMagic));
   if (gzipped) return std::make_unique<Gunzip>(std::move(file), name);
   return file;
+}
+
+std::unique_ptr<ByteSource> ByteSource::Verbatim(absl::string_view bytes) {
+  return std::make_unique<Memory>(bytes);
+}
+
+std::unique_ptr<ByteSource> ByteSource::Unpacking(absl::string_view bytes,
+                                                  const std::string& name) {
+  if (!absl::StartsWith(bytes, kGzipMagic)) return Verbatim(bytes);
+  return std::make_unique<Gunzip>(Verbatim(bytes), name);
 }
 
 }  // namespace shoal

@@ -24,12 +24,22 @@ bool IsLive(absl::string_view path);
 // reading.
 using PauseHandler = std::function<absl::Status()>;
 
+// Told an assumption or a doubt, in a sentence.
+using NoteHandler = std::function<void(absl::string_view)>;
+inline void IgnoreNote(absl::string_view /*note*/) {}
+
 // The bytes of a file, unpacked if they are gzipped.
 class ByteSource {
  public:
   // Errors, here and from Read, name the file.
   static absl::StatusOr<std::unique_ptr<ByteSource>> Open(
       const std::string& path, PauseHandler on_pause = nullptr);
+
+  // These read `bytes`, which must outlive the result: as they are, or unpacked
+  // if they are gzipped.
+  static std::unique_ptr<ByteSource> Verbatim(absl::string_view bytes);
+  static std::unique_ptr<ByteSource> Unpacking(absl::string_view bytes,
+                                               const std::string& name);
 
   virtual ~ByteSource() = default;
 

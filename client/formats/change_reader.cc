@@ -1,190 +1,218 @@
 #include "client/formats/change_reader.h"
 
-#include <chrono>
+#include <algorithm>
 #include <utility>
 
-#include "absl/strings/match.h"
-#include "absl/strings/numbers.h"
 #include "absl/strings/str_cat.h"
 #include "client/formats/timestamp.h"
 #include "core/base/status_macros.h"
 #include "core/base/text.h"
+#include "core/graph/weight.h"
 
 namespace shoal {
 namespace {
+
+// So many bad rows of a file get a warning of their own.
+constexpr int64_t kBadRowsToShow = 5;
+
+constexpr absl::string_view kIgnoreAdvice =
+    "; to ignore the column, leave it out of --columns";
 
 absl::Status WithRemark(const absl::Status& error, absl::string_view remark) {
   return absl::InvalidArgumentError(absl::StrCat(error.message(), remark));
 }
 
-// As 20240301, which is also a number of seconds.
-bool LooksLikeCompactDate(absl::string_view text) {
-  int number = 0;
-  if (text.size() != 8 || !absl::SimpleAtoi(text, &number)) return false;
-  const int year = number / 10000;
-  return year >= 1900 && year <= 2100 &&
-         (std::chrono::year(year) / (number / 100 % 100) / (number % 100)).ok();
+std::string Counted(int64_t count, absl::string_view noun) {
+  return absl::StrCat(count, " ", noun, count == 1 ? "" : "s");
+}
+
+bool IsOrdinary(const Layout& layout) {
+  return layout[Role::kTime] && !layout[Role::kAction] && !layout[Role::kTtl] &&
+         !layout[Role::kTimeOfDay] && !layout[Role::kEnd];
 }
 
 }  // namespace
 
-ChangeReader::ChangeReader(LineReader lines, const ReadOptions& options)
-    : rows_(std::move(lines)),
+ChangeReader::ChangeReader(TextFile& file, Reading reading,
+                           const ReadOptions& options)
+    : file_(file),
       options_(options),
+      reading_(std::move(reading)),
+      records_(reading_.format.open(file.Consume(), options.note)),
+      times_(reading_.times),
       rules_{
-          .time_required = false, .now = Now(), .max_skew = options.max_skew} {}
+          .time_required = false, .now = Now(), .max_skew = options.max_skew},
+      layout_is_ordinary_(IsOrdinary(reading_.format.layout)) {}
 
 absl::StatusOr<bool> ChangeReader::Next() {
-  SHOAL_ASSIGN_OR_RETURN(const bool more, rows_.Next());
-  if (!more) return false;
-  const bool first = !layout_;
-  if (first) {
-    SHOAL_RETURN_IF_ERROR(ChooseLayout());
-    if (layout_->has_header()) return Next();
+  while (true) {
+    SHOAL_ASSIGN_OR_RETURN(const Record* record, records_->Next());
+    if (record == nullptr) {
+      WarnAtEnd();
+      return false;
+    }
+    if (ParseOrdinary(*record)) {
+      ++change_count_;
+      return true;
+    }
+    const absl::StatusOr<bool> named = Parse(*record);
+    if (!named.ok()) {
+      SHOAL_RETURN_IF_ERROR(SkipOrFail(*record, named.status().message()));
+    } else if (*named) {
+      ++change_count_;
+      return true;
+    } else {
+      SkipNameless(*record);
+    }
   }
-  const absl::Status parsed = ParseRow(rows_.fields());
-  if (parsed.ok()) return true;
-  return rows_.Error(
-      absl::StrCat(parsed.message(),
-                   first ? " (if this line is a title, start it with #)" : ""));
 }
 
-absl::Status ChangeReader::ChooseLayout() {
-  const Fields row = rows_.fields();
-  const absl::StatusOr<Layout> layout = Layout::Of(row, options_.columns);
-  if (!layout.ok()) return rows_.Error(layout.status().message());
-  layout_ = *layout;
+bool ChangeReader::ParseOrdinary(const Record& record) {
+  if (!layout_is_ordinary_ || !record.defect.empty()) return false;
+  change_.source = Field(record, Role::kSource);
+  change_.target = Field(record, Role::kTarget);
+  if (!names_.IsOrdinary(change_.source) ||
+      !names_.IsOrdinary(change_.target)) {
+    return false;
+  }
+  const absl::string_view weight = Field(record, Role::kWeight);
+  change_.weight = weight.empty()
+                       ? 1
+                       : ReadWeight(weight, reading_.decimal_mark).value_or(0);
+  change_.time = times_.ReadUsual(Field(record, Role::kTime));
+  return change_.time && *change_.time <= rules_.now && change_.weight > 0 &&
+         change_.weight <= kMaxInteractionWeight;
+}
 
-  const bool timed = layout_->position(Role::kTime).has_value();
-  if (layout_->assumed()) {
-    options_.note(absl::StrCat(
-        rows_.name(), " has no header: reading it as source,target",
-        timed ? ",time" : "", ", starting with ", Quote(row[0]), " and ",
-        Quote(row[1]), " (--columns changes that)"));
+absl::StatusOr<bool> ChangeReader::Parse(const Record& record) {
+  if (!record.defect.empty()) return absl::InvalidArgumentError(record.defect);
+  change_ = {.source = Field(record, Role::kSource),
+             .target = Field(record, Role::kTarget)};
+  const absl::Status action = ParseAction(Field(record, Role::kAction));
+  if (change_.source.empty() ||
+      (change_.target.empty() && change_.action != Action::kRemoveNode)) {
+    return false;
   }
-  const bool by_position =
-      options_.columns && options_.columns->used.front().header.empty();
-  if (by_position && layout_->has_header()) {
-    options_.note(absl::StrCat(rows_.name(),
-                               ": skipping the row that starts with ",
-                               Quote(row[0]), " as a header"));
+  SHOAL_RETURN_IF_ERROR(action);
+  SHOAL_RETURN_IF_ERROR(ParseTimes(record));
+  SHOAL_RETURN_IF_ERROR(ParseWeight(Field(record, Role::kWeight)));
+  SHOAL_RETURN_IF_ERROR(Validate(record));
+  for (const absl::string_view name : {change_.source, change_.target}) {
+    if (const auto doubt = names_.Review(name)) Warn(record.line, *doubt);
   }
-  if (!timed && !options_.untimed_advice.empty()) {
-    return absl::InvalidArgumentError(
-        absl::StrCat(rows_.name(), " has no times; ", options_.untimed_advice));
+  return true;
+}
+
+absl::Status ChangeReader::ParseAction(absl::string_view text) {
+  if (text.empty() || text == "+" || text == "+1" || text == "1") {
+    return absl::OkStatus();
   }
-  if (!timed) {
-    options_.note(absl::StrCat(rows_.name(), " has no times: its rows get ",
-                               options_.default_time
-                                   ? FormatTime(*options_.default_time)
-                                   : "the time of their arrival"));
+  if (text != "-" && text != "-1") {
+    return absl::InvalidArgumentError(absl::StrCat(
+        "the action ", Quote(text), " is neither + nor -", kIgnoreAdvice));
   }
+  change_.action =
+      change_.target.empty() ? Action::kRemoveNode : Action::kRemoveEdge;
   return absl::OkStatus();
 }
 
-absl::Status ChangeReader::ParseRow(Fields row) {
-  SHOAL_RETURN_IF_ERROR(layout_->CheckWidth(row));
-  change_ = {.source = Field(row, Role::kSource),
-             .target = Field(row, Role::kTarget),
-             .time = options_.default_time};
-  if (const std::optional<size_t> position = layout_->position(Role::kTime)) {
-    SHOAL_RETURN_IF_ERROR(ParseTimeField(row, *position));
-    if (layout_->assumed()) time_column_.Add(row);
+absl::Status ChangeReader::ParseTimes(const Record& record) {
+  if (const absl::string_view ttl = Field(record, Role::kTtl); !ttl.empty()) {
+    const absl::StatusOr<Duration> duration = ParseDuration(ttl);
+    if (!duration.ok()) return WithRemark(duration.status(), kIgnoreAdvice);
+    change_.ttl = *duration;
   }
-  SHOAL_RETURN_IF_ERROR(ParseOptionalFields(row));
+  if (!reading_.format.layout[Role::kTime]) return absl::OkStatus();
+  SHOAL_ASSIGN_OR_RETURN(change_.time,
+                         times_.Read(reading_.TimeText(record, scratch_)));
 
+  const absl::string_view end_text = Field(record, Role::kEnd);
+  if (end_text.empty()) return absl::OkStatus();
+  SHOAL_ASSIGN_OR_RETURN(const Time end, times_.Read(end_text));
+  if (end < *change_.time) {
+    return absl::InvalidArgumentError(
+        absl::StrCat("the end ", Quote(end_text), " is before the start"));
+  }
+  change_.ttl = std::max(end - *change_.time, Duration(1));
+  return absl::OkStatus();
+}
+
+absl::Status ChangeReader::ParseWeight(absl::string_view text) {
+  if (text.empty()) return absl::OkStatus();
+  const std::optional<double> weight = ReadWeight(text, reading_.decimal_mark);
+  if (!weight) {
+    return absl::InvalidArgumentError(absl::StrCat(
+        "the weight ", Quote(text), " is not a number",
+        text.find_first_of(".,") != text.npos ? " (see --decimal)" : ""));
+  }
+  if (*weight <= 0) {
+    return absl::InvalidArgumentError(absl::StrCat(
+        "the weight ", Quote(text), " is not positive", kIgnoreAdvice));
+  }
+  change_.weight = *weight;
+  return absl::OkStatus();
+}
+
+absl::Status ChangeReader::Validate(const Record& record) {
   // A pipe may stay open for days.
   if (change_.time > rules_.now) rules_.now = Now();
   absl::Status valid = ValidateChange(change_, rules_);
-  if (valid.ok() || !change_.time ||
-      valid != ValidateTime(*change_.time, rules_)) {
-    return valid;
+  if (valid.ok()) return valid;
+  if (!IsValidUtf8(change_.source) || !IsValidUtf8(change_.target)) {
+    return WithRemark(valid,
+                      absl::StrCat("; the rest is read as ", file_.encoding(),
+                                   " (see --encoding)"));
   }
-  return WithRemark(valid, UnitHint(Field(row, Role::kTime)));
+  if (change_.time && valid == ValidateTime(*change_.time, rules_)) {
+    return WithRemark(valid, ScanNumber(Field(record, Role::kTime))
+                                 ? " (see --time-unit)"
+                                 : " (see --timezone)");
+  }
+  return valid;
 }
 
-absl::Status ChangeReader::ParseTimeField(Fields row, size_t position) {
-  const std::optional<Timestamp> timestamp = ReadTimestamp(row[position]);
-  if (!timestamp) {
-    return WithRemark(
-        ParseTime(row[position]).status(),
-        layout_->assumed() ? "; if the columns differ, give --columns" : "");
+void ChangeReader::SkipNameless(const Record& record) {
+  if (nameless_.count++ > 0) return;
+  nameless_.first_line = record.line;
+  // A pipe may never reach its end.
+  if (file_.live()) {
+    Warn(record.line, "skipping rows with an empty source or target");
   }
-  using Form = Timestamp::Form;
-  if (timestamp->form == Form::kDate && rows_.blank_separated() &&
-      position + 1 < row.size() && absl::StrContains(row[position + 1], ':')) {
-    return absl::InvalidArgumentError(
-        "a blank parts the date from the time of day; join them with a T");
-  }
-  if (timestamp->form == Form::kDate || timestamp->form == Form::kZoneless) {
-    NoteOnce(noted_zone_, " has times without a zone: reading them as UTC");
-  }
-  if (all_compact_dates_.value_or(true)) {
-    all_compact_dates_ = LooksLikeCompactDate(row[position]);
-  }
-  change_.time = timestamp->time;
-  return absl::OkStatus();
 }
 
-absl::Status ChangeReader::ParseOptionalFields(Fields row) {
-  const absl::string_view weight = Field(row, Role::kWeight);
-  if (!weight.empty() && !absl::SimpleAtod(weight, &change_.weight)) {
-    return absl::InvalidArgumentError(
-        absl::StrCat("the weight ", Quote(weight), " is not a number"));
+absl::Status ChangeReader::SkipOrFail(const Record& record,
+                                      absl::string_view cause) {
+  if (!options_.skip_bad_rows) {
+    return ErrorAt(file_.name(), record.line,
+                   absl::StrCat(cause, " (--skip-bad-rows skips such rows)"));
   }
-  if (const absl::string_view ttl = Field(row, Role::kTtl); !ttl.empty()) {
-    SHOAL_ASSIGN_OR_RETURN(change_.ttl, ParseDuration(ttl));
-  }
-  const absl::string_view action = Field(row, Role::kAction);
-  if (action == "-") {
-    change_.action =
-        change_.target.empty() ? Action::kRemoveNode : Action::kRemoveEdge;
-  } else if (!action.empty() && action != "+") {
-    return absl::InvalidArgumentError(
-        absl::StrCat("the action ", Quote(action),
-                     " is neither + nor -; to ignore the column, leave it out "
-                     "of --columns"));
+  if (++bad_rows_ <= kBadRowsToShow) {
+    Warn(record.line, absl::StrCat("skipping this row: ", cause));
   }
   return absl::OkStatus();
 }
 
-absl::string_view ChangeReader::Field(Fields row, Role role) const {
-  const std::optional<size_t> position = layout_->position(role);
-  return position ? row[*position] : absl::string_view();
+void ChangeReader::Warn(int64_t line, absl::string_view text) const {
+  options_.note(absl::StrCat(file_.name(), ":", line, ": warning: ", text));
 }
 
-absl::Status ChangeReader::Review() {
-  if (time_column_.FirstColumnFitsBetter()) {
-    return absl::InvalidArgumentError(absl::StrCat(
-        rows_.name(),
-        ": the first column looks more like times than the third; say which "
-        "it is with --columns time,source,target or --columns "
-        "source,target,time"));
+void ChangeReader::WarnAtEnd() const {
+  const auto warn = [this](const auto&... pieces) {
+    options_.note(absl::StrCat(file_.name(), ": warning: ", pieces...));
+  };
+  if (nameless_.count > 0) {
+    warn("skipped ", Counted(nameless_.count, "row"),
+         " with an empty source or target, the first on line ",
+         nameless_.first_line);
   }
-  if (all_compact_dates_.value_or(false)) {
-    NoteOnce(noted_small_times_,
-             ": warning: the times look like dates such as 20240301, but are "
-             "read as seconds from 1970; write dates as 2024-03-01");
+  if (bad_rows_ > 0) warn("skipped ", Counted(bad_rows_, "bad row"));
+  if (times_.unclear_local_times() > 0) {
+    warn("read ", Counted(times_.unclear_local_times(), "time"),
+         " in an hour that the zone repeats or skips, with the offset from "
+         "before its clocks changed");
   }
-  if (time_column_.ThirdColumnIsSmall()) {
-    NoteOnce(noted_small_times_,
-             ": warning: the third column gives times around 1970; if it holds "
-             "names or weights, give --columns time,source,target or --columns "
-             "source,target,weight");
-  }
-  if (const std::optional<int64_t> line = rows_.doubtful_comment()) {
-    NoteOnce(noted_comment_,
-             absl::StrCat(":", *line,
-                          ": warning: skipping this line as a comment, and any "
-                          "like it; put quotes around a name that starts with "
-                          "# or %"));
-  }
-  return absl::OkStatus();
-}
-
-void ChangeReader::NoteOnce(bool& noted, absl::string_view text) const {
-  if (!std::exchange(noted, true)) {
-    options_.note(absl::StrCat(rows_.name(), text));
+  if (change_count_ == 0) {
+    options_.note(absl::StrCat(file_.name(), " has no rows"));
   }
 }
 

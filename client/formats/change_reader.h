@@ -1,70 +1,72 @@
 #ifndef SHOAL_CLIENT_FORMATS_CHANGE_READER_H_
 #define SHOAL_CLIENT_FORMATS_CHANGE_READER_H_
 
-#include <functional>
-#include <optional>
+#include <cstdint>
+#include <memory>
 #include <string>
 
 #include "absl/status/statusor.h"
 #include "absl/strings/string_view.h"
-#include "client/formats/columns.h"
-#include "client/formats/row_reader.h"
-#include "client/formats/time_column_check.h"
-#include "core/base/time.h"
+#include "client/formats/name_check.h"
+#include "client/formats/read_options.h"
+#include "client/formats/reading.h"
+#include "client/formats/text_file.h"
 #include "core/engine/change.h"
 
 namespace shoal {
 
-struct ReadOptions {
-  // Unset means by the header, or else by the number of columns.
-  std::optional<Columns> columns;
-  // The time of the rows of a file that has no times. Unset leaves them
-  // without.
-  std::optional<Time> default_time;
-  // If not empty, a file without times is refused, with this advice.
-  std::string untimed_advice;
-  // How far a time may be ahead of the wall clock.
-  Duration max_skew = kForever;
-  // Told each assumption and doubt, in a sentence.
-  std::function<void(absl::string_view)> note = [](absl::string_view) {};
-};
-
-// The changes in one table of text, in the order of its rows.
+// The changes in one file, in the order of its rows.
 class ChangeReader {
  public:
-  // `options` must outlive the reader.
-  ChangeReader(LineReader lines, const ReadOptions& options);
+  // `file` and `options` must outlive the reader.
+  ChangeReader(TextFile& file, Reading reading, const ReadOptions& options);
 
-  // Moves to the next change, or returns false at the end. An error names the
-  // file, the line and the cause.
+  // Moves to the next change. At the end it warns of the rows that it skipped,
+  // and returns false. An error names the file, the line and the cause.
   absl::StatusOr<bool> Next();
 
   // It has passed ValidateChange. Valid until the next call of Next.
   const Change& change() const { return change_; }
 
-  // Call this before acting on the changes read so far. It fails if they show
-  // the assumed columns to be wrong, and notes each lesser doubt once.
-  absl::Status Review();
-
  private:
-  absl::Status ChooseLayout();
-  absl::Status ParseRow(Fields row);
-  absl::Status ParseTimeField(Fields row, size_t position);
-  absl::Status ParseOptionalFields(Fields row);
-  // Empty if the file has no such column.
-  absl::string_view Field(Fields row, Role role) const;
-  void NoteOnce(bool& noted, absl::string_view text) const;
+  struct Skipped {
+    int64_t count = 0;
+    int64_t first_line = 0;
+  };
 
-  RowReader rows_;
+  absl::string_view Field(const Record& record, Role role) const {
+    return record.Field(reading_.format.layout, role);
+  }
+
+  // A short cut for Parse, for two ordinary names, a time in the past and maybe
+  // a weight. Returns false if the record has anything else.
+  bool ParseOrdinary(const Record& record);
+  // Returns false if a name is empty. An error names no place.
+  absl::StatusOr<bool> Parse(const Record& record);
+  absl::Status ParseAction(absl::string_view text);
+  absl::Status ParseTimes(const Record& record);
+  absl::Status ParseWeight(absl::string_view text);
+  absl::Status Validate(const Record& record);
+
+  void SkipNameless(const Record& record);
+  absl::Status SkipOrFail(const Record& record, absl::string_view cause);
+  void Warn(int64_t line, absl::string_view text) const;
+  void WarnAtEnd() const;
+
+  const TextFile& file_;
   const ReadOptions& options_;
+  const Reading reading_;
+  const std::unique_ptr<RecordReader> records_;
+  TimeReader times_;
   TimeRules rules_;
-  std::optional<Layout> layout_;
-  TimeColumnCheck time_column_;
+  NameCheck names_;
+  const bool layout_is_ordinary_;
+
   Change change_;
-  std::optional<bool> all_compact_dates_;  // Unset before the first time.
-  bool noted_zone_ = false;
-  bool noted_small_times_ = false;
-  bool noted_comment_ = false;
+  std::string scratch_;
+  int64_t change_count_ = 0;
+  Skipped nameless_;
+  int64_t bad_rows_ = 0;
 };
 
 }  // namespace shoal

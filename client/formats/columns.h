@@ -8,13 +8,25 @@
 
 #include "absl/status/statusor.h"
 #include "absl/strings/string_view.h"
-#include "client/formats/row_reader.h"
 
 namespace shoal {
 
 // What a column holds.
-enum class Role { kSource, kTarget, kTime, kWeight, kAction, kTtl };
-inline constexpr size_t kRoleCount = 6;
+enum class Role {
+  kSource,
+  kTarget,
+  kTime,
+  kWeight,
+  kAction,
+  kTtl,
+  kTimeOfDay,  // Completes a time that is only a date.
+  kEnd,        // When the interaction stops counting.
+};
+
+// As --columns spells them.
+inline constexpr auto kRoleNames =
+    std::to_array<absl::string_view>({"source", "target", "time", "weight",
+                                      "action", "ttl", "time_of_day", "end"});
 
 // The user's word on a file's columns. There is always a source and a target.
 struct Columns {
@@ -24,6 +36,9 @@ struct Columns {
     std::string header;  // If not empty, this finds the column instead.
   };
 
+  bool Uses(Role role) const;
+  bool by_header() const { return !used.front().header.empty(); }
+
   std::vector<Column> used;
 };
 
@@ -31,40 +46,26 @@ struct Columns {
 absl::StatusOr<Columns> ParseColumns(absl::string_view text);
 
 // Where one file keeps what.
-class Layout {
- public:
-  // Goes by `columns` if they are given, else by a header with the roles' own
-  // names, and else by the number of fields. Fails rather than take a header
-  // for a row, or leave a likely column of times unread.
-  static absl::StatusOr<Layout> Of(Fields first_row,
-                                   const std::optional<Columns>& columns);
-
-  std::optional<size_t> position(Role role) const {
-    return positions_[static_cast<size_t>(role)];
+struct Layout {
+  std::optional<size_t>& operator[](Role role) {
+    return positions[static_cast<size_t>(role)];
+  }
+  std::optional<size_t> operator[](Role role) const {
+    return positions[static_cast<size_t>(role)];
   }
 
-  // Whether the first row is a header.
-  bool has_header() const { return has_header_; }
-  // Whether only the number of fields speaks for this layout.
-  bool assumed() const { return assumed_; }
+  std::optional<Role> RoleAt(size_t position) const;
+  // The number of columns up to the last that has a role.
+  size_t UsedWidth() const;
+  // Empty if there is no header, or no such column.
+  absl::string_view HeadingOf(Role role) const;
 
-  // Fails if `row` has too few fields, or unexplained further ones.
-  absl::Status CheckWidth(Fields row) const;
+  // `source "from", target "to", ignoring "amount"`, or without a header
+  // `columns time,source,target`.
+  std::string Describe() const;
 
- private:
-  static Layout ByPosition(Fields first_row, const Columns& columns);
-  static absl::StatusOr<Layout> ByHeader(Fields header, const Columns& columns);
-  static absl::StatusOr<Layout> ByOwnNames(Fields header);
-  static absl::StatusOr<Layout> ByWidth(Fields first_row);
-
-  // Whether `row` names the columns instead of filling them.
-  bool LooksLikeHeader(Fields row) const;
-
-  std::array<std::optional<size_t>, kRoleCount> positions_;
-  size_t width_ = 0;
-  bool ignores_further_fields_ = false;
-  bool has_header_ = false;
-  bool assumed_ = false;
+  std::array<std::optional<size_t>, kRoleNames.size()> positions;
+  std::vector<std::string> header;  // Empty if there is none.
 };
 
 }  // namespace shoal

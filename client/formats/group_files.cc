@@ -64,7 +64,8 @@ class GroupReader {
   explicit GroupReader(const GroupReadOptions& options) : options_(options) {}
 
   absl::Status Read(const std::string& path) {
-    SHOAL_ASSIGN_OR_RETURN(LineReader lines, LineReader::Open(path));
+    SHOAL_ASSIGN_OR_RETURN(LineReader lines,
+                           LineReader::Open(path, options_.note));
     SHOAL_ASSIGN_OR_RETURN(const auto first, FirstCharacter(lines));
     if (!first) {
       groups_.frames.push_back({.time = kNever});
@@ -121,6 +122,7 @@ class GroupReader {
     while (true) {
       SHOAL_ASSIGN_OR_RETURN(const bool more, reader.Next());
       if (!more) break;
+      if (!reader.defect().empty()) return reader.Error(reader.defect());
       rows.emplace_back(reader.fields().begin(), reader.fields().end());
       if (unlabelled.ok() && !HasLabel(rows.back())) {
         unlabelled = reader.Error("expected a node and its label");

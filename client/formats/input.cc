@@ -1,115 +1,229 @@
 #include "client/formats/input.h"
 
+#include <xxhash.h>
+
 #include <algorithm>
 #include <utility>
 #include <vector>
 
+#include "absl/functional/function_ref.h"
 #include "absl/strings/str_cat.h"
-#include "client/formats/byte_source.h"
+#include "client/formats/change_reader.h"
+#include "client/formats/change_sorter.h"
+#include "client/formats/snapshots.h"
 #include "core/base/status_macros.h"
 
 namespace shoal {
 namespace {
 
-constexpr size_t kBatchSize = 4096;
+using Take = absl::FunctionRef<absl::Status(const Change&)>;
 
-absl::Status SendTable(const ChangeTable& table, ChangeSink& sink) {
-  std::vector<Change> batch;
-  for (size_t next = 0; next < table.size();) {
-    const size_t end = std::min(next + kBatchSize, table.size());
-    batch.clear();
-    for (; next < end; ++next) batch.push_back(table[next]);
-    SHOAL_RETURN_IF_ERROR(sink.Add(batch));
+TextDecoder::Options DecoderOptions(const ReadOptions& options) {
+  return {.encoding = options.encoding, .note = options.note};
+}
+
+// Reads files one after another, and tells each new reading once.
+class FileReader {
+ public:
+  explicit FileReader(const ReadOptions& options) : options_(options) {}
+
+  absl::Status Read(const std::string& path, Take take,
+                    PauseHandler on_pause = nullptr) {
+    SHOAL_ASSIGN_OR_RETURN(
+        const auto file,
+        TextFile::Open(path, DecoderOptions(options_), std::move(on_pause)));
+    return Read(*file, take);
+  }
+
+  absl::Status Read(TextFile& file, Take take) {
+    SHOAL_ASSIGN_OR_RETURN(Reading reading, ChooseReading(file, options_));
+    if (reading.format.has_records) Tell(file, reading);
+    ChangeReader reader(file, std::move(reading), options_);
+    while (true) {
+      SHOAL_ASSIGN_OR_RETURN(const bool more, reader.Next());
+      if (!more) return absl::OkStatus();
+      SHOAL_RETURN_IF_ERROR(take(reader.change()));
+    }
+  }
+
+ private:
+  void Tell(const TextFile& file, const Reading& reading) {
+    if (std::exchange(last_told_, reading.description) == reading.description) {
+      return;
+    }
+    options_.note(absl::StrCat("reading ", file.name(), " as ",
+                               reading.description, reading.example));
+  }
+
+  const ReadOptions& options_;
+  std::string last_told_;
+};
+
+absl::Status ReadSnapshots(std::span<const std::string> paths,
+                           const ReadOptions& options, Take take) {
+  SHOAL_ASSIGN_OR_RETURN(const auto files, ScheduleSnapshots(paths, options));
+  FileReader reader(options);
+  SnapshotDiffer differ;
+  for (const SnapshotFile& file : files) {
+    SHOAL_RETURN_IF_ERROR(reader.Read(file.path, [&](const Change& change) {
+      const absl::Status added = differ.Add(change);
+      if (added.ok()) return absl::OkStatus();
+      return absl::InvalidArgumentError(
+          absl::StrCat(DisplayName(file.path), ": ", added.message()));
+    }));
+    SHOAL_RETURN_IF_ERROR(differ.Commit(file.time, take));
   }
   return absl::OkStatus();
 }
 
-// Passes standard input on in batches, each cut short when the pipe runs dry.
-class Relay {
- public:
-  explicit Relay(ChangeSink& sink) : sink_(sink) {}
-
-  absl::Status Run(const ReadOptions& options) {
-    SHOAL_ASSIGN_OR_RETURN(LineReader lines,
-                           LineReader::Open(std::string(kStandardInput),
-                                            [this] { return Pause(); }));
-    reader_.emplace(std::move(lines), options);
-    absl::StatusOr<bool> more;
-    while ((more = reader_->Next()).value_or(false)) {
-      batch_->Add(reader_->change());
-      if (batch_->size() == kBatchSize) SHOAL_RETURN_IF_ERROR(Send());
-    }
-    SHOAL_RETURN_IF_ERROR(Send());
-    return more.status();
+// Sorts all that `read` hands to its argument.
+absl::StatusOr<std::shared_ptr<const ChangeSorter>> Sort(
+    const ReadOptions& options, absl::FunctionRef<absl::Status(Take)> read) {
+  auto sorter = std::make_shared<ChangeSorter>(options.sort_buffer_bytes);
+  SHOAL_RETURN_IF_ERROR(
+      read([&sorter](const Change& change) { return sorter->Add(change); }));
+  SHOAL_RETURN_IF_ERROR(sorter->Finish());
+  if (sorter->was_unsorted()) {
+    options.note("the rows were not in time order, and are now sorted");
   }
+  return sorter;
+}
 
- private:
-  absl::Status Pause() {
-    if (reader_) SHOAL_RETURN_IF_ERROR(Send());
-    return sink_.Pause();
+// Copies changes, and passes them on many at a time.
+class Batcher {
+ public:
+  Batcher(ChangeSink& sink, std::optional<Time> default_time)
+      : sink_(sink), default_time_(default_time) {}
+
+  absl::Status Add(const Change& given) {
+    Change& change = changes_.emplace_back(given);
+    change.source = Keep(change.source);
+    change.target = Keep(change.target);
+    if (!change.time) change.time = default_time_;
+    const bool full =
+        changes_.size() == kChanges || used_ + 2 * kMaxNameBytes > kNameBytes;
+    return full ? Send() : absl::OkStatus();
   }
 
   absl::Status Send() {
-    const auto batch = std::exchange(batch_, std::make_unique<ChangeTable>());
-    SHOAL_RETURN_IF_ERROR(reader_->Review());
-    return SendTable(*batch, sink_);
+    absl::Status status;
+    if (!changes_.empty()) status = sink_.Add(changes_);
+    changes_.clear();
+    used_ = 0;
+    return status;
+  }
+
+ private:
+  static constexpr size_t kChanges = 4096;
+  static constexpr size_t kNameBytes = size_t{1} << 20;
+
+  absl::string_view Keep(absl::string_view name) {
+    char* place = names_.data() + used_;
+    std::copy(name.begin(), name.end(), place);
+    used_ += name.size();
+    return {place, name.size()};
   }
 
   ChangeSink& sink_;
-  std::optional<ChangeReader> reader_;
-  std::unique_ptr<ChangeTable> batch_ = std::make_unique<ChangeTable>();
+  const std::optional<Time> default_time_;
+  std::vector<char> names_ = std::vector<char>(kNameBytes);
+  size_t used_ = 0;  // Of names_.
+  std::vector<Change> changes_;
 };
 
 }  // namespace
 
-Input::Input(ReadOptions options)
-    : options_(std::move(options)), table_(std::make_unique<ChangeTable>()) {}
+Input::Input(ReadOptions options, std::shared_ptr<const ChangeSorter> sorted,
+             bool live)
+    : options_(std::move(options)), sorted_(std::move(sorted)), live_(live) {}
 
 absl::StatusOr<Input> Input::Load(std::span<const std::string> paths,
                                   ReadOptions options) {
-  Input input(std::move(options));
-  for (const std::string& path : paths) {
-    if (IsLive(path)) {
-      input.live_ = true;
-    } else {
-      SHOAL_RETURN_IF_ERROR(input.LoadFile(path));
+  bool live = false;
+  const auto read = [&](Take take) {
+    if (options.snapshots) return ReadSnapshots(paths, options, take);
+    FileReader reader(options);
+    for (const std::string& path : paths) {
+      if (IsLive(path)) {
+        live = true;
+      } else {
+        SHOAL_RETURN_IF_ERROR(reader.Read(path, take));
+      }
     }
-  }
-  if (input.table_->SortByTime()) {
-    input.options_.note("the rows were not in time order, and are now sorted");
-  }
-  // A pipe comes after the files, which will have moved the graph's clock.
-  if (input.options_.default_time && input.table_->size() > 0) {
-    input.options_.default_time =
-        std::max(input.options_.default_time,
-                 (*input.table_)[input.table_->size() - 1].time);
-  }
-  return input;
+    return absl::OkStatus();
+  };
+  SHOAL_ASSIGN_OR_RETURN(auto sorted, Sort(options, read));
+  return Input(std::move(options), std::move(sorted), live);
 }
 
-absl::Status Input::LoadFile(const std::string& path) {
-  SHOAL_ASSIGN_OR_RETURN(LineReader lines, LineReader::Open(path));
-  ChangeReader reader(std::move(lines), options_);
-  const size_t size_before = table_->size();
-  while (true) {
-    SHOAL_ASSIGN_OR_RETURN(const bool more, reader.Next());
-    if (!more) break;
-    table_->Add(reader.change());
-  }
-  if (table_->size() == size_before) {
-    options_.note(absl::StrCat(DisplayName(path), " has no rows"));
-  }
-  return reader.Review();
+absl::StatusOr<Input> Input::FromBytes(absl::string_view bytes,
+                                       const std::string& name,
+                                       ReadOptions options) {
+  const auto file = TextFile::FromBytes(bytes, name, DecoderOptions(options));
+  const auto read = [&](Take take) {
+    return FileReader(options).Read(*file, take);
+  };
+  SHOAL_ASSIGN_OR_RETURN(auto sorted, Sort(options, read));
+  return Input(std::move(options), std::move(sorted), /*live=*/false);
 }
 
 std::optional<int64_t> Input::size() const {
   if (live_) return std::nullopt;
-  return table_->size();
+  return loaded_count();
+}
+
+int64_t Input::loaded_count() const { return sorted_->size(); }
+
+absl::StatusOr<Input::Fingerprint> Input::TakeFingerprint() const {
+  const std::unique_ptr<XXH3_state_t, decltype(&XXH3_freeState)> state(
+      XXH3_createState(), XXH3_freeState);
+  XXH3_128bits_reset(state.get());
+  Fingerprint fingerprint;
+  SHOAL_RETURN_IF_ERROR(sorted_->ForEach([&](absl::string_view packed) {
+    XXH3_128bits_update(state.get(), packed.data(), packed.size());
+    const Change change = ChangeSorter::Unpack(packed);
+    fingerprint.name_bytes = std::max(
+        fingerprint.name_bytes, change.source.size() + change.target.size());
+    return absl::OkStatus();
+  }));
+  const XXH128_hash_t hash = XXH3_128bits_digest(state.get());
+  fingerprint.digest = absl::StrCat(absl::Hex(hash.high64, absl::kZeroPad16),
+                                    absl::Hex(hash.low64, absl::kZeroPad16));
+  return fingerprint;
 }
 
 absl::Status Input::SendTo(ChangeSink& sink) const {
-  SHOAL_RETURN_IF_ERROR(SendTable(*table_, sink));
-  return live_ ? Relay(sink).Run(options_) : absl::OkStatus();
+  SHOAL_RETURN_IF_ERROR(SendFilesTo(sink));
+  return SendLiveTo(sink);
+}
+
+absl::Status Input::SendFilesTo(ChangeSink& sink, int64_t skipped) const {
+  Batcher batcher(sink, options_.default_time);
+  SHOAL_RETURN_IF_ERROR(sorted_->ForEach([&](absl::string_view packed) {
+    if (skipped-- > 0) return absl::OkStatus();
+    return batcher.Add(ChangeSorter::Unpack(packed));
+  }));
+  return batcher.Send();
+}
+
+absl::Status Input::SendLiveTo(ChangeSink& sink) const {
+  if (!live_) return absl::OkStatus();
+  // A pipe comes after the files, which will have moved the graph's clock.
+  ReadOptions options = options_;
+  if (options.default_time) {
+    options.default_time =
+        std::max(*options.default_time, sorted_->latest_time());
+  }
+  Batcher batcher(sink, options.default_time);
+  const absl::Status read = FileReader(options).Read(
+      std::string(kStandardInput),
+      [&batcher](const Change& change) { return batcher.Add(change); },
+      [&] {
+        SHOAL_RETURN_IF_ERROR(batcher.Send());
+        return sink.Pause();
+      });
+  SHOAL_RETURN_IF_ERROR(batcher.Send());
+  return read;
 }
 
 }  // namespace shoal

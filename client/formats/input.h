@@ -8,11 +8,13 @@
 #include <string>
 
 #include "absl/status/statusor.h"
-#include "client/formats/change_reader.h"
-#include "client/formats/change_table.h"
+#include "absl/strings/string_view.h"
+#include "client/formats/read_options.h"
 #include "core/engine/change.h"
 
 namespace shoal {
+
+class ChangeSorter;
 
 // Where an Input goes. An error stops the sending.
 class ChangeSink {
@@ -29,27 +31,48 @@ class ChangeSink {
 // The changes of several files, as one stream in time order.
 class Input {
  public:
+  // What tells the files' changes from any others.
+  struct Fingerprint {
+    // 32 hexadecimal digits. The time that rows without one get has no part in
+    // it, nor has the files' spelling.
+    std::string digest;
+    // The most that the two names of a change have.
+    size_t name_bytes = 0;
+  };
+
   // Reads and checks every file, so that nothing is sent if a line is broken.
   // A live standard input (see IsLive) is left for SendTo.
   static absl::StatusOr<Input> Load(std::span<const std::string> paths,
                                     ReadOptions options);
 
+  // The same for one file in memory, which may have any bytes at all.
+  static absl::StatusOr<Input> FromBytes(absl::string_view bytes,
+                                         const std::string& name,
+                                         ReadOptions options);
+
   // The number of changes; unknown if standard input is live.
   std::optional<int64_t> size() const;
+  // The number of changes in the files.
+  int64_t loaded_count() const;
+  bool live() const { return live_; }
 
-  // Sends the files' changes, and then those of a live standard input in the
-  // order in which they come. If a line of that is broken, all before it are
-  // sent.
+  absl::StatusOr<Fingerprint> TakeFingerprint() const;
+
+  // SendFilesTo, and then SendLiveTo.
   absl::Status SendTo(ChangeSink& sink) const;
+  // Sends the files' changes, but for the first `skipped`.
+  absl::Status SendFilesTo(ChangeSink& sink, int64_t skipped = 0) const;
+  // Sends the changes of a live standard input in the order in which they come.
+  // If a line is broken, all before it are sent.
+  absl::Status SendLiveTo(ChangeSink& sink) const;
 
  private:
-  explicit Input(ReadOptions options);
-
-  absl::Status LoadFile(const std::string& path);
+  Input(ReadOptions options, std::shared_ptr<const ChangeSorter> sorted,
+        bool live);
 
   ReadOptions options_;
-  std::unique_ptr<ChangeTable> table_;
-  bool live_ = false;
+  std::shared_ptr<const ChangeSorter> sorted_;
+  bool live_;
 };
 
 }  // namespace shoal

@@ -3,7 +3,6 @@
 #include <simdjson.h>
 
 #include <chrono>
-#include <optional>
 #include <string_view>
 #include <utility>
 
@@ -96,9 +95,8 @@ absl::Status JsonReader::Get(absl::string_view key, int64_t& value) const {
 absl::Status JsonReader::Get(absl::string_view key, Time& value) const {
   std::string text;
   if (Read(parsed_->At(key), text)) {
-    const std::optional<Timestamp> stamp = ReadTimestamp(text);
-    if (stamp && stamp->time >= kEarliestTime && stamp->time <= kLatestTime) {
-      value = stamp->time;
+    if (const absl::StatusOr<Time> time = ParseTime(text); time.ok()) {
+      value = *time;
       return absl::OkStatus();
     }
   }

@@ -46,7 +46,7 @@ class JsonReader {
   }
 
   absl::Status Error(absl::string_view cause) const {
-    return lines_.ErrorAt(lines_.line_number(), cause);
+    return ErrorAt(lines_.name(), lines_.line_number(), cause);
   }
 
  private:

@@ -2,37 +2,56 @@
 
 #include <algorithm>
 #include <cstring>
+#include <string_view>
 #include <utility>
 
 #include "absl/strings/match.h"
 #include "absl/strings/str_cat.h"
 #include "absl/strings/strip.h"
+#include "client/formats/text_decoder.h"
 #include "core/base/status_macros.h"
 
 namespace shoal {
 namespace {
 
-constexpr size_t kReadBytes = size_t{256} << 10;
+constexpr size_t kReadBytes = size_t{64} << 10;
 constexpr absl::string_view kByteOrderMark = "\xef\xbb\xbf";
 
-bool LooksBinary(absl::string_view line) {
-  return absl::StrContains(line, '\0') || absl::StartsWith(line, "\xff\xfe") ||
-         absl::StartsWith(line, "\xfe\xff");
+// The place of the first CR or LF from `start` on, or else the size. It looks a
+// window at a time, since a file may have only one of the two.
+size_t FindLineEnd(absl::string_view text, size_t start) {
+  constexpr size_t kWindow = 256;
+  for (; start < text.size(); start += kWindow) {
+    const std::string_view window(text.data() + start,
+                                  std::min(kWindow, text.size() - start));
+    const size_t lf = window.find('\n');
+    const size_t end = std::min(lf, window.substr(0, lf).find('\r'));
+    if (end != std::string_view::npos) return start + end;
+  }
+  return text.size();
 }
 
 }  // namespace
 
-absl::StatusOr<LineReader> LineReader::Open(const std::string& path,
-                                            PauseHandler on_pause,
-                                            size_t max_line_bytes) {
-  SHOAL_ASSIGN_OR_RETURN(std::unique_ptr<ByteSource> source,
-                         ByteSource::Open(path, std::move(on_pause)));
-  return LineReader(std::move(source), DisplayName(path), max_line_bytes);
+absl::Status ErrorAt(absl::string_view file, int64_t line_number,
+                     absl::string_view cause) {
+  return absl::InvalidArgumentError(
+      absl::StrCat(file, ":", line_number, ": ", cause));
 }
 
-LineReader::LineReader(std::unique_ptr<ByteSource> source, std::string name,
+absl::StatusOr<LineReader> LineReader::Open(const std::string& path,
+                                            NoteHandler note) {
+  SHOAL_ASSIGN_OR_RETURN(auto bytes, ByteSource::Open(path));
+  const std::string name = DisplayName(path);
+  return LineReader(std::make_unique<TextDecoder>(
+                        std::move(bytes), name,
+                        TextDecoder::Options{.note = std::move(note)}),
+                    name);
+}
+
+LineReader::LineReader(std::unique_ptr<ByteSource> text, std::string name,
                        size_t max_line_bytes)
-    : source_(std::move(source)),
+    : source_(std::move(text)),
       name_(std::move(name)),
       max_line_bytes_(max_line_bytes),
       buffer_(kReadBytes),
@@ -48,12 +67,11 @@ absl::StatusOr<bool> LineReader::Next() {
       absl::ConsumePrefix(&unread_, "\n");
       after_cr_ = false;
     }
-    length = std::find_if(unread_.begin() + length, unread_.end(),
-                          [](char c) { return c == '\n' || c == '\r'; }) -
-             unread_.begin();
+    length = FindLineEnd(unread_, length);
     if (length > max_line_bytes_) {
-      return ErrorAt(line_number_ + 1, absl::StrCat("the line is longer than ",
-                                                    max_line_bytes_, " bytes"));
+      return ErrorAt(
+          name_, line_number_ + 1,
+          absl::StrCat("the line is longer than ", max_line_bytes_, " bytes"));
     }
     if (length < unread_.size() || (at_end_ && length > 0)) {
       return TakeLine(length);
@@ -71,10 +89,10 @@ absl::StatusOr<bool> LineReader::TakeLine(size_t length) {
     after_cr_ = unread_.front() == '\r';
     unread_.remove_prefix(1);
   }
-  if (++line_number_ == 1 && LooksBinary(line_)) {
-    return ErrorAt(1,
-                   "this is UTF-16 or not text at all; save it as UTF-8 text, "
-                   "plain or gzipped");
+  if (++line_number_ == 1 && absl::StrContains(line_, '\0')) {
+    return ErrorAt(name_, 1,
+                   "this is not text, or its encoding is unclear; save it as "
+                   "CSV, or give --encoding");
   }
   return true;
 }
@@ -89,12 +107,6 @@ absl::Status LineReader::Refill() {
   unread_ = {buffer_.data(), kept + count};
   at_end_ = count == 0;
   return absl::OkStatus();
-}
-
-absl::Status LineReader::ErrorAt(int64_t line_number,
-                                 absl::string_view cause) const {
-  return absl::InvalidArgumentError(
-      absl::StrCat(name_, ":", line_number, ": ", cause));
 }
 
 }  // namespace shoal

@@ -12,14 +12,25 @@
 
 namespace shoal {
 
-// The lines of a text file, plain or gzipped. A line ends with LF, CRLF or CR.
+// A longer line is an error, so that a file of another kind cannot fill the
+// memory.
+inline constexpr size_t kMaxLineBytes = size_t{64} << 20;
+
+// InvalidArgument that reads "FILE:LINE: cause".
+absl::Status ErrorAt(absl::string_view file, int64_t line_number,
+                     absl::string_view cause);
+
+// The lines of a text. A line ends with LF, CRLF or CR.
 class LineReader {
  public:
-  // `path` may be kStandardInput. A longer line than `max_line_bytes` is an
-  // error, so that a file of another kind cannot fill the memory.
+  // The file may be gzipped, in any encoding (see TextDecoder), or
+  // kStandardInput.
   static absl::StatusOr<LineReader> Open(const std::string& path,
-                                         PauseHandler on_pause = nullptr,
-                                         size_t max_line_bytes = 64 << 20);
+                                         NoteHandler note = IgnoreNote);
+
+  // `text` is UTF-8, and `name` is for messages.
+  LineReader(std::unique_ptr<ByteSource> text, std::string name,
+             size_t max_line_bytes = kMaxLineBytes);
 
   // Moves to the next line, or returns false at the end.
   absl::StatusOr<bool> Next();
@@ -33,13 +44,7 @@ class LineReader {
   // The file, as messages show it.
   const std::string& name() const { return name_; }
 
-  // InvalidArgument that reads "FILE:LINE: cause".
-  absl::Status ErrorAt(int64_t line_number, absl::string_view cause) const;
-
  private:
-  LineReader(std::unique_ptr<ByteSource> source, std::string name,
-             size_t max_line_bytes);
-
   // Moves the unread bytes to the front of the buffer, and reads more.
   absl::Status Refill();
   absl::StatusOr<bool> TakeLine(size_t length);

@@ -1,10 +1,12 @@
 #include "client/formats/row_reader.h"
 
 #include <algorithm>
+#include <cstring>
 
 #include "absl/strings/match.h"
 #include "absl/strings/str_cat.h"
 #include "absl/strings/strip.h"
+#include "client/formats/written_time.h"
 #include "core/base/status_macros.h"
 #include "core/base/text.h"
 
@@ -16,14 +18,49 @@ constexpr size_t kMaxQuotedBytes = size_t{1} << 20;
 
 bool IsBlank(char c) { return c == ' ' || c == '\t'; }
 
+// Padding may also be no-break spaces, from text that was copied from the web.
+constexpr absl::string_view kNoBreakSpace = "\u00a0";
+
 absl::string_view TrimEnd(absl::string_view text) {
-  while (!text.empty() && IsBlank(text.back())) text.remove_suffix(1);
+  while (!text.empty()) {
+    if (IsBlank(text.back())) {
+      text.remove_suffix(1);
+    } else if (!absl::ConsumeSuffix(&text, kNoBreakSpace)) {
+      break;
+    }
+  }
   return text;
 }
 
-bool IsJsonOrXml(absl::string_view line) {
-  return absl::StartsWith(line, "{\"") || absl::StartsWith(line, "[{") ||
-         absl::StartsWith(line, "<?xml");
+// Whether a field that starts or ends with `c` has no padding there.
+bool IsInk(char c) { return c > ' ' && c <= '~'; }
+
+// Whether `piece` goes with the time of day before it, and is no name.
+bool QualifiesTime(absl::string_view piece) {
+  const bool is_offset =
+      piece.size() >= 5 && (piece[0] == '+' || piece[0] == '-');
+  return is_offset || piece == "UTC" || absl::EqualsIgnoreCase(piece, "am") ||
+         absl::EqualsIgnoreCase(piece, "pm");
+}
+
+// Makes one field of "3/1/24", "9:30" and "AM". The fields must be in one piece
+// of text.
+void JoinTimes(std::vector<absl::string_view>& fields) {
+  size_t kept = 1;
+  bool after_time = false;
+  for (const absl::string_view piece : std::span(fields).subspan(1)) {
+    absl::string_view& last = fields[kept - 1];
+    const absl::string_view joined(last.data(), piece.end() - last.begin());
+    after_time =
+        (after_time ? QualifiesTime(piece) : absl::StrContains(piece, ':')) &&
+        ScanDate(joined);
+    if (after_time) {
+      last = joined;
+    } else {
+      fields[kept++] = piece;
+    }
+  }
+  fields.resize(kept);
 }
 
 char DetectSeparator(absl::string_view line) {
@@ -38,53 +75,81 @@ char DetectSeparator(absl::string_view line) {
     if (c == ';') ++semicolons;
   }
   if (semicolons > commas) return ';';
-  return commas > 0 ? ',' : ' ';
+  return commas > 0 ? ',' : kBlanks;
 }
 
 }  // namespace
+
+bool IsComment(absl::string_view line) {
+  return absl::StartsWith(line, "#") || absl::StartsWith(line, "%") ||
+         absl::StartsWith(line, "```");
+}
+
+absl::Status RowReader::SkipThrough(int64_t line_number) {
+  for (bool more = true; more && lines_.line_number() < line_number;) {
+    SHOAL_ASSIGN_OR_RETURN(more, lines_.Next());
+  }
+  return absl::OkStatus();
+}
 
 absl::StatusOr<bool> RowReader::Next() {
   while (true) {
     SHOAL_ASSIGN_OR_RETURN(const bool more, lines_.Next());
     if (!more) return false;
     const absl::string_view line = lines_.line();
-    if (TrimEnd(line).empty() || SkipsAsComment(line)) continue;
+    const bool is_word = !line.empty() && absl::ascii_isalnum(line.front());
+    if (!is_word && (TrimEnd(line).empty() || SkipsAsComment(line))) continue;
 
     first_line_ = lines_.line_number();
-    if (separator_ == 0) {
-      if (IsJsonOrXml(line)) {
-        return Error(
-            "this is JSON or XML; give text with commas, tabs or spaces "
-            "between its columns");
-      }
-      separator_ = DetectSeparator(line);
-    }
+    if (separator_ == 0) separator_ = DetectSeparator(line);
     fields_.clear();
-    if (absl::StrContains(line, '"')) {
+    defect_.clear();
+    if (std::memchr(line.data(), '"', line.size()) != nullptr) {
       SHOAL_RETURN_IF_ERROR(SplitQuoted(line));
+    } else if (blank_separated()) {
+      SplitAtBlanks(line);
     } else {
-      SplitPlain(line);
+      SplitAtSeparator(line);
     }
-    if (!std::ranges::all_of(fields_, &absl::string_view::empty)) return true;
+    if (!std::ranges::all_of(fields_, &absl::string_view::empty) ||
+        !defect_.empty()) {
+      return true;
+    }
   }
 }
 
 bool RowReader::SkipsAsComment(absl::string_view line) {
   while (line.front() == ' ') line.remove_prefix(1);
-  const char sign = line.front();
-  if (sign != '#' && sign != '%') return false;
+  if (!IsComment(line)) return false;
   if (!doubtful_comment_ && line.size() > 1 && !IsBlank(line[1]) &&
-      line[1] != sign) {
+      line[1] != line[0]) {
     doubtful_comment_ = lines_.line_number();
   }
   return true;
 }
 
-void RowReader::SplitPlain(absl::string_view line) {
+void RowReader::SplitAtSeparator(absl::string_view line) {
+  for (const char* start = line.data();;) {
+    const auto* mark = static_cast<const char*>(
+        std::memchr(start, separator_, line.end() - start));
+    absl::string_view& field = fields_.emplace_back(
+        start, (mark != nullptr ? mark : line.end()) - start);
+    if (!field.empty() && !(IsInk(field.front()) && IsInk(field.back()))) {
+      SkipPadding(field);
+      field = TrimEnd(field);
+    }
+    if (mark == nullptr) return;
+    start = mark + 1;
+  }
+}
+
+void RowReader::SplitAtBlanks(absl::string_view line) {
+  const bool may_have_times = absl::StrContains(line, ':');
   do {
     SkipPadding(line);
     fields_.push_back(TakeField(line));
   } while (TakeSeparator(line));
+  if (may_have_times) JoinTimes(fields_);
 }
 
 absl::Status RowReader::SplitQuoted(absl::string_view line) {
@@ -92,28 +157,47 @@ absl::Status RowReader::SplitQuoted(absl::string_view line) {
   field_ends_.clear();
   do {
     SkipPadding(line);
-    if (absl::ConsumePrefix(&line, "\"")) {
-      SHOAL_RETURN_IF_ERROR(ReadQuoted(line));
-      if (const absl::string_view stray = TakeField(line); !stray.empty()) {
-        return Error(absl::StrCat(
-            Quote(stray),
-            " follows a closing quote; inside quotes, write a quote twice"));
-      }
-    } else {
-      absl::StrAppend(&unquoted_, TakeField(line));
-    }
+    SHOAL_RETURN_IF_ERROR(AppendField(line));
     field_ends_.push_back(unquoted_.size());
+    unquoted_ += ' ';  // For JoinTimes.
   } while (TakeSeparator(line));
 
   size_t start = 0;
   for (const size_t end : field_ends_) {
     fields_.emplace_back(unquoted_.data() + start, end - start);
-    start = end;
+    start = end + 1;
   }
+  if (blank_separated()) JoinTimes(fields_);
   return absl::OkStatus();
 }
 
-absl::Status RowReader::ReadQuoted(absl::string_view& rest) {
+absl::Status RowReader::AppendField(absl::string_view& rest) {
+  const absl::string_view as_written = rest;
+  const size_t start = unquoted_.size();
+  const int64_t line_number = last_line();
+  if (!absl::ConsumePrefix(&rest, "\"")) {
+    absl::StrAppend(&unquoted_, TakeField(rest));
+    return absl::OkStatus();
+  }
+  SHOAL_RETURN_IF_ERROR(AppendQuoted(rest));
+  const absl::string_view stray = TakeField(rest);
+  if (stray.empty()) return absl::OkStatus();
+
+  // Many programs write tabs between fields, and quotes as they are.
+  if (separator_ == '\t' && last_line() == line_number) {
+    rest = as_written;
+    unquoted_.resize(start);
+    absl::StrAppend(&unquoted_, TakeField(rest));
+    return absl::OkStatus();
+  }
+  defect_ = absl::StrCat(
+      Quote(stray),
+      " follows a closing quote; inside quotes, write a quote twice");
+  // The lines that a stray quote has swallowed may be good rows.
+  return last_line() == first_line_ ? absl::OkStatus() : Error(defect_);
+}
+
+absl::Status RowReader::AppendQuoted(absl::string_view& rest) {
   while (true) {
     const size_t quote = rest.find('"');
     absl::StrAppend(&unquoted_, rest.substr(0, quote));
@@ -151,9 +235,13 @@ bool RowReader::TakeSeparator(absl::string_view& rest) const {
 }
 
 void RowReader::SkipPadding(absl::string_view& rest) const {
-  while (!rest.empty() && IsBlank(rest.front()) &&
-         (blank_separated() || rest.front() != separator_)) {
-    rest.remove_prefix(1);
+  while (!rest.empty()) {
+    if (IsBlank(rest.front()) &&
+        (blank_separated() || rest.front() != separator_)) {
+      rest.remove_prefix(1);
+    } else if (!absl::ConsumePrefix(&rest, kNoBreakSpace)) {
+      return;
+    }
   }
 }
 

@@ -16,21 +16,37 @@ namespace shoal {
 
 using Fields = std::span<const absl::string_view>;
 
-// The rows of a table in text. The first row settles the separator: a tab, a
-// comma or semicolon, or else any run of blanks. Fields may be quoted as in RFC
-// 4180; those that are not lose the blanks around them. Empty rows are skipped,
-// and so are comments: lines that start with # or %.
+// As a separator, this stands for any run of spaces and tabs.
+inline constexpr char kBlanks = ' ';
+
+// Whether `line` starts with # or %, or with the fence of a Markdown block.
+bool IsComment(absl::string_view line);
+
+// The rows of a table in text. Fields may be quoted as in RFC 4180; those that
+// are not lose the blanks around them. Between blanks, a date and its time of
+// day are one field. Empty rows and comments are skipped.
 class RowReader {
  public:
-  explicit RowReader(LineReader lines) : lines_(std::move(lines)) {}
+  // Without a `separator`, the first row settles it: a tab, a comma or
+  // semicolon, or else kBlanks.
+  explicit RowReader(LineReader lines, char separator = 0)
+      : lines_(std::move(lines)), separator_(separator) {}
 
-  // Moves to the next row, or returns false at the end.
+  // Passes over the lines up to and including this one.
+  absl::Status SkipThrough(int64_t line_number);
+
+  // Moves to the next row, or returns false at the end. After an error it is
+  // unclear where the next row starts.
   absl::StatusOr<bool> Next();
 
   // Never empty. Valid until the next call of Next.
   Fields fields() const { return fields_; }
+  // If not empty, why the fields of this row are not to be trusted.
+  const std::string& defect() const { return defect_; }
+  // A quoted field may span lines.
+  int64_t first_line() const { return first_line_; }
+  int64_t last_line() const { return lines_.line_number(); }
   const std::string& name() const { return lines_.name(); }
-  bool blank_separated() const { return separator_ == ' '; }
 
   // The first line that was skipped as a comment but may be a row whose first
   // field starts with # or %, since no blank follows that sign.
@@ -38,16 +54,20 @@ class RowReader {
 
   // InvalidArgument that names the file and the row's first line.
   absl::Status Error(absl::string_view cause) const {
-    return lines_.ErrorAt(first_line_, cause);
+    return ErrorAt(name(), first_line_, cause);
   }
 
  private:
+  bool blank_separated() const { return separator_ == kBlanks; }
   bool SkipsAsComment(absl::string_view line);
-  void SplitPlain(absl::string_view line);
+  // These two are for a line without quotes.
+  void SplitAtSeparator(absl::string_view line);
+  void SplitAtBlanks(absl::string_view line);
   absl::Status SplitQuoted(absl::string_view line);
-  // Appends a quoted field to unquoted_, reading on if it spans lines. `rest`
-  // starts after the opening quote, and is left after the closing one.
-  absl::Status ReadQuoted(absl::string_view& rest);
+  // Each of these appends a field to unquoted_, and removes it from `rest`.
+  absl::Status AppendField(absl::string_view& rest);
+  // `rest` starts after the opening quote, and may move on to a later line.
+  absl::Status AppendQuoted(absl::string_view& rest);
   // Removes the text up to the next separator from `rest`, and returns it.
   absl::string_view TakeField(absl::string_view& rest) const;
   // Removes the separator that starts `rest`; false if the row ends instead.
@@ -55,10 +75,11 @@ class RowReader {
   void SkipPadding(absl::string_view& rest) const;
 
   LineReader lines_;
-  char separator_ = 0;
+  char separator_;
   int64_t first_line_ = 0;
   std::optional<int64_t> doubtful_comment_;
   std::vector<absl::string_view> fields_;
+  std::string defect_;
   // The fields of a row that has quotes, and where each ends.
   std::string unquoted_;
   std::vector<size_t> field_ends_;

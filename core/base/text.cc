@@ -65,6 +65,9 @@ absl::string_view AppendPrintable(absl::string_view text, size_t limit,
 }  // namespace
 
 bool IsValidUtf8(absl::string_view text) {
+  uint8_t bits = 0;
+  for (const char byte : text) bits |= byte;
+  if (bits < 0x80) return true;
   while (!text.empty()) {
     const std::optional<Character> next = FirstCharacter(text);
     if (!next) return false;

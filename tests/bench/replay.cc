@@ -1,5 +1,7 @@
-// Plays files into an engine, and prints what it measures as one JSON object.
+// Reads files or plays them into an engine, and prints what it measures as one
+// JSON object.
 
+#include <chrono>
 #include <ctime>
 #include <fstream>
 #include <memory>
@@ -116,12 +118,44 @@ class Edges final : public Replay {
   int64_t started_ = 0;
 };
 
+class Read final : public Command, public ChangeSink {
+ public:
+  void Declare(Syntax& syntax) override {
+    syntax.name = "read";
+    syntax.summary = "The time and memory that reading takes, with no engine";
+    input_.Declare(syntax);
+  }
+
+  absl::Status Run(const Globals& /*globals*/) override {
+    const auto start = std::chrono::steady_clock::now();
+    SHOAL_ASSIGN_OR_RETURN(const Input input, input_.Load({}));
+    SHOAL_RETURN_IF_ERROR(input.SendTo(*this));
+    const std::chrono::duration<double> elapsed =
+        std::chrono::steady_clock::now() - start;
+    PrintLine(JsonObject()
+                  .Add("rows", rows_)
+                  .Add("seconds", elapsed.count())
+                  .Add("peak_bytes", PeakBytes()));
+    return FlushOutput();
+  }
+
+  absl::Status Add(std::span<const Change> changes) override {
+    rows_ += changes.size();
+    return absl::OkStatus();
+  }
+
+ private:
+  InputFlags input_;
+  int64_t rows_ = 0;
+};
+
 class Root final : public Command {
  public:
   void Declare(Syntax& syntax) override {
     syntax.name = "replay";
     syntax.subcommands.push_back(std::make_unique<Speed>());
     syntax.subcommands.push_back(std::make_unique<Edges>());
+    syntax.subcommands.push_back(std::make_unique<Read>());
   }
 };
 

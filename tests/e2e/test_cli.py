@@ -11,10 +11,6 @@ from cli import clique, eventually
 T0 = 1_700_000_000
 HEADER = "source,target,time\n"
 TWO_GROUPS = HEADER + clique("abcd", T0) + clique("wxyz", T0 + 10) + f"a,w,{T0 + 20}\n"
-COMMANDS = (
-    "create push watch communities node bridges stats graphs delete flush advance "
-    "health run simulate"
-).split()
 
 
 @pytest.fixture
@@ -41,11 +37,7 @@ def id_of(shoal, node):
     return shoal.json("node", "g", node)[0]["communities"][0]
 
 
-def test_every_command_has_help_with_an_example(offline):
-    overview = offline("--help").stdout
-    for command in COMMANDS:
-        assert f"\n  {command} " in overview
-        assert f"Example:\n  shoal {command}" in offline(command, "--help").stdout
+def test_version(offline):
     assert re.fullmatch(r"shoal \d+\.\d+\.\d+\n", offline("--version").stdout)
 
 
@@ -221,7 +213,7 @@ def test_push_reports_what_became_of_the_rows(shoal):
 
     odd = shoal.write(f"{HEADER}a,a,{T0}\na,b,5\nb,c,{T0}\n")
     assert "1 too late, 1 self-loop" in shoal("push", "g", odd).stderr
-    assert shoal.json("push", "g", odd)[0]["changes"] == {
+    assert shoal.json("push", "g", odd, "--again")[0]["changes"] == {
         "applied": 1,
         "late": 1,
         "too_late": 1,

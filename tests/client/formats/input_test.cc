@@ -1,47 +1,21 @@
-#include "client/formats/input.h"
+// Files as a whole: gzip, sorting, fingerprints, damage, and public data.
 
 #include <zlib.h>
 
-#include <filesystem>
-#include <fstream>
-#include <string>
-#include <vector>
+#include <algorithm>
+#include <set>
 
-#include "absl/strings/str_cat.h"
 #include "absl/strings/str_replace.h"
+#include "client/formats/line_reader.h"
 #include "core/base/random.h"
+#include "tests/client/formats/input_fixture.h"
 #include "tests/support/shared_files.h"
-#include "tests/support/status.h"
 
 namespace shoal {
 namespace {
 
 using testing::ElementsAre;
 using testing::HasSubstr;
-using testing::Not;
-using Rows = std::vector<std::string>;
-
-// Keeps each change as "source|target|seconds", and then what is not default.
-class Recorder : public ChangeSink {
- public:
-  absl::Status Add(std::span<const Change> changes) override {
-    for (const Change& change : changes) {
-      std::string row = absl::StrCat(change.source, "|", change.target, "|");
-      if (change.time) {
-        absl::StrAppend(&row,
-                        change.time->time_since_epoch().count() / 1'000'000);
-      }
-      if (change.weight != 1) absl::StrAppend(&row, " x", change.weight);
-      if (change.ttl) absl::StrAppend(&row, " ", FormatDuration(*change.ttl));
-      if (change.action == Action::kRemoveEdge) row += " -edge";
-      if (change.action == Action::kRemoveNode) row += " -node";
-      rows.push_back(row);
-    }
-    return absl::OkStatus();
-  }
-
-  Rows rows;
-};
 
 std::string Gzip(const std::string& text) {
   z_stream stream = {};
@@ -58,202 +32,15 @@ std::string Gzip(const std::string& text) {
   return packed;
 }
 
-class InputTest : public testing::Test {
- protected:
-  void SetUp() override {
-    folder = testing::TempDir() + "shoal_input_XXXXXX";
-    ASSERT_NE(mkdtemp(folder.data()), nullptr);
-  }
-  void TearDown() override { std::filesystem::remove_all(folder); }
-
-  absl::StatusOr<Rows> ReadPaths(const std::vector<std::string>& paths,
-                                 absl::string_view columns = "") {
-    notes.clear();
-    ReadOptions options = {.default_time = default_time,
-                           .max_skew = std::chrono::minutes(5),
-                           .note = [this](absl::string_view note) {
-                             absl::StrAppend(&notes, note, "\n");
-                           }};
-    if (!columns.empty()) {
-      SHOAL_ASSIGN_OR_RETURN(options.columns, ParseColumns(columns));
-    }
-    SHOAL_ASSIGN_OR_RETURN(const Input input, Input::Load(paths, options));
-    Recorder recorder;
-    SHOAL_RETURN_IF_ERROR(input.SendTo(recorder));
-    EXPECT_EQ(input.size(), recorder.rows.size());
-    return recorder.rows;
-  }
-
-  std::string Write(const std::string& text, const std::string& name = "in") {
-    std::string path = absl::StrCat(folder, "/", name);
-    std::ofstream(path, std::ios::binary) << text;
-    return path;
-  }
-
-  // An error comes as the only row.
-  Rows Read(const std::string& text, absl::string_view columns = "") {
-    const absl::StatusOr<Rows> rows = ReadPaths({Write(text)}, columns);
-    return rows.value_or(Rows{rows.status().ToString()});
-  }
-
-  std::string Error(const std::string& text, absl::string_view columns = "") {
-    return std::string(ReadPaths({Write(text)}, columns).status().message());
-  }
-
-  std::string folder;
-  std::string notes;
-  std::optional<Time> default_time;
-};
-
-TEST_F(InputTest, ReadsOrdinarySpellingsAlike) {
-  for (const std::string& text : Rows{
-           "a,b,1\nb,c,2\n",
-           "a,b,1\nb,c,2",
-           "a\tb\t1\r\nb\tc\t2\r\n",
-           "a,b,1\rb,c,2\r",
-           "  a   b 1 \nb\tc  2\n",
-           "a;b;1\nb;c;2\n",
-           "a , b, 1\nb,c ,2,\n",
-           "\"a\",\"b\",\"1\"\n \"b\" ,c,2\n",
-           "\xef\xbb\xbfsource,target,time\na,b,1\n\xef\xbb\xbf"
-           "b,c,2\n",
-           "# one, two\n% three\n\na,b,1\n \t\n,,\n  # four\nb,c,2\n",
-           "TIME,note,Target,source\n1,x,b,a\n2,,c,b\n",
-           "a,b,1970-01-01T00:00:01Z\nb,c,1970-01-01T01:00:02.5+01:00\n",
-           Gzip("a,b,1\nb,c,2\n"),
-           Gzip("a,b,1\nb,") + Gzip("") + Gzip("c,2\n"),
-       }) {
-    EXPECT_THAT(Read(text), ElementsAre("a|b|1", "b|c|2")) << text;
-  }
-}
-
-TEST_F(InputTest, KeepsNamesAsWritten) {
-  EXPECT_THAT(
-      Read("007,7.0,1\n\"Lee, Ann\",\"say \"\"hi\"\"\",2\n"
-           "\" x \",\"two\r\nlines\",3\n\"#tag\",São Tomé,4\n5\" nail,%,5\n"),
-      ElementsAre("007|7.0|1", "Lee, Ann|say \"hi\"|2", " x |two\nlines|3",
-                  "#tag|São Tomé|4", "5\" nail|%|5"));
-  EXPECT_THAT(Read("Lee, Ann\tBo Wu\t1\n"), ElementsAre("Lee, Ann|Bo Wu|1"));
-}
-
-TEST_F(InputTest, FindsColumnsByPositionOrHeader) {
-  EXPECT_THAT(Read("1 x a b extra\n", "time,_,source,target"),
-              ElementsAre("a|b|1"));
-  EXPECT_THAT(Read("when,who,whom\n1,a,b\n", "time,source,target"),
-              ElementsAre("a|b|1"));
-  EXPECT_THAT(Read("When,Callee,Caller\n1,b,a\n",
-                   "source=caller,target=callee,time=when"),
-              ElementsAre("a|b|1"));
-  EXPECT_THAT(Read("source,target,1\n", "source,target,time"),
-              ElementsAre("source|target|1"));
-}
-
-TEST_F(InputTest, ReadsWeightsTtlsAndActions) {
-  EXPECT_THAT(Read("action,source,target,time,weight,ttl\n"
-                   "+,a,b,1,2.5,\n,a,b,2,,90s\n+,a,b,3,1,forever\n"
-                   "-,a,b,4,,\n-,a,,5,,\n"),
-              ElementsAre("a|b|1 x2.5", "a|b|2 1m30s", "a|b|3 forever",
-                          "a|b|4 -edge", "a||5 -node"));
-}
-
-TEST_F(InputTest, GivesRowsWithoutTimesTheDefault) {
-  EXPECT_THAT(Read("a b\n"), ElementsAre("a|b|"));
-  default_time = Time(std::chrono::seconds(7));
-  EXPECT_THAT(Read("source,target,weight\na,b,2\n"), ElementsAre("a|b|7 x2"));
-  EXPECT_THAT(notes, HasSubstr("no times: its rows get 1970-01-01T00:00:07Z"));
-}
-
-TEST_F(InputTest, SaysWhatItAssumes) {
-  Read("a,b,1700000000\n");
-  EXPECT_THAT(notes, HasSubstr("reading it as source,target,time"));
-  EXPECT_THAT(notes, Not(HasSubstr("warning")));
-  Read("a,b,3\n");
-  EXPECT_THAT(notes, HasSubstr("times around 1970"));
-  Read("source,target,time\na,b,2020-01-01 10:00\n");
-  EXPECT_THAT(notes, HasSubstr("reading them as UTC"));
-  Read("source,target,time\n#tag,b,1\n");
-  EXPECT_THAT(notes, HasSubstr("in:2: warning: skipping this line"));
-  EXPECT_THAT(notes, HasSubstr("has no rows"));
-  Read("# a comment\nsource,target,time\na,b,1\n");
-  EXPECT_EQ(notes, "");
-}
-
-TEST_F(InputTest, NeverSkipsAGuessedHeaderSilently) {
-  EXPECT_EQ(Read("caller_1,callee_3,2.5\n", "source,target,weight"),
-            Rows{"caller_1|callee_3| x2.5"});
-  EXPECT_EQ(Read("from,to\na,b\n", "source,target"), Rows{"a|b|"});
-  EXPECT_THAT(notes, HasSubstr("starts with \"from\" as a header"));
-}
-
-TEST_F(InputTest, WarnsOfDatesThatPassForSeconds) {
-  Read("source,target,time\na,b,20240301\nb,c,20241231\n");
-  EXPECT_THAT(notes, HasSubstr("write dates as 2024-03-01"));
-  Read("source,target,time\na,b,20240301\nb,c,20240399\n");
-  EXPECT_THAT(notes, Not(HasSubstr("write dates")));
-}
-
-TEST_F(InputTest, RefusesTimesInTheFirstColumn) {
-  constexpr absl::string_view kAdvice = "--columns time,source,target";
-  EXPECT_THAT(Error("1353303380 1170 1644\n"), HasSubstr(kAdvice));
-  std::string relative;
-  std::string by_source;
-  for (int i = 0; i < 200; ++i) {
-    absl::StrAppend(&relative, 20 * i, " ", i % 7, " ", i % 11, "\n");
-    absl::StrAppend(&by_source, i, " ", i % 7, " ", 1700000000 + i % 11, "\n");
-  }
-  EXPECT_THAT(Error(relative), HasSubstr(kAdvice));
-  EXPECT_EQ(Read(relative, "source,target,time").size(), 200);
-  EXPECT_EQ(Read(by_source).size(), 200);
-}
-
-TEST_F(InputTest, NamesTheLineAndTheCause) {
-  const std::vector<std::pair<std::string, std::string>> cases = {
-      {"a,b,1\n\nc,d\n", "in:3: \"c,d\" has only 2 of the 3 columns"},
-      {"a,b,1\r\nc,d,e,2\r\n", "in:2: \"c,d,e,2\" has 4 columns"},
-      {"a,b,1\n,d,2\n", "in:2: the source is empty"},
-      {"a,b,1\nc,,2\n", "in:2: the target is empty"},
-      {"a,b,\n", "in:1: the time \"\" is neither"},
-      {"a,b,1\nc,d,noon\n", "in:2: the time \"noon\" is neither"},
-      {"a,b,1700000000000\n", "milliseconds"},
-      {"a,b,99999999999\n", "is in the future"},
-      {"a,b,99999999999\n", "milliseconds"},
-      {"a,b,1\nc,\xe9,2\n", "in:2: the target \"\\xe9\" is not valid UTF-8"},
-      {"a,b,1\nc,\"d,2\ne,f,3\n", "in:2: a quote is opened and never closed"},
-      {"\"a\"x,b,1\n", "in:1: \"x\" follows a closing quote"},
-      {"source,target,weight\na,b,-1\n", "in:2: the weight -1 is not"},
-      {"source,target,weight\na,b,nan\n", "in:2: the weight nan is not"},
-      {"source,target,weight\na,b,lots\n", "the weight \"lots\" is not"},
-      {"source,target,ttl\na,b,5\n", "in:2: \"5\" is not a duration"},
-      {"source,target,action\na,b,like\n", "the action \"like\" is neither"},
-      {"source,target,when\na,b,1\n", "has no column \"time\""},
-      {"source,target,time,Time\n", "more than one column \"time\""},
-      {"from,to\na,b\n", "in:1: \"from,to\" looks like a header"},
-      {"1 2 1 1262454010\n", "has 4 columns and is no"},
-      {"Calls in May,,\na,b,1\n", "if this line is a title"},
-      {"a|b|1\n", "is a single field"},
-      {"{\"source\": \"a\"}\n", "this is JSON or XML"},
-      {std::string("\xff\xfe"
-                   "a\0,\0",
-                   6),
-       "UTF-16"},
-  };
-  for (const auto& [text, message] : cases) {
-    EXPECT_THAT(Error(text), HasSubstr(message)) << text;
-  }
-  EXPECT_THAT(Error("a b 2020-01-01 10:00:00\n", "source,target,time"),
-              HasSubstr("join them with a T"));
-  EXPECT_THAT(Error("a,b,1\nTotal,,99999999999\n"),
-              testing::EndsWith("in:2: the target is empty"));
-  EXPECT_THAT(Error("x,y\n", "source=x,target=z"),
-              HasSubstr("has no column \"z\""));
-  EXPECT_THAT(Error("a,b,oops\n", "source,target,time"), HasSubstr("in:1:"));
-}
-
 TEST_F(InputTest, RefusesMissingFilesAndFolders) {
-  EXPECT_TRUE(FailsWith(ReadPaths({folder + "/absent"}),
-                        absl::StatusCode::kNotFound, "absent: No such file"));
-  EXPECT_THAT(std::string(ReadPaths({folder}).status().message()),
-              HasSubstr("Is a directory"));
+  EXPECT_TRUE(FailsWith(Load({folder + "/absent"}), absl::StatusCode::kNotFound,
+                        "absent: No such file"));
+  EXPECT_THAT(ReadPaths({folder}), ElementsAre(HasSubstr("Is a directory")));
+}
+
+TEST_F(InputTest, ReadsGzipFilesThatWereJoined) {
+  EXPECT_THAT(Read(Gzip("a,b,1\nb,") + Gzip("") + Gzip("c,2\n")),
+              ElementsAre("a|b|1", "b|c|2"));
 }
 
 TEST_F(InputTest, RefusesGzipThatIsCutOrDamaged) {
@@ -265,11 +52,10 @@ TEST_F(InputTest, RefusesGzipThatIsCutOrDamaged) {
   EXPECT_THAT(Error(packed), HasSubstr("damaged"));
 }
 
-TEST_F(InputTest, RefusesAnEndlessLine) {
-  ASSERT_OK_AND_ASSIGN(LineReader lines,
-                       LineReader::Open(Write(std::string(300'000, 'x') + "\n" +
-                                              std::string(300'001, 'x')),
-                                        nullptr, 300'000));
+TEST(LineReaderTest, RefusesAnEndlessLine) {
+  const std::string text =
+      std::string(300'000, 'x') + "\n" + std::string(300'001, 'x');
+  LineReader lines(ByteSource::Verbatim(text), "in", 300'000);
   EXPECT_TRUE(lines.Next().value());
   EXPECT_EQ(lines.line().size(), 300'000);
   EXPECT_TRUE(FailsWith(lines.Next(), absl::StatusCode::kInvalidArgument,
@@ -305,42 +91,164 @@ TEST_F(InputTest, SortsRandomFilesStablyAndKeepsAnyName) {
   for (const Rows& rows : by_time) {
     expected.insert(expected.end(), rows.begin(), rows.end());
   }
-  ASSERT_OK_AND_ASSIGN(
-      const Rows rows,
-      ReadPaths({Write(texts[0], "first"), Write(Gzip(texts[1]), "second")}));
-  EXPECT_TRUE(rows == expected);
+  const Rows paths = {Write(texts[0], "first"),
+                      Write(Gzip(texts[1]), "second")};
+  // In memory; in runs that are merged at once; and in several rounds.
+  for (const size_t bytes : {10'000'000, 400'000, 10'000}) {
+    options.sort_buffer_bytes = bytes;
+    EXPECT_TRUE(ReadPaths(paths) == expected) << bytes;
+  }
 }
 
-TEST_F(InputTest, ReadsPublicDataSets) {
-  SKIP_WITHOUT_SHARED_FILES();
-  const auto read = [&](const char* file, absl::string_view columns) {
-    return ReadPaths({SharedDir() / "data" / file}, columns);
+TEST_F(InputTest, TheFingerprintFollowsTheRowsAndNotTheirSpelling) {
+  const auto digest = [this](const std::string& text) {
+    return Load({Write(text)}).value().TakeFingerprint().value().digest;
   };
-  const char* workplace = "sociopatterns/workplace_InVS_tij.dat.gz";
-  EXPECT_FALSE(read(workplace, "").ok());
-  EXPECT_EQ(read(workplace, "time,source,target").value().size(), 9'827);
-  EXPECT_EQ(read("snap/CollegeMsg.txt.gz", "").value().size(), 59'835);
-  EXPECT_EQ(read("tiles/sample_net_etiles.tsv.gz", "action,source,target,time")
-                .value()
-                .size(),
-            45'820);
-  EXPECT_EQ(read("shapes/international_results.csv.gz",
-                 "source=home_team,target=away_team,time=date")
-                .value()
-                .front(),
-            "Scotland|England|-3063744000");
+  const std::string plain = digest("a,b,1\nb,c,2\n");
+  options.sort_buffer_bytes = 1;
+  EXPECT_EQ(digest(Gzip("to;from;ts\nc;b;2\nb;a;1\n")), plain);
+  for (const char* other :
+       {"a,b,1\nb,c,3\n", "a,b,1\nb,d,2\n", "+,a,b,1\n-,b,c,2\n", "a,b,1\n"}) {
+    EXPECT_NE(digest(other), plain) << other;
+  }
 }
 
-TEST(ColumnsTest, RefusesListsThatMakeNoSense) {
-  for (const auto& [text, message] :
-       std::vector<std::pair<const char*, const char*>>{
-           {"source,time", "a source and a target"},
-           {"source,target,source", "twice"},
-           {"source,target,when", "unknown column \"when\""},
-           {"source=a,target", "names no header"},
-           {"", "unknown column"}}) {
-    EXPECT_TRUE(FailsWith(ParseColumns(text),
-                          absl::StatusCode::kInvalidArgument, message));
+TEST_F(InputTest, DamagedFilesGiveValidChangesOrAnErrorThatNamesThem) {
+  class Checker : public ChangeSink {
+    absl::Status Add(std::span<const Change> changes) override {
+      for (const Change& change : changes) {
+        SHOAL_RETURN_IF_ERROR(ValidateChange(change, {.time_required = false}));
+      }
+      return absl::OkStatus();
+    }
+  } checker;
+  const Rows samples = {
+      "Title\nfrom;to;date;weight\n\"a;\";b;13.3.24 9:30;1,5\nb;c;1.3.24;2\n",
+      "% sym dynamic\n1 2 +1 1.7e9\n1 2 -1 2024-03-01 09:30 PM\n",
+      R"([{"from":{"id":"a"},"to":{"id":7},"ts":1.5},{"ttl":"1h"}])",
+      "<gexf><graph><edges><edge source='a' target='b' "
+      "intervals='[1,2];[5,7]'/>"
+      "</edges></graph></gexf>"};
+  constexpr absl::string_view kBytes("\0\n\r\t \",;#%{}[]<:-+.9e\xe9\xff", 23);
+  Random random(1);
+  for (int round = 0; round < 4000; ++round) {
+    std::string text = samples[round % samples.size()];
+    for (int edits = 1 + random.Below(3); edits > 0; --edits) {
+      text.replace(random.Below(text.size()), random.Below(6), random.Below(3),
+                   kBytes[random.Below(kBytes.size())]);
+    }
+    const auto input = Input::FromBytes(
+        text, "sample",
+        {.skip_bad_rows = random.Chance(0.5), .sort_buffer_bytes = 4096});
+    if (input.ok()) {
+      ASSERT_OK(input->SendTo(checker)) << text;
+    } else {
+      ASSERT_TRUE(input.status().message().substr(0, 6) == "sample") << text;
+    }
+  }
+}
+
+// What the README of the public data says of a stream.
+class Census : public ChangeSink {
+ public:
+  absl::Status Add(std::span<const Change> changes) override {
+    for (const Change& change : changes) {
+      nodes_.emplace(change.source);
+      nodes_.emplace(change.target);
+      if (rows_++ == 0) first_ = change.time;
+      if (change.time < last_) return absl::DataLossError("out of order");
+      last_ = change.time;
+      if (change.source == change.target) ++self_loops_;
+      if (change.action != Action::kInteract) ++removals_;
+    }
+    return absl::OkStatus();
+  }
+
+  std::string Summary() const {
+    std::string text = absl::StrCat(nodes_.size(), " nodes, ", rows_, " rows");
+    if (first_)
+      absl::StrAppend(&text, ", ", Show(*first_), " to ", Show(*last_));
+    if (self_loops_ > 0) absl::StrAppend(&text, ", ", self_loops_, " loops");
+    if (removals_ > 0) absl::StrAppend(&text, ", ", removals_, " removals");
+    return text;
+  }
+
+ private:
+  // A day, or the seconds of a recording that starts near zero.
+  static std::string Show(Time time) {
+    const int64_t seconds = time.time_since_epoch() / std::chrono::seconds(1);
+    if (seconds >= 0 && seconds < 100'000'000) return absl::StrCat(seconds);
+    return FormatTime(time).substr(0, 10);
+  }
+
+  std::set<std::string> nodes_;
+  int64_t rows_ = 0;
+  int64_t self_loops_ = 0;
+  int64_t removals_ = 0;
+  std::optional<Time> first_;
+  std::optional<Time> last_;
+};
+
+TEST_F(InputTest, ReadsEveryPublicStream) {
+  SKIP_WITHOUT_SHARED_FILES();
+  struct Stream {
+    const char* path;  // A file, or a folder of them.
+    const char* summary;
+    const char* columns = "";
+  };
+  for (const auto& [path, summary, columns] : std::vector<Stream>{
+           {"sociopatterns/primaryschool.csv.gz",
+            "242 nodes, 125773 rows, 31220 to 148120"},
+           {"sociopatterns/highschool_2012.csv.gz",
+            "180 nodes, 45047 rows, 2012-11-19 to 2012-11-27"},
+           {"sociopatterns/workplace_InVS_tij.dat.gz",
+            "92 nodes, 9827 rows, 28820 to 1016440"},
+           {"snap/CollegeMsg.txt.gz",
+            "1899 nodes, 59835 rows, 2004-04-15 to 2004-10-26"},
+           {"snap/email-Eu-core-temporal.txt.gz",
+            "986 nodes, 332334 rows, 0 to 69459254"},
+           {"snap/email-Eu-core.txt.gz", "1005 nodes, 25571 rows, 642 loops"},
+           {"snap/sx-mathoverflow.txt.gz",
+            "24818 nodes, 506550 rows, 2009-09-29 to 2016-03-06, 116109 loops"},
+           {"travian/messages",
+            "3092 nodes, 451589 rows, 2009-12-01 to 2009-12-31, 12447 loops"},
+           {"travian/attacks",
+            "4418 nodes, 632800 rows, 2009-12-01 to 2009-12-31"},
+           {"tiles/gen_simple.tsv.gz",
+            "1000 nodes, 62009 rows, 2017-08-17 to 2020-05-12"},
+           {"tiles/sample_net_tiles.tsv.gz",
+            "13037 nodes, 45820 rows, 2015-02-11 to 2015-03-01, 10818 loops"},
+           {"tiles/sample_net_etiles.tsv.gz",
+            "13037 nodes, 45820 rows, 2015-02-11 to 2015-03-01, 10818 loops, "
+            "13880 removals"},
+           {"shapes/international_results.csv.gz",
+            "337 nodes, 49520 rows, 1872-11-30 to 2026-07-19"},
+           {"shapes/out.radoslaw_email_email.gz",
+            "167 nodes, 82927 rows, 2010-01-02 to 2010-09-30, 51 loops"},
+           {"shapes/soc-sign-bitcoinalpha.csv.gz",
+            "3783 nodes, 24186 rows, 2010-11-08 to 2016-01-22"},
+           {"shapes/collegemsg.csv.gz",
+            "1899 nodes, 59835 rows, 2004-04-15 to 2004-10-26"},
+           // 10,531 users and 35,143 pages, of which 11 share a name.
+           {"shapes/wikiticker-2015-09-12-sampled.json.gz",
+            "45663 nodes, 39244 rows, 2015-09-08 to 2015-09-20, 4 loops",
+            "source=user,target=page,time=time"},
+           {"shapes/ht2009_20sec.gexf.gz",
+            "113 nodes, 9804 rows, 2009-06-28 to 2009-07-01"}}) {
+    SCOPED_TRACE(path);
+    const std::filesystem::path place = SharedDir() / "data" / path;
+    Rows files = {place};
+    if (is_directory(place)) {
+      files.clear();
+      for (const auto& file : std::filesystem::directory_iterator(place)) {
+        files.push_back(file.path());
+      }
+    }
+    options.max_skew = kForever;
+    const absl::StatusOr<Input> input = Load(files, columns);
+    Census census;
+    EXPECT_OK(input.ok() ? input->SendTo(census) : input.status());
+    EXPECT_EQ(census.Summary(), summary) << notes;
   }
 }
 

@@ -1,0 +1,29 @@
+#ifndef SHOAL_CLIENT_CLI_UPLOAD_H_
+#define SHOAL_CLIENT_CLI_UPLOAD_H_
+
+#include <cstdint>
+
+#include "absl/status/statusor.h"
+#include "client/cpp/client.h"
+#include "client/formats/input.h"
+#include "core/engine/change.h"
+
+namespace shoal::cli {
+
+struct Uploaded {
+  ChangeCounts counts;
+  // The rows that were left out, since an earlier run had sent them.
+  int64_t sent_before = 0;
+};
+
+// Pushes `input`, and tells standard error what became of it. Of its files, it
+// sends only the rows that the graph has not had from the same files. With
+// `again`, files that it has had whole are sent anew.
+absl::StatusOr<Uploaded> Upload(const Input& input,
+                                const client::Client& client,
+                                const client::GraphRef& graph,
+                                bool again = false);
+
+}  // namespace shoal::cli
+
+#endif  // SHOAL_CLIENT_CLI_UPLOAD_H_

@@ -1,0 +1,82 @@
+#ifndef SHOAL_CLIENT_FORMATS_CHANGE_SORTER_H_
+#define SHOAL_CLIENT_FORMATS_CHANGE_SORTER_H_
+
+#include <cstdint>
+#include <memory>
+#include <span>
+#include <vector>
+
+#include "absl/functional/function_ref.h"
+#include "absl/status/status.h"
+#include "absl/strings/string_view.h"
+#include "client/formats/spool.h"
+#include "core/base/time.h"
+#include "core/engine/change.h"
+
+namespace shoal {
+
+// Puts any number of changes in time order, in bounded memory: what does not
+// fit its buffer goes to a temporary file in sorted runs, which are then
+// merged. Changes without a time come first, and equal times keep their order.
+class ChangeSorter {
+ public:
+  using Visitor = absl::FunctionRef<absl::Status(absl::string_view packed)>;
+
+  explicit ChangeSorter(size_t buffer_bytes);
+
+  // `change` must have passed ValidateChange.
+  absl::Status Add(const Change& change);
+
+  // Call this once, after the last Add.
+  absl::Status Finish();
+
+  // After Finish, calls `visit` with each change in order, until it fails.
+  // Equal changes are packed into equal bytes, which are valid only during the
+  // call.
+  absl::Status ForEach(Visitor visit) const;
+
+  // The names of the result point into `packed`.
+  static Change Unpack(absl::string_view packed);
+
+  int64_t size() const { return size_; }
+  // Time::min() if no change has a time.
+  Time latest_time() const { return latest_time_; }
+  // Whether a change came after one with a later time.
+  bool was_unsorted() const { return was_unsorted_; }
+
+ private:
+  struct Entry {
+    auto operator<=>(const Entry&) const = default;
+
+    Time time;
+    size_t offset = 0;  // In buffer_.
+  };
+  // A part of spool_ that is in order.
+  struct Run {
+    uint64_t begin = 0;
+    uint64_t end = 0;
+  };
+
+  void SortBuffer();
+  absl::Status VisitBuffer(Visitor visit) const;
+  absl::Status Spill();
+  absl::Status Merge(std::span<const Run> runs, Visitor visit) const;
+  // Merges neighbours until the runs are few enough to be read side by side.
+  absl::Status ReduceRuns();
+
+  const size_t buffer_bytes_;
+  std::unique_ptr<char[]> buffer_;
+  size_t used_ = 0;  // Of buffer_.
+  std::vector<Entry> entries_;
+  std::unique_ptr<Spool> spool_;
+  std::vector<Run> runs_;
+  Time last_spilled_;
+
+  int64_t size_ = 0;
+  Time latest_time_ = Time::min();
+  bool was_unsorted_ = false;
+};
+
+}  // namespace shoal
+
+#endif  // SHOAL_CLIENT_FORMATS_CHANGE_SORTER_H_

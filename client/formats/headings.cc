@@ -1,0 +1,173 @@
+#include "client/formats/headings.h"
+
+#include <algorithm>
+#include <array>
+#include <climits>
+
+#include "absl/strings/ascii.h"
+#include "absl/strings/match.h"
+#include "absl/strings/strip.h"
+
+namespace shoal {
+namespace {
+
+using Words = std::span<const absl::string_view>;
+
+// Words for the two ends that go together.
+struct Family {
+  std::vector<absl::string_view> sources;
+  std::vector<absl::string_view> targets;
+  bool could_name_nodes = false;
+  bool needs_qualifier = false;
+};
+
+const std::vector<Family>& Families() {
+  static const auto* const families = new std::vector<Family>{
+      {{"source", "src", "origin", "orig"},
+       {"target", "tgt", "destination", "dest", "dst"}},
+      {{"from"}, {"to"}},
+      {{"sender", "sending", "author", "originator"},
+       {"recipient", "receiver", "receiving", "beneficiary"}},
+      {{"caller", "calling"}, {"callee", "called"}},
+      {{"payer", "debtor"}, {"payee", "creditor"}},
+      {{"buyer"}, {"seller"}},
+      {{"follower"}, {"followee", "followed"}},
+      {{"home"}, {"away"}},
+      {{"u"}, {"v"}, /*could_name_nodes=*/true},
+      {{"i"}, {"j"}, /*could_name_nodes=*/true},
+      {{"1"}, {"2"}, /*could_name_nodes=*/true, /*needs_qualifier=*/true},
+      {{"a"}, {"b"}, /*could_name_nodes=*/true, /*needs_qualifier=*/true},
+  };
+  return *families;
+}
+
+// What may stand beside those words, as in from_account_id. Longer ones first.
+constexpr auto kQualifiers = std::to_array<absl::string_view>(
+    {"account", "acct",   "address", "addr", "customer", "email",
+     "handle",  "host",   "iban",    "id",   "ip",       "member",
+     "name",    "node",   "number",  "no",   "party",    "person",
+     "phone",   "player", "team",    "user", "vertex",   "wallet"});
+
+constexpr auto kTimeKeys = std::to_array<absl::string_view>(
+    {"time", "timestamp", "datetime", "ts", "t", "when", "unixtime", "unixts",
+     "epoch"});
+constexpr auto kStartWords = std::to_array<absl::string_view>(
+    {"time", "ts", "created", "sent", "start", "begin", "posted", "event",
+     "transaction", "booking"});
+constexpr auto kRelatedWords =
+    std::to_array<absl::string_view>({"time", "date", "stamp", "epoch"});
+
+bool IsQualifier(absl::string_view text) {
+  const auto consume = [&text](absl::string_view word) {
+    return absl::ConsumePrefix(&text, word);
+  };
+  while (std::ranges::any_of(kQualifiers, consume)) {
+  }
+  return text.empty();
+}
+
+// A column whose heading names one end.
+struct Candidate {
+  size_t position;
+  const Family* family;
+  std::string qualifier;
+};
+
+std::optional<absl::string_view> QualifierIn(absl::string_view key,
+                                             Words words) {
+  for (const absl::string_view word : words) {
+    for (const absl::string_view rest :
+         {absl::StripPrefix(key, word), absl::StripSuffix(key, word)}) {
+      if (rest.size() < key.size() && IsQualifier(rest)) return rest;
+    }
+  }
+  return std::nullopt;
+}
+
+std::vector<Candidate> FindCandidates(
+    std::span<const std::string> headings,
+    std::vector<absl::string_view> Family::*end, bool is_surely_header) {
+  std::vector<Candidate> found;
+  for (size_t position = 0; position < headings.size(); ++position) {
+    const std::string key = HeadingKey(headings[position]);
+    for (const Family& family : Families()) {
+      if (family.could_name_nodes && !is_surely_header) continue;
+      const auto qualifier = QualifierIn(key, family.*end);
+      if (!qualifier || (family.needs_qualifier && qualifier->empty()))
+        continue;
+      found.push_back({position, &family, std::string(*qualifier)});
+      break;
+    }
+  }
+  return found;
+}
+
+// Lower is better: words that go together, qualified alike, and best not at all
+// or by an id, since names may be shared.
+std::optional<int> Awkwardness(const Candidate& source,
+                               const Candidate& target) {
+  const bool related = source.family == target.family;
+  const bool alike = source.qualifier == target.qualifier;
+  const bool weak =
+      source.family->could_name_nodes || target.family->could_name_nodes;
+  if (source.position == target.position || (weak && !(related && alike))) {
+    return std::nullopt;
+  }
+  const auto cost = [](const std::string& qualifier) {
+    return qualifier.empty() ? 0 : absl::EndsWith(qualifier, "id") ? 1 : 2;
+  };
+  return (weak ? 20 : 0) + (related ? 0 : 10) + (alike ? 0 : 5) +
+         cost(source.qualifier) + cost(target.qualifier);
+}
+
+}  // namespace
+
+std::string HeadingKey(absl::string_view heading) {
+  std::string key = absl::AsciiStrToLower(heading);
+  std::erase_if(key, [](char c) {
+    return absl::ascii_isascii(c) && !absl::ascii_isalnum(c);
+  });
+  return key;
+}
+
+std::vector<Ends> FindEnds(std::span<const std::string> headings,
+                           bool is_surely_header) {
+  const std::vector<Candidate> targets =
+      FindCandidates(headings, &Family::targets, is_surely_header);
+  std::vector<Ends> best;
+  int least = INT_MAX;
+  for (const Candidate& source :
+       FindCandidates(headings, &Family::sources, is_surely_header)) {
+    for (const Candidate& target : targets) {
+      const std::optional<int> awkwardness = Awkwardness(source, target);
+      if (!awkwardness || *awkwardness > least) continue;
+      if (*awkwardness < least) best.clear();
+      least = *awkwardness;
+      if (best.size() < 2) best.push_back({source.position, target.position});
+    }
+  }
+  return best;
+}
+
+TimeHeading ClassifyTimeHeading(absl::string_view heading) {
+  const std::string key = HeadingKey(heading);
+  if (std::ranges::count(kTimeKeys, key) > 0) return TimeHeading::kTime;
+  if (key == "date") return TimeHeading::kDate;
+  for (const absl::string_view word : kStartWords) {
+    if (absl::StartsWith(key, word)) return TimeHeading::kStart;
+  }
+  for (const absl::string_view word : kRelatedWords) {
+    if (absl::StrContains(key, word)) return TimeHeading::kRelated;
+  }
+  return absl::EndsWith(key, "edat") ? TimeHeading::kRelated
+                                     : TimeHeading::kNone;
+}
+
+bool IsUsualHeading(absl::string_view field) {
+  const std::array headings = {std::string(field)};
+  return ClassifyTimeHeading(field) <= TimeHeading::kDate ||
+         !FindCandidates(headings, &Family::sources, false).empty() ||
+         !FindCandidates(headings, &Family::targets, false).empty();
+}
+
+}  // namespace shoal

@@ -1,0 +1,41 @@
+#ifndef SHOAL_CLIENT_FORMATS_HEADINGS_H_
+#define SHOAL_CLIENT_FORMATS_HEADINGS_H_
+
+// The usual names of columns.
+
+#include <optional>
+#include <span>
+#include <string>
+#include <vector>
+
+#include "absl/strings/string_view.h"
+
+namespace shoal {
+
+// `heading` in lower case and without punctuation, so that "From ID", "from_id"
+// and "fromId" are alike.
+std::string HeadingKey(absl::string_view heading);
+
+// The positions of a source and a target.
+struct Ends {
+  size_t source = 0;
+  size_t target = 0;
+};
+
+// The pair of `headings` that best names a source and a target, or two that do
+// so equally well, or none. Names such as i and j, or user1 and user2, could be
+// those of nodes, and count only if the row `is_surely_header`.
+std::vector<Ends> FindEnds(std::span<const std::string> headings,
+                           bool is_surely_header);
+
+// How much a heading sounds like the time of an interaction, from most to
+// least.
+enum class TimeHeading { kTime, kDate, kStart, kRelated, kNone };
+TimeHeading ClassifyTimeHeading(absl::string_view heading);
+
+// Whether `field` is a usual name for a source, a target or a time.
+bool IsUsualHeading(absl::string_view field);
+
+}  // namespace shoal
+
+#endif  // SHOAL_CLIENT_FORMATS_HEADINGS_H_

@@ -1,0 +1,358 @@
+#include "client/formats/layout_choice.h"
+
+#include <algorithm>
+#include <numeric>
+#include <vector>
+
+#include "absl/strings/ascii.h"
+#include "absl/strings/match.h"
+#include "absl/strings/str_cat.h"
+#include "absl/strings/str_join.h"
+#include "client/formats/headings.h"
+#include "core/base/status_macros.h"
+#include "core/base/text.h"
+
+namespace shoal {
+namespace {
+
+using Profiles = std::span<const ColumnProfile>;
+
+// Fewer rows may be in order, or all differ, by chance.
+constexpr int64_t kRowsToTrustOrder = 20;
+// Two columns with less in common are not evidently a source and a target.
+constexpr double kLeastOverlap = 0.05;
+
+template <typename... Pieces>
+absl::Status Unclear(const Pieces&... pieces) {
+  return absl::InvalidArgumentError(absl::StrCat(pieces...));
+}
+
+std::string QuoteRow(const SampleRow& row) {
+  return Quote(absl::StrJoin(row, ","));
+}
+
+// The positions of the headings that are `name`: exactly, or else in any case.
+std::vector<size_t> Find(const SampleRow& header, absl::string_view name) {
+  std::vector<size_t> exact;
+  std::vector<size_t> alike;
+  for (size_t i = 0; i < header.size(); ++i) {
+    if (header[i] == name) exact.push_back(i);
+    if (absl::EqualsIgnoreCase(header[i], name)) alike.push_back(i);
+  }
+  return exact.empty() ? alike : exact;
+}
+
+absl::Status Assign(Layout& layout, Role role, absl::string_view heading) {
+  const std::vector<size_t> found = Find(layout.header, heading);
+  if (found.size() != 1) {
+    return Unclear(
+        "the header ", QuoteRow(layout.header),
+        found.empty() ? " has no column " : " has more than one column ",
+        Quote(heading));
+  }
+  if (layout.RoleAt(found.front())) {
+    return Unclear("the column ", Quote(heading), " is given two roles");
+  }
+  layout[role] = found.front();
+  return absl::OkStatus();
+}
+
+Layout ByPosition(const Columns& columns) {
+  Layout layout;
+  for (const Columns::Column& column : columns.used) {
+    layout[column.role] = column.position;
+  }
+  return layout;
+}
+
+// "--columns source=from,target=to", to which a time may be added.
+std::string ColumnsOption(const Layout& layout) {
+  return absl::StrCat(
+      "--columns source=", Printable(layout.HeadingOf(Role::kSource)),
+      ",target=", Printable(layout.HeadingOf(Role::kTarget)));
+}
+
+// Unset if the column is not one of times. The vaguer the heading, the more its
+// content must bear it out.
+std::optional<TimeHeading> RankAsTime(absl::string_view heading,
+                                      const ColumnProfile& column) {
+  const TimeHeading rank = ClassifyTimeHeading(heading);
+  if (column.HasTimesOfDay()) return std::nullopt;
+  const bool fits =
+      rank <= TimeHeading::kDate || column.HasDates() ||
+      (rank != TimeHeading::kNone &&
+       (column.HasRecentTimes() || column.filled == 0)) ||
+      (absl::StartsWithIgnoreCase(heading, "time") && column.HasTimes());
+  return fits ? std::optional(rank) : std::nullopt;
+}
+
+// Fails if a column may hold times though nothing says so.
+absl::Status CheckUntimed(const Layout& layout, Profiles columns) {
+  for (size_t i = 0; i < columns.size(); ++i) {
+    const bool named =
+        absl::StrContains(HeadingKey(layout.header[i]), "time") ||
+        absl::StrContains(HeadingKey(layout.header[i]), "date");
+    if (layout.RoleAt(i) || !(named || columns[i].HasRecentTimes())) continue;
+    return Unclear("it is unclear whether the column ", Quote(layout.header[i]),
+                   " holds the times; give ", ColumnsOption(layout),
+                   ",time=", Printable(layout.header[i]),
+                   ", or leave time out of that");
+  }
+  return absl::OkStatus();
+}
+
+absl::Status AssignTime(Layout& layout, Profiles columns) {
+  std::vector<std::pair<TimeHeading, size_t>> ranked;
+  std::optional<size_t> time_of_day;
+  for (size_t i = 0; i < columns.size(); ++i) {
+    const std::string& heading = layout.header[i];
+    if (layout.RoleAt(i)) continue;
+    if (const auto rank = RankAsTime(heading, columns[i])) {
+      ranked.emplace_back(*rank, i);
+    } else if (!time_of_day && columns[i].HasTimesOfDay() &&
+               ClassifyTimeHeading(heading) <= TimeHeading::kStart) {
+      time_of_day = i;
+    }
+  }
+  if (ranked.empty()) return CheckUntimed(layout, columns);
+  // An empty column is the last resort.
+  std::ranges::stable_sort(ranked, {}, [&](const auto& entry) {
+    return std::pair(columns[entry.second].filled == 0, entry.first);
+  });
+  const auto [rank, position] = ranked.front();
+  if (ranked.size() > 1 && ranked[1].first == rank &&
+      columns[ranked[1].second].filled > 0) {
+    return Unclear("the time may be ", Quote(layout.header[position]), " or ",
+                   Quote(layout.header[ranked[1].second]), "; choose, as in ",
+                   ColumnsOption(layout),
+                   ",time=", Printable(layout.header[position]));
+  }
+  layout[Role::kTime] = position;
+  if (columns[position].HasDatesOnly()) layout[Role::kTimeOfDay] = time_of_day;
+  return absl::OkStatus();
+}
+
+absl::Status AssignByUsualNames(Layout& layout, Profiles columns) {
+  const SampleRow& header = layout.header;
+  const std::vector<Ends> ends = FindEnds(header, /*is_surely_header=*/true);
+  if (ends.empty()) {
+    return Unclear("the header ", QuoteRow(header),
+                   " does not say which columns are the source and the target; "
+                   "give --columns source=NAME,target=NAME,time=NAME");
+  }
+  layout[Role::kSource] = ends[0].source;
+  layout[Role::kTarget] = ends[0].target;
+  if (ends.size() > 1) {
+    return Unclear(
+        "the source and the target may be ", Quote(header[ends[0].source]),
+        " and ", Quote(header[ends[0].target]), ", or ",
+        Quote(header[ends[1].source]), " and ", Quote(header[ends[1].target]),
+        "; choose, as in ", ColumnsOption(layout), ",time=NAME");
+  }
+  for (const Role role : {Role::kWeight, Role::kTtl, Role::kAction}) {
+    const absl::string_view name = kRoleNames[static_cast<size_t>(role)];
+    const std::vector<size_t> found = Find(header, name);
+    if (found.empty()) continue;
+    // Many exports have an action such as "login".
+    const ColumnProfile& column = columns[found.front()];
+    if (role == Role::kAction && column.filled > 0 && column.signs == 0)
+      continue;
+    SHOAL_RETURN_IF_ERROR(Assign(layout, role, name));
+  }
+  return absl::OkStatus();
+}
+
+// Whether columns go `time source target` by their order and their values.
+bool StartsWithTimes(const ColumnProfile& first, const ColumnProfile& second,
+                     const ColumnProfile& third) {
+  return first.HasTimes() && first.Ascends() && first.rises > 0 &&
+         first.filled >= kRowsToTrustOrder && third.falls > first.falls &&
+         Overlap(second, third) >= kLeastOverlap &&
+         Overlap(second, third) > 4 * Overlap(first, second);
+}
+
+// The one of the `open` columns that evidently holds times, if there is one.
+std::optional<size_t> FindTimes(Profiles columns,
+                                const std::vector<size_t>& open) {
+  for (const auto test :
+       {&ColumnProfile::HasDates, &ColumnProfile::HasRecentTimes}) {
+    const auto passes = [&](size_t i) { return (columns[i].*test)(); };
+    if (std::ranges::count_if(open, passes) == 1) {
+      return *std::ranges::find_if(open, passes);
+    }
+  }
+  if (open.size() >= 3 &&
+      StartsWithTimes(columns[open[0]], columns[open[1]], columns[open[2]])) {
+    return open[0];
+  }
+  return std::nullopt;
+}
+
+// The role of a third column that is not evidently one of times.
+absl::StatusOr<Role> JudgeThird(const ColumnProfile& first,
+                                const ColumnProfile& third, bool snapshot) {
+  if (snapshot && !third.HasRecentTimes()) return Role::kWeight;
+  const bool first_may_be_times =
+      first.HasTimes() && first.Ascends() && first.rises > 0 &&
+      first.HasRecentTimes() >= third.HasRecentTimes();
+  const bool has_ratings =
+      std::ranges::any_of(third.values, [](absl::string_view value) {
+        return value.size() <= 4 && absl::StartsWith(value, "-");
+      });
+  // What is no time at all is refused row by row.
+  if ((third.Ascends() && !has_ratings) ||
+      (third.HasRecentTimes() && !first_may_be_times)) {
+    return Role::kTime;
+  }
+  return Unclear(
+      "there is no header, and it is unclear which column holds times, if any; "
+      "give --columns source,target,time or --columns time,source,target or "
+      "--columns source,target,weight or --columns source,target");
+}
+
+// Whether two of many columns are evidently the source and the target.
+bool AreEnds(const ColumnProfile& source, const ColumnProfile& target) {
+  const bool counts_rows = source.filled >= kRowsToTrustOrder &&
+                           std::ssize(source.values) == source.filled;
+  return !counts_rows && Overlap(source, target) >= kLeastOverlap;
+}
+
+// Whether `first` has headings such as person_a and person_b, and no name below
+// starts as they do.
+bool HasPairedHeadings(const SampleRow& first, Profiles columns) {
+  constexpr size_t kStem = 3;
+  const std::vector<Ends> ends = FindEnds(first, /*is_surely_header=*/true);
+  if (ends.empty() || first[ends[0].source].size() <= kStem) return false;
+  const std::string stem = first[ends[0].source].substr(0, kStem);
+  return std::ranges::none_of(columns[ends[0].source].values,
+                              [&](absl::string_view name) {
+                                return absl::StartsWithIgnoreCase(name, stem);
+                              });
+}
+
+bool HasDigit(absl::string_view text) {
+  return std::ranges::any_of(text, absl::ascii_isdigit);
+}
+
+}  // namespace
+
+absl::StatusOr<Layout> ChooseLayoutByHeader(const SampleRow& header,
+                                            std::span<const SampleRow> rows,
+                                            const ReadOptions& options) {
+  Layout layout;
+  if (options.columns && !options.columns->by_header()) {
+    layout = ByPosition(*options.columns);
+    layout.header = header;
+    return layout;
+  }
+  layout.header = header;
+  if (options.columns) {
+    for (const Columns::Column& column : options.columns->used) {
+      SHOAL_RETURN_IF_ERROR(Assign(layout, column.role, column.header));
+    }
+    return layout;
+  }
+  const std::vector<ColumnProfile> columns =
+      ProfileColumns(rows, header.size());
+  SHOAL_RETURN_IF_ERROR(AssignByUsualNames(layout, columns));
+  // Without rows there is nothing to misread.
+  const absl::Status timed = AssignTime(layout, columns);
+  if (!rows.empty() && !options.snapshots) SHOAL_RETURN_IF_ERROR(timed);
+  return layout;
+}
+
+absl::StatusOr<Layout> ChooseLayoutByContent(std::span<const SampleRow> rows,
+                                             size_t width,
+                                             const ReadOptions& options) {
+  if (options.columns) return ByPosition(*options.columns);
+  if (width < 2) {
+    return Unclear(QuoteRow(rows.front()),
+                   " is a single field; separate the columns with commas, tabs "
+                   "or spaces, or give --separator");
+  }
+  const std::vector<ColumnProfile> columns = ProfileColumns(rows, width);
+  Layout layout;
+  std::vector<size_t> open(width);
+  std::iota(open.begin(), open.end(), 0);
+  const auto assign = [&](Role role, size_t position) {
+    layout[role] = position;
+    std::erase(open, position);
+  };
+  if (width > 2 && columns.front().HasActions()) assign(Role::kAction, 0);
+
+  const std::optional<size_t> time = FindTimes(columns, open);
+  if (time && open.size() > 2) {
+    assign(Role::kTime, *time);
+    if (open.size() > 2 && *time + 1 < width && columns[*time].HasDatesOnly() &&
+        columns[*time + 1].HasTimesOfDay()) {
+      assign(Role::kTimeOfDay, *time + 1);
+    }
+  } else if (open.size() == 3) {
+    SHOAL_ASSIGN_OR_RETURN(
+        const Role third,
+        JudgeThird(columns[open[0]], columns[open[2]], options.snapshots));
+    assign(third, open[2]);
+  }
+
+  const ColumnProfile& source = columns[open[0]];
+  const ColumnProfile& target = columns[open[1]];
+  const bool evident = open.size() == 2 ? source.HasDates() == target.HasDates()
+                                        : time && AreEnds(source, target);
+  if (!evident) {
+    return Unclear("there is no header, and it is unclear what the ", width,
+                   " columns of ", QuoteRow(rows.front()),
+                   " hold; name them in order, as in --columns "
+                   "source,target,_,time");
+  }
+  layout[Role::kSource] = open[0];
+  layout[Role::kTarget] = open[1];
+  return layout;
+}
+
+bool NamesColumns(const SampleRow& row, const ReadOptions& options) {
+  if (options.columns && options.columns->by_header()) {
+    return std::ranges::all_of(options.columns->used,
+                               [&](const Columns::Column& column) {
+                                 return !Find(row, column.header).empty();
+                               });
+  }
+  const auto names_time = [](absl::string_view field) {
+    return ClassifyTimeHeading(field) <= TimeHeading::kDate;
+  };
+  return !FindEnds(row, /*is_surely_header=*/false).empty() &&
+         (std::ranges::none_of(row, IsNumberOrDate) ||
+          std::ranges::any_of(row, names_time));
+}
+
+bool StartsWithHeader(std::span<const SampleRow> rows,
+                      const ReadOptions& options) {
+  if (options.columns && options.columns->by_header()) return true;
+  const SampleRow& first = rows.front();
+  if (FilledWidth(first) < 2 || std::ranges::any_of(first, IsNumberOrDate)) {
+    return false;
+  }
+  const bool usual = std::ranges::any_of(first, IsUsualHeading);
+  if (rows.size() == 1) return usual && first.size() > 2;
+
+  // A header has words over numbers, and they do not come again. A broken row
+  // may too, so unusual words count only if many rows bear them out.
+  const auto columns = ProfileColumns(rows.subspan(1), first.size());
+  bool over_numbers = false;
+  bool recurs = false;
+  for (size_t i = 0; i < first.size(); ++i) {
+    if (first[i].empty()) continue;
+    over_numbers =
+        over_numbers || (columns[i].HasTimes() && !HasDigit(first[i]));
+    recurs = recurs || std::ranges::any_of(columns, [&](const auto& column) {
+               return column.values.contains(first[i]);
+             });
+  }
+  const bool all_numbers =
+      std::ranges::all_of(columns, &ColumnProfile::HasTimes);
+  constexpr size_t kRowsToTrustWords = 4;
+  return (over_numbers && usual) ||
+         (!recurs && (all_numbers || HasPairedHeadings(first, columns) ||
+                      (over_numbers && rows.size() >= kRowsToTrustWords)));
+}
+
+}  // namespace shoal

@@ -1,0 +1,93 @@
+#include "client/formats/name_check.h"
+
+#include <algorithm>
+#include <array>
+
+#include "absl/strings/ascii.h"
+#include "absl/strings/match.h"
+#include "absl/strings/str_cat.h"
+#include "absl/strings/str_replace.h"
+#include "absl/strings/strip.h"
+#include "core/base/text.h"
+
+namespace shoal {
+namespace {
+
+// What databases and spreadsheets write for a value that is missing.
+// IsOrdinary knows their lengths and first letters.
+constexpr auto kPlaceholders = std::to_array<absl::string_view>(
+    {"NULL", "null", "\\N", "NA", "N/A", "n/a", "#N/A", "NaN", "nan", "None"});
+
+// The first byte in UTF-8 of letters such as é, and of accents on their own.
+constexpr char kComposedLead = '\xc3';
+constexpr char kAccentLead = '\xcc';
+
+constexpr size_t kLongestToCompare = 100;
+
+// `name` without what a person may type otherwise from one row to the next.
+std::string LookOf(absl::string_view name) {
+  if (name.size() > 1) absl::ConsumeSuffix(&name, ".");
+  if (IsPlainName(name)) return absl::AsciiStrToLower(name);
+  std::string look = absl::StrReplaceAll(
+      name, {{"’", "'"}, {"‘", "'"}, {"“", "\""}, {"”", "\""}, {"–", "-"}});
+  // U+FF01 to U+FF5E are the characters of ASCII in full width.
+  for (size_t i = 0; i + 2 < look.size(); ++i) {
+    if (look[i] != '\xef' || (look[i + 1] != '\xbc' && look[i + 1] != '\xbd'))
+      continue;
+    const int code = (look[i + 1] & 1) << 6 | (look[i + 2] & 0x3f);
+    look.replace(i, 3, 1, static_cast<char>(' ' + code));
+  }
+  return absl::AsciiStrToLower(look);
+}
+
+bool HasInvisible(absl::string_view name) {
+  return std::ranges::any_of(name, absl::ascii_iscntrl) ||
+         absl::StrContains(name, "\u00a0") || absl::StrContains(name, "\u200b");
+}
+
+}  // namespace
+
+std::optional<std::string> NameCheck::Review(absl::string_view name) {
+  if (name.empty()) return std::nullopt;
+  if (!noted_placeholder_ && std::ranges::count(kPlaceholders, name) > 0) {
+    noted_placeholder_ = true;
+    return absl::StrCat("taking ", Quote(name),
+                        " for a name; leave the field empty if there is none");
+  }
+  if (!IsPlainName(name)) {
+    if (auto doubt = ReviewCharacters(name)) return doubt;
+  }
+  if (names_to_compare_ == 0) return std::nullopt;
+  return FindLookalike(name);
+}
+
+std::optional<std::string> NameCheck::FindLookalike(absl::string_view name) {
+  --names_to_compare_;
+  if (name.size() > kLongestToCompare) return std::nullopt;
+  const std::string& first =
+      names_by_look_.try_emplace(LookOf(name), name).first->second;
+  if (first == name) return std::nullopt;
+  names_to_compare_ = 0;
+  return absl::StrCat(Quote(first), " and ", Quote(name),
+                      " look alike, but are two nodes: names stay as written");
+}
+
+std::optional<std::string> NameCheck::ReviewCharacters(absl::string_view name) {
+  const bool padded = name.front() == ' ' || name.back() == ' ';
+  if (!noted_invisible_ && (padded || HasInvisible(name))) {
+    noted_invisible_ = true;
+    return absl::StrCat(
+        "the name ", Quote(name),
+        " has spaces around it or invisible characters in it, which count");
+  }
+  if (any_composed_ && any_decomposed_) return std::nullopt;
+  any_composed_ = any_composed_ || absl::StrContains(name, kComposedLead);
+  any_decomposed_ = any_decomposed_ || absl::StrContains(name, kAccentLead);
+  if (!any_composed_ || !any_decomposed_) return std::nullopt;
+  return absl::StrCat(
+      "some names have accents as separate characters and some do not, as "
+      "with ",
+      Quote(name), "; two that differ only in that are two nodes");
+}
+
+}  // namespace shoal

@@ -1,0 +1,57 @@
+#ifndef SHOAL_CLIENT_FORMATS_NAME_CHECK_H_
+#define SHOAL_CLIENT_FORMATS_NAME_CHECK_H_
+
+#include <cstdint>
+#include <optional>
+#include <string>
+
+#include "absl/container/flat_hash_map.h"
+#include "absl/strings/string_view.h"
+#include "core/engine/change.h"
+
+namespace shoal {
+
+// Whether `name` is printable ASCII, and neither empty nor padded.
+inline bool IsPlainName(absl::string_view name) {
+  for (const char c : name) {
+    if (static_cast<uint8_t>(c - ' ') > '~' - ' ') return false;
+  }
+  return !name.empty() && name.front() != ' ' && name.back() != ' ';
+}
+
+// Names stay as written. This finds those that are likely to be meant
+// otherwise.
+class NameCheck {
+ public:
+  // A doubt about `name`, if it is the first of its kind.
+  std::optional<std::string> Review(absl::string_view name);
+
+  // A quick test: if true, `name` is valid, and Review has nothing to say.
+  bool IsOrdinary(absl::string_view name) const {
+    if (names_to_compare_ > 0 || name.size() > kMaxNameBytes ||
+        !IsPlainName(name)) {
+      return false;
+    }
+    const char first = name.front();
+    return name.size() > 4 ||
+           (first != 'N' && first != 'n' && first != '#' && first != '\\');
+  }
+
+ private:
+  // Only the start of a file is searched for lookalikes, to bound the cost.
+  static constexpr int kNamesToCompare = 50'000;
+
+  std::optional<std::string> ReviewCharacters(absl::string_view name);
+  std::optional<std::string> FindLookalike(absl::string_view name);
+
+  int names_to_compare_ = kNamesToCompare;
+  absl::flat_hash_map<std::string, std::string> names_by_look_;
+  bool noted_placeholder_ = false;
+  bool noted_invisible_ = false;
+  bool any_composed_ = false;
+  bool any_decomposed_ = false;
+};
+
+}  // namespace shoal
+
+#endif  // SHOAL_CLIENT_FORMATS_NAME_CHECK_H_

@@ -1,0 +1,49 @@
+#ifndef SHOAL_CLIENT_FORMATS_READ_OPTIONS_H_
+#define SHOAL_CLIENT_FORMATS_READ_OPTIONS_H_
+
+#include <optional>
+#include <string>
+
+#include "client/formats/byte_source.h"
+#include "client/formats/columns.h"
+#include "client/formats/time_reader.h"
+#include "client/formats/weights.h"
+#include "core/base/time.h"
+
+namespace shoal {
+
+// How to read files of interactions. What is unset or empty is worked out from
+// each file, and it is an error if the file leaves that open.
+struct ReadOptions {
+  std::optional<Columns> columns;
+  std::optional<char> separator;
+  std::string encoding;
+  TimeOptions time;
+  std::optional<DecimalMark> decimal_mark;
+
+  // Whether a malformed row is counted in a warning, or stops the reading.
+  bool skip_bad_rows = false;
+  // Whether an edge in GEXF ends with its spell, or after the graph's TTL.
+  bool spell_ends = false;
+  // Whether each file is a whole graph that replaces the one before.
+  bool snapshots = false;
+  // The time between snapshots. Unset means by the dates in their files' names,
+  // or else a day.
+  std::optional<Duration> snapshot_interval;
+  // Rows beyond this many bytes are sorted through a temporary file.
+  size_t sort_buffer_bytes = size_t{64} << 20;
+
+  // The time of the rows of a file that has no times. Unset leaves them
+  // without.
+  std::optional<Time> default_time;
+  // If not empty, a file without times is refused, with this advice.
+  std::string untimed_advice;
+  // How far a time may be ahead of the wall clock.
+  Duration max_skew = kForever;
+  // Told each reading that was chosen, and each doubt.
+  NoteHandler note = IgnoreNote;
+};
+
+}  // namespace shoal
+
+#endif  // SHOAL_CLIENT_FORMATS_READ_OPTIONS_H_

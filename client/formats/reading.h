@@ -1,0 +1,38 @@
+#ifndef SHOAL_CLIENT_FORMATS_READING_H_
+#define SHOAL_CLIENT_FORMATS_READING_H_
+
+#include <optional>
+#include <string>
+
+#include "absl/status/statusor.h"
+#include "client/formats/read_options.h"
+#include "client/formats/records.h"
+#include "client/formats/text_file.h"
+#include "client/formats/time_reader.h"
+#include "client/formats/weights.h"
+
+namespace shoal {
+
+// All that is settled about a file before its first change is made.
+struct Reading {
+  // The text of the record's time, with its time of day. It may be in
+  // `scratch`.
+  absl::string_view TimeText(const Record& record, std::string& scratch) const;
+
+  RecordFormat format;
+  TimeReading times;
+  DecimalMark decimal_mark = DecimalMark::kPoint;
+  // For the user, as in "comma-separated text in UTF-8; ...". Files that are
+  // read alike have the same description, but each its own example.
+  std::string description;
+  std::string example;
+};
+
+// Previews as much of `file` as it takes, which may be all. Fails, naming the
+// cause and the option that settles it, if the file is ambiguous.
+absl::StatusOr<Reading> ChooseReading(TextFile& file,
+                                      const ReadOptions& options);
+
+}  // namespace shoal
+
+#endif  // SHOAL_CLIENT_FORMATS_READING_H_

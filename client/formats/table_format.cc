@@ -1,0 +1,190 @@
+#include "client/formats/table_format.h"
+
+#include <algorithm>
+#include <utility>
+#include <vector>
+
+#include "absl/strings/match.h"
+#include "absl/strings/str_cat.h"
+#include "absl/strings/str_join.h"
+#include "client/formats/layout_choice.h"
+#include "client/formats/table_sample.h"
+#include "core/base/status_macros.h"
+#include "core/base/text.h"
+
+namespace shoal {
+namespace {
+
+// Where the rows of a table are, and how many fields they may have.
+struct Shape {
+  char separator = kBlanks;
+  int64_t skipped_lines = 0;
+  SampleRow header;
+  size_t least_width = 2;
+  size_t greatest_width = SIZE_MAX;
+};
+
+class TableReader : public RecordReader {
+ public:
+  TableReader(LineReader lines, Shape shape, NoteHandler note)
+      : rows_(std::move(lines), shape.separator),
+        shape_(std::move(shape)),
+        note_(std::move(note)) {}
+
+  absl::StatusOr<const Record*> Next() override {
+    if (record_.line == 0) {
+      SHOAL_RETURN_IF_ERROR(rows_.SkipThrough(shape_.skipped_lines));
+    }
+    bool more = false;
+    // Files that were joined have their header several times.
+    do {
+      SHOAL_ASSIGN_OR_RETURN(more, rows_.Next());
+    } while (more && std::ranges::equal(rows_.fields(), shape_.header));
+    if (rows_.doubtful_comment() && !std::exchange(noted_comment_, true)) {
+      note_(absl::StrCat(rows_.name(), ":", *rows_.doubtful_comment(),
+                         ": warning: skipping this line as a comment, and any "
+                         "like it; put quotes around a name that starts with "
+                         "# or %"));
+    }
+    if (!more) return nullptr;
+    record_.fields = rows_.fields();
+    record_.line = rows_.first_line();
+    record_.defect.clear();
+    FindDefect(record_.fields);
+    return &record_;
+  }
+
+ private:
+  void FindDefect(Fields row) {
+    if (!rows_.defect().empty()) {
+      record_.defect = rows_.defect();
+    } else if (row.size() < shape_.least_width) {
+      record_.defect =
+          absl::StrCat(Quote(absl::StrJoin(row, ",")), " has only ", row.size(),
+                       " of the ", shape_.least_width, " columns");
+    } else if (FilledWidth(row) > shape_.greatest_width) {
+      record_.defect = absl::StrCat(
+          Quote(absl::StrJoin(row, ",")), " has ", FilledWidth(row),
+          " columns where the table has ", shape_.greatest_width,
+          "; put quotes around a field that holds the separator");
+    }
+  }
+
+  RowReader rows_;
+  const Shape shape_;
+  const NoteHandler note_;
+  Record record_;
+  bool noted_comment_ = false;
+};
+
+// KONECT's columns are source, target, weight and time; its first line says
+// what the weights mean.
+absl::StatusOr<Layout> KonectLayout(const TableSample& sample) {
+  if (sample.konect[0] == "bip") {
+    return absl::InvalidArgumentError(
+        "this network has two kinds of node, and both count from 1; to take "
+        "equal numbers for one node, give --columns source,target,_,time");
+  }
+  Layout layout;
+  layout[Role::kSource] = 0;
+  layout[Role::kTarget] = 1;
+  if (sample.width > 3) layout[Role::kTime] = 3;
+  if (sample.width < 3) return layout;
+  const std::string& weights = sample.konect[1];
+  if (weights == "dynamic") layout[Role::kAction] = 2;
+  if (weights == "positive" || absl::EndsWith(weights, "posweighted")) {
+    layout[Role::kWeight] = 2;
+  }
+  return layout;
+}
+
+absl::StatusOr<Layout> ChooseLayout(const TableSample& sample,
+                                    const ReadOptions& options) {
+  if (!sample.header.empty()) {
+    return ChooseLayoutByHeader(sample.header, sample.rows, options);
+  }
+  if (sample.rows.empty()) {
+    Layout any;
+    any[Role::kSource] = 0;
+    any[Role::kTarget] = 1;
+    return any;
+  }
+  if (!sample.konect.empty() && !options.columns) return KonectLayout(sample);
+  return ChooseLayoutByContent(sample.rows, sample.width, options);
+}
+
+Shape ShapeOf(const TableSample& sample, const Layout& layout,
+              const ReadOptions& options) {
+  Shape shape = {.separator = sample.separator,
+                 .skipped_lines = sample.skipped_lines,
+                 .header = sample.header,
+                 .least_width = layout.UsedWidth()};
+  if (options.columns && !options.columns->by_header()) return shape;
+  shape.greatest_width = std::max(sample.width, shape.least_width);
+  // Spreadsheets leave out empty fields at the end. That is harmless only where
+  // a field that went missing earlier would show, by displacing the time.
+  const bool may_end_early = !sample.header.empty() && layout[Role::kTime] &&
+                             sample.separator != kBlanks;
+  if (!may_end_early) shape.least_width = shape.greatest_width;
+  return shape;
+}
+
+std::string DescribeKind(const TableSample& sample) {
+  if (!sample.konect.empty()) return "a KONECT network";
+  switch (sample.separator) {
+    case ',':
+      return "comma-separated text";
+    case ';':
+      return "semicolon-separated text";
+    case '\t':
+      return "tab-separated text";
+    case kBlanks:
+      return "space-separated text";
+    default:
+      return absl::StrCat(Printable({&sample.separator, 1}), "-separated text");
+  }
+}
+
+std::string DescribeColumns(const TableSample& sample, const Layout& layout,
+                            const ReadOptions& options) {
+  if (!sample.header.empty()) {
+    return absl::StrCat("header on line ", sample.first_line, " with ",
+                        layout.Describe());
+  }
+  std::string text = absl::StrCat("no header, ", layout.Describe());
+  if (sample.width > layout.UsedWidth()) {
+    absl::StrAppend(&text, " of ", sample.width);
+  }
+  if (sample.has_title) {
+    absl::StrAppend(&text, ", below a title that ends on line ",
+                    sample.skipped_lines);
+  }
+  if (!options.columns) absl::StrAppend(&text, " (--columns changes that)");
+  return text;
+}
+
+}  // namespace
+
+absl::StatusOr<RecordFormat> DetectTable(absl::string_view head,
+                                         const std::string& name,
+                                         const ReadOptions& options) {
+  SHOAL_ASSIGN_OR_RETURN(const TableSample sample,
+                         SampleTable(head, name, options));
+  absl::StatusOr<Layout> layout = ChooseLayout(sample, options);
+  if (!layout.ok()) {
+    return ErrorAt(name, sample.first_line, layout.status().message());
+  }
+  RecordFormat format = {.kind = DescribeKind(sample),
+                         .columns = DescribeColumns(sample, *layout, options),
+                         .layout = *std::move(layout),
+                         .points_are_usual = sample.separator != ';',
+                         .has_records = !sample.rows.empty()};
+  format.open = [name, shape = ShapeOf(sample, format.layout, options)](
+                    std::unique_ptr<ByteSource> text, NoteHandler note) {
+    return std::make_unique<TableReader>(LineReader(std::move(text), name),
+                                         shape, std::move(note));
+  };
+  return format;
+}
+
+}  // namespace shoal

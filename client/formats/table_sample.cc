@@ -1,0 +1,245 @@
+#include "client/formats/table_sample.h"
+
+#include <algorithm>
+#include <map>
+#include <optional>
+#include <span>
+#include <utility>
+
+#include "absl/strings/ascii.h"
+#include "absl/strings/match.h"
+#include "absl/strings/str_cat.h"
+#include "absl/strings/str_split.h"
+#include "client/formats/layout_choice.h"
+#include "core/base/status_macros.h"
+
+namespace shoal {
+namespace {
+
+constexpr size_t kSampleRows = 4096;
+constexpr size_t kMaxColumns = 4096;
+// A header is sought among so many rows, and the separator judged by them.
+constexpr size_t kLeadingRows = 100;
+
+// In the order in which they win a tie.
+constexpr absl::string_view kSeparators = "\t;|,";
+
+struct Row {
+  SampleRow fields;
+  int64_t first_line = 0;
+  int64_t last_line = 0;
+};
+using Rows = std::span<const Row>;
+
+// What comes before the first row.
+struct Preamble {
+  std::optional<char> separator;  // From Excel's line "sep=;".
+  int64_t separator_line = 0;
+  std::vector<std::string> konect;
+  std::string last_comment;  // Without its sign.
+  int64_t last_comment_line = 0;
+};
+
+absl::StatusOr<Preamble> ReadPreamble(absl::string_view head,
+                                      const std::string& name) {
+  Preamble preamble;
+  LineReader lines(ByteSource::Verbatim(head), name);
+  while (true) {
+    SHOAL_ASSIGN_OR_RETURN(const bool more, lines.Next());
+    if (!more) return preamble;
+    if (lines.line().size() == 5 && absl::StartsWith(lines.line(), "sep=")) {
+      preamble.separator = lines.line().back();
+      preamble.separator_line = lines.line_number();
+      continue;
+    }
+    const absl::string_view line = absl::StripAsciiWhitespace(lines.line());
+    if (line.empty()) continue;
+    if (!IsComment(line)) return preamble;
+
+    preamble.last_comment = std::string(line.substr(1));
+    preamble.last_comment_line = lines.line_number();
+    if (lines.line_number() > 1 || line.front() != '%') continue;
+    std::vector<std::string> words = absl::StrSplit(
+        line.substr(1), absl::ByAnyChar(" \t"), absl::SkipEmpty());
+    if (words.size() >= 2 &&
+        (words[0] == "sym" || words[0] == "asym" || words[0] == "bip")) {
+      preamble.konect = std::move(words);
+    }
+  }
+}
+
+// Passes over malformed rows and stops at an error: they are reported when the
+// file is read.
+std::vector<Row> Split(absl::string_view text, char separator,
+                       int64_t skipped_lines, size_t most) {
+  RowReader reader(LineReader(ByteSource::Verbatim(text), ""), separator);
+  std::vector<Row> rows;
+  if (!reader.SkipThrough(skipped_lines).ok()) return rows;
+  while (rows.size() < most && reader.Next().value_or(false)) {
+    if (!reader.defect().empty()) continue;
+    const Fields fields =
+        reader.fields().first(std::min(reader.fields().size(), kMaxColumns));
+    rows.push_back({SampleRow(fields.begin(), fields.end()),
+                    reader.first_line(), reader.last_line()});
+  }
+  return rows;
+}
+
+// "a,b," lacks its time; it is not a row of two columns.
+size_t WidthOf(const SampleRow& row) {
+  return std::max(FilledWidth(row), std::min<size_t>(row.size(), 3));
+}
+
+// How many rows have the commonest width, and that width. The first wins a tie.
+std::pair<size_t, size_t> CommonestWidth(Rows rows) {
+  std::map<size_t, size_t> counts;
+  for (const Row& row : rows) ++counts[WidthOf(row.fields)];
+  std::pair<size_t, size_t> best;
+  for (const Row& row : rows) {
+    const size_t width = WidthOf(row.fields);
+    if (counts[width] > best.first) best = {counts[width], width};
+  }
+  return best;
+}
+
+// A title is narrower than its header, or else has only words.
+bool IsDataAbove(const SampleRow& above, const SampleRow& header) {
+  return FilledWidth(above) == FilledWidth(header) &&
+         std::ranges::none_of(above, &std::string::empty) &&
+         (header.size() == 2 || std::ranges::any_of(above, IsNumberOrDate));
+}
+
+// The index of the row that names the columns.
+std::optional<size_t> FindHeader(Rows rows, char separator,
+                                 const ReadOptions& options) {
+  for (size_t i = 0; i < std::min(rows.size(), kLeadingRows); ++i) {
+    const SampleRow& row = rows[i].fields;
+    if (!NamesColumns(row, options)) continue;
+    // "Calls from Ann to Bob" is a title.
+    if (separator == kBlanks && i + 1 < rows.size() &&
+        CommonestWidth(rows.subspan(i + 1)).second < row.size()) {
+      continue;
+    }
+    if (i > 0 && IsDataAbove(rows[i - 1].fields, row)) return std::nullopt;
+    return i;
+  }
+  return std::nullopt;
+}
+
+// Whether the columns are parted by tabs here and by spaces there, as in
+// "1 2<tab>1700000000". `tabbed` are the rows as tabs alone would split them.
+bool MixesBlanks(absl::string_view head, Rows tabbed) {
+  const std::vector<Row> rows = Split(head, kBlanks, 0, kLeadingRows);
+  const auto [count, width] = CommonestWidth(rows);
+  if (count < rows.size() || width < 2) return false;
+  const auto lacks_tab = [](const Row& row) { return row.fields.size() < 2; };
+  const auto is_numeric = [](const Row& row) {
+    return std::ranges::all_of(row.fields, IsNumberOrDate);
+  };
+  return std::ranges::any_of(tabbed, lacks_tab) ||
+         (width > CommonestWidth(tabbed).second &&
+          std::ranges::all_of(rows, is_numeric));
+}
+
+char ChooseSeparator(absl::string_view head, const ReadOptions& options) {
+  char best = kBlanks;
+  std::pair<size_t, size_t> best_fit;
+  for (const char separator : kSeparators) {
+    std::vector<Row> rows = Split(head, separator, 0, kLeadingRows);
+    if (FindHeader(rows, separator, options)) return separator;
+    if (separator == '\t' && MixesBlanks(head, rows)) continue;
+    const size_t unsplit = std::erase_if(
+        rows, [](const Row& row) { return FilledWidth(row.fields) < 2; });
+    // Names hold commas far more often than tabs.
+    if (rows.empty() || rows.size() < unsplit || best == '\t') continue;
+    if (const auto fit = CommonestWidth(rows); fit > best_fit) {
+      best = separator;
+      best_fit = fit;
+    }
+  }
+  return best;
+}
+
+// SNAP and NumPy write the header as a comment: "# FromNodeId ToNodeId".
+std::optional<Row> HeaderInComment(const Preamble& preamble, char separator,
+                                   Rows rows, const ReadOptions& options) {
+  for (const char candidate : {separator, kBlanks}) {
+    std::vector<Row> split = Split(preamble.last_comment, candidate, 0, 1);
+    if (split.empty() || !NamesColumns(split[0].fields, options)) continue;
+    const size_t width = split[0].fields.size();
+    if (!rows.empty() && rows[0].fields.size() != width &&
+        CommonestWidth(rows).second != width) {
+      continue;
+    }
+    return Row{std::move(split[0].fields), preamble.last_comment_line,
+               preamble.last_comment_line};
+  }
+  return std::nullopt;
+}
+
+// The number of rows with a single field above the first that has more.
+size_t CountTitleRows(Rows rows) {
+  const auto first = std::ranges::find_if(
+      rows, [](const Row& row) { return FilledWidth(row.fields) > 1; });
+  return first == rows.end() ? 0 : first - rows.begin();
+}
+
+void TakeHeader(const Row& row, TableSample& sample) {
+  sample.header = row.fields;
+  sample.first_line = row.first_line;
+  sample.skipped_lines = row.last_line;
+  sample.width = FilledWidth(row.fields);
+}
+
+void TakeRows(Rows rows, TableSample& sample) {
+  sample.rows.clear();
+  for (const Row& row : rows) sample.rows.push_back(row.fields);
+}
+
+// For a table whose header, if it has one, is of unusual names.
+void TakeUnnamed(Rows rows, const ReadOptions& options, TableSample& sample) {
+  if (const size_t title_rows = CountTitleRows(rows); title_rows > 0) {
+    sample.has_title = true;
+    sample.skipped_lines = rows[title_rows - 1].last_line;
+    rows = rows.subspan(title_rows);
+  }
+  TakeRows(rows, sample);
+  sample.first_line = rows.front().first_line;
+  sample.width = CommonestWidth(rows).second;
+  if (StartsWithHeader(sample.rows, options)) {
+    TakeHeader(rows.front(), sample);
+    sample.rows.erase(sample.rows.begin());
+  }
+}
+
+}  // namespace
+
+absl::StatusOr<TableSample> SampleTable(absl::string_view head,
+                                        const std::string& name,
+                                        const ReadOptions& options) {
+  SHOAL_ASSIGN_OR_RETURN(const Preamble preamble, ReadPreamble(head, name));
+  TableSample sample = {.konect = preamble.konect,
+                        .skipped_lines = preamble.separator_line};
+  if (options.separator || preamble.separator) {
+    sample.separator =
+        options.separator ? *options.separator : *preamble.separator;
+  } else if (sample.konect.empty()) {
+    sample.separator = ChooseSeparator(head, options);
+  }
+
+  const std::vector<Row> rows =
+      Split(head, sample.separator, sample.skipped_lines, kSampleRows);
+  if (const auto index = FindHeader(rows, sample.separator, options)) {
+    TakeHeader(rows[*index], sample);
+    TakeRows(Rows(rows).subspan(*index + 1), sample);
+  } else if (const auto header =
+                 HeaderInComment(preamble, sample.separator, rows, options)) {
+    TakeHeader(*header, sample);
+    TakeRows(rows, sample);
+  } else if (!rows.empty()) {
+    TakeUnnamed(rows, options, sample);
+  }
+  return sample;
+}
+
+}  // namespace shoal

@@ -1,0 +1,224 @@
+#include "client/formats/time_reader.h"
+
+#include <algorithm>
+#include <chrono>
+#include <utility>
+
+#include "absl/numeric/int128.h"
+#include "absl/strings/match.h"
+#include "absl/strings/str_cat.h"
+#include "absl/strings/str_replace.h"
+#include "client/formats/timestamp.h"
+#include "core/base/text.h"
+
+namespace shoal {
+namespace {
+
+using std::chrono::seconds;
+
+struct UnitFacts {
+  absl::string_view description;
+  int64_t nanoseconds;
+};
+
+constexpr int64_t kSecond = 1'000'000'000;
+constexpr auto kUnits = std::to_array<UnitFacts>({
+    {"seconds", kSecond},
+    {"milliseconds", 1'000'000},
+    {"microseconds", 1'000},
+    {"nanoseconds", 1},
+    {"minutes", 60 * kSecond},
+    {"hours", 3'600 * kSecond},
+    {"days", 86'400 * kSecond},
+    {"spreadsheet days", 86'400 * kSecond},
+});
+
+const UnitFacts& FactsOf(TimeUnit unit) {
+  return kUnits[static_cast<size_t>(unit)];
+}
+
+// The whole seconds that `number` makes in its likely unit, without its sign.
+int64_t LikelySeconds(const WrittenNumber& number) {
+  return number.whole / (kSecond / FactsOf(LikelyUnit(number)).nanoseconds);
+}
+
+absl::Status Refuse(absl::string_view text, absl::string_view cause) {
+  return absl::InvalidArgumentError(
+      absl::StrCat("the time ", Quote(text), " ", cause));
+}
+
+absl::Status OutOfRange(absl::string_view text) {
+  return Refuse(text, "is outside the years 1 to 9999");
+}
+
+}  // namespace
+
+absl::string_view Describe(TimeUnit unit) { return FactsOf(unit).description; }
+
+TimeUnit LikelyUnit(const WrittenNumber& number) {
+  if (number.whole < 100'000'000'000) return TimeUnit::kSeconds;
+  if (number.whole < 100'000'000'000'000) return TimeUnit::kMilliseconds;
+  if (number.whole < 100'000'000'000'000'000) return TimeUnit::kMicroseconds;
+  return TimeUnit::kNanoseconds;
+}
+
+bool IsRecent(const WrittenNumber& number) {
+  const seconds count(LikelySeconds(number));
+  return !number.negative && count >= seconds(100'000'000) &&
+         Time(count) < Now() + std::chrono::years(1);
+}
+
+absl::StatusOr<TimeFormat> ParseTimeFormat(absl::string_view text) {
+  if (text == "dmy") return TimeFormat{.order = DateOrder::kDayFirst};
+  if (text == "mdy") return TimeFormat{.order = DateOrder::kMonthFirst};
+  if (text == "ymd") return TimeFormat{.order = DateOrder::kYearFirst};
+  if (!absl::StrContains(text, '%')) {
+    return absl::InvalidArgumentError(absl::StrCat(
+        Quote(text),
+        " is not dmy, mdy, ymd or a pattern such as '%d/%m/%Y %H:%M'"));
+  }
+  if (absl::StrContains(text, "%Z")) {
+    return absl::InvalidArgumentError(
+        "%Z would skip the zone; spell its name out, and give --timezone");
+  }
+  // Abseil's %Y takes any number of digits, and it has no %f.
+  return TimeFormat{.pattern = absl::StrReplaceAll(
+                        text, {{"%%", "%%"}, {"%Y", "%E4Y"}, {"%f", "%E*f"}})};
+}
+
+absl::StatusOr<absl::TimeZone> ParseTimeZone(absl::string_view text) {
+  if (text == "local") return absl::LocalTimeZone();
+  absl::TimeZone zone;
+  if (!text.empty() && absl::LoadTimeZone(std::string(text), &zone))
+    return zone;
+  if (const std::optional<Duration> offset = ScanZoneOffset(text)) {
+    return absl::FixedTimeZone(*offset / seconds(1));
+  }
+  return absl::InvalidArgumentError(absl::StrCat(
+      Quote(text),
+      " is not a zone such as Europe/Paris, +05:30, UTC or local"));
+}
+
+TimeReader::TimeReader(TimeReading reading)
+    : reading_(std::move(reading)),
+      in_utc_(reading_.options.zone == absl::UTCTimeZone()) {}
+
+std::optional<Time> TimeReader::ReadUsual(absl::string_view text) const {
+  if (!reading_.options.format.pattern.empty()) return std::nullopt;
+  if (reading_.unit_is_inferred) {
+    const std::optional<WrittenNumber> number = ScanNumber(text);
+    if (!number || number->negative) return std::nullopt;
+    const TimeUnit unit = LikelyUnit(*number);
+    if (unit != reading_.options.unit || unit == TimeUnit::kNanoseconds)
+      return std::nullopt;
+    const int64_t scale = FactsOf(unit).nanoseconds / 1000;
+    return Time(Duration(number->whole * scale +
+                         number->trillionths * scale / 1'000'000'000'000));
+  }
+  const std::optional<WrittenDate> date = ScanUsualDate(text);
+  if (!date || !(date->zone_offset || in_utc_)) return std::nullopt;
+  const auto day = date->Day(DateOrder::kYearFirst);
+  if (!day || *day < kEarliestTime) return std::nullopt;
+  return *day + *date->time_of_day;
+}
+
+absl::StatusOr<Time> TimeReader::Read(absl::string_view text) {
+  if (const auto time = ReadUsual(text)) return *time;
+  absl::StatusOr<Time> time = ReadUnbounded(text);
+  if (time.ok() && (*time < kEarliestTime || *time > kLatestTime)) {
+    return OutOfRange(text);
+  }
+  return time;
+}
+
+absl::StatusOr<Time> TimeReader::ReadUnbounded(absl::string_view text) {
+  if (text.empty()) return absl::InvalidArgumentError("the time is empty");
+  if (!reading_.options.format.pattern.empty()) return ReadByPattern(text);
+  if (reading_.compact_dates) {
+    if (const auto date = ScanCompactDate(text)) return ReadDate(*date, text);
+  } else if (const auto number = ScanNumber(text)) {
+    return ReadNumber(*number, text);
+  }
+  if (const auto date = ScanDate(text)) return ReadDate(*date, text);
+  return Refuse(text,
+                "is in no known spelling; describe it, as in --time-format "
+                "'%d/%m/%Y %H:%M'");
+}
+
+absl::StatusOr<Time> TimeReader::ReadByPattern(absl::string_view text) const {
+  const TimeOptions& options = reading_.options;
+  absl::Time time;
+  if (!absl::ParseTime(options.format.pattern, text, options.zone, &time,
+                       nullptr)) {
+    return Refuse(text, "does not match --time-format");
+  }
+  return Time(Duration(absl::ToUnixMicros(time)));  // It saturates.
+}
+
+absl::StatusOr<Time> TimeReader::ReadNumber(const WrittenNumber& number,
+                                            absl::string_view text) {
+  TimeUnit unit = reading_.options.unit.value_or(TimeUnit::kSeconds);
+  if (reading_.mostly_dates) {
+    if (!IsRecent(number)) {
+      return Refuse(text, "is a number among dates; give --time-unit");
+    }
+    unit = LikelyUnit(number);
+  }
+  if (const TimeUnit likely = LikelyUnit(number);
+      reading_.unit_is_inferred && likely != unit && IsRecent(number)) {
+    return Refuse(text, absl::StrCat("seems to count ", Describe(likely),
+                                     " where the others count ", Describe(unit),
+                                     "; if all count alike, give --time-unit"));
+  }
+
+  const int64_t scale = FactsOf(unit).nanoseconds;
+  absl::int128 micros = absl::int128(number.whole) * (scale / 1000);
+  if (scale < 1000) {
+    micros = number.whole / 1000;
+  } else if (number.trillionths != 0) {
+    micros +=
+        absl::int128(number.trillionths) * (scale / 1000) / 1'000'000'000'000;
+  }
+  if (micros > kLongestDuration.count()) return OutOfRange(text);
+  const Duration size(static_cast<int64_t>(micros));
+  const Duration count = number.negative ? -size : size;
+  if (unit != TimeUnit::kSpreadsheet) return Time(count);
+
+  // A fraction of a day seldom has the digits to hit its second.
+  constexpr std::chrono::sys_days kDayZero = std::chrono::year(1899) / 12 / 30;
+  return FromLocal(kDayZero + std::chrono::round<seconds>(count));
+}
+
+absl::StatusOr<Time> TimeReader::ReadDate(const WrittenDate& date,
+                                          absl::string_view text) {
+  const std::optional<DateOrder> order = reading_.options.format.order;
+  auto day = date.Day(order.value_or(DateOrder::kDayFirst));
+  if (!order && !date.order) {
+    const auto other = date.Day(DateOrder::kMonthFirst);
+    if (day && other && day != other) {
+      return Refuse(text,
+                    "may have the day or the month first; give --time-format "
+                    "dmy or --time-format mdy");
+    }
+    if (!day) day = other;
+  }
+  if (!day) {
+    return Refuse(text, date.order || !order
+                            ? "is on no day of the calendar"
+                            : "is on no day of the calendar in this file's "
+                              "order of day and month (see --time-format)");
+  }
+  const Time shown = *day + date.time_of_day.value_or(Duration::zero());
+  return date.zone_offset ? shown - *date.zone_offset : FromLocal(shown);
+}
+
+Time TimeReader::FromLocal(Time local) {
+  if (in_utc_) return local;
+  const auto second = std::chrono::floor<seconds>(local);
+  const absl::TimeZone::TimeInfo info = reading_.options.zone.At(
+      absl::CivilSecond(1970) + second.time_since_epoch().count());
+  if (info.kind != absl::TimeZone::TimeInfo::UNIQUE) ++unclear_local_times_;
+  return Time(seconds(absl::ToUnixSeconds(info.pre))) + (local - second);
+}
+
+}  // namespace shoal

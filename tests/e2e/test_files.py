@@ -1,0 +1,192 @@
+"""Files as people have them, through the command; and pushes that resume."""
+
+import json
+import socket
+import threading
+from contextlib import suppress
+
+import pytest
+from cli import Shoal, clique, eventually, random_stream
+
+T0 = 1_700_000_000
+
+
+def members(communities):
+    return sorted("".join(community["members"]) for community in communities)
+
+
+def export(at, names=("abcd", "wxyz")):
+    """Two cliques, as a spreadsheet saves them under a title."""
+    rows = "".join(clique(group, at) for group in names).replace(",", ";")
+    return "Payments in May\n\nSender;Recipient;Date\n" + rows
+
+
+def rows_taken(shoal):
+    changes = shoal.json("stats", "g")[0]["changes"]
+    return sum(changes.values()) - changes["late"]
+
+
+def test_an_export_gives_communities_at_the_first_try(offline):
+    path = offline.folder / "export.csv"
+    text = export("13.05.2024 09:30", ("äbcd", "wxyz")) + ";b;13.05.2024\n"
+    path.write_bytes(text.replace("\n", "\r\n").encode("utf-16"))
+    result = offline("run", path)
+    assert "b, c, d, ä" in result.stdout and "w, x, y, z" in result.stdout
+    [reading] = [line for line in result.stderr.splitlines() if "reading" in line]
+    for fact in ("semicolon", "UTF-16", '"Sender"', "day first", "2024-05-13T09:30"):
+        assert fact in reading
+    assert "skipped 1 row with an empty source" in result.stderr
+
+
+@pytest.mark.parametrize(
+    "at, options, birth",
+    [
+        ("01/05/2024", "--time-format dmy", "2024-05-01T00:00:00Z"),
+        ("01/05/2024", "--time-format mdy --timezone=+02:00", "2024-01-04T22:00:00Z"),
+        ("2024_122", "--time-format %Y_1%d", "2024-01-22T00:00:00Z"),
+        ("45413", "--timezone Asia/Tokyo", "2024-04-30T15:00:00Z"),
+        ("45413", "--time-unit s --separator ;", "1970-01-01T12:36:53Z"),
+    ],
+)
+def test_options_say_what_times_mean(offline, at, options, birth):
+    found = offline.json("run", offline.write(export(at)), *options.split())
+    assert [community["birth_time"] for community in found] == [birth] * 2
+
+
+@pytest.mark.parametrize(
+    "option",
+    ["timezone=Mars", "time-unit=y", "time-format=x", "encoding=x", "separator=ab"],
+)
+def test_a_bad_option_is_wrong_usage(offline, option):
+    refusal = offline("run", "absent", f"--{option}", status=2).stderr
+    assert refusal.startswith(f"shoal: --{option.split('=')[0]}: ")
+
+
+@pytest.mark.parametrize(
+    "line",
+    [
+        "run FILE",
+        "push g FILE",
+        "compare FILE --algorithms leiden",
+        "eval modularity FOUND FILE",
+        "baseline ged FILE --ttl 1d",
+        "simulate containment FILE --runs 1",
+        "create seeded --ttl 1d --seed-edges FILE",
+    ],
+)
+def test_every_command_stops_at_an_ambiguity_and_takes_the_flag(shoal, line):
+    shoal("create", "g", "--ttl", "1d")
+    paths = {
+        "FILE": shoal.write(export("01/05/2024")),
+        "FOUND": shoal.write('{"id":1,"members":["a","b","c","d"]}\n', "found"),
+    }
+    words = [paths.get(word, word) for word in line.split()]
+    assert "--time-format dmy" in shoal(*words, status=1).stderr
+    assert "2024-05-01T" in shoal(*words, "--time-format", "dmy").stderr
+
+
+def test_skip_bad_rows(shoal):
+    shoal("create", "g", "--ttl", "1h")
+    path = shoal.write(f"from,to,ts\na,b,{T0}\nb,c,soon\nc,d,{T0}\n")
+    assert "input.csv:3: " in shoal("push", "g", path, status=1).stderr
+    assert rows_taken(shoal) == 0
+    assert "skipped 1 bad row" in shoal("push", "g", path, "--skip-bad-rows").stderr
+    assert rows_taken(shoal) == 2
+
+
+def test_snapshots_replace_each_other(shoal):
+    days = [
+        shoal.write(clique(names, "").replace(",\n", "\n"), f"2024-03-0{day}.csv")
+        for day, names in enumerate(["abcd", "wxyz"], 1)
+    ]
+    options = "--snapshots --step 1d --settle 0 --events".split()
+    events = shoal.json("run", *days, *options)
+    assert sorted(event["type"] for event in events) == ["BIRTH", "BIRTH", "DEATH"]
+    shoal("create", "g", "--ttl", "1h")
+    shoal("push", "g", *days, "--snapshots", "--finalize")
+    assert members(shoal.json("communities", "g")) == ["wxyz"]
+    later = shoal("push", "g", days[0], "--snapshot-interval", "1d")
+    assert "not the edges that the graph has already" in later.stderr
+
+
+def test_json_lines_in_a_pipe_are_sent_as_they_come(shoal):
+    shoal("create", "g", "--ttl", "1h")
+    push = shoal.start("push", "g", "-")
+    for count, name in enumerate("bcd", 1):
+        push.send(json.dumps({"from": "a", "to": name, "ts": T0 * 1000}) + "\n")
+        eventually(lambda: rows_taken(shoal) == count)
+    assert push.wait() == 0
+
+
+class Throttle:
+    """A way to the server that passes on only the client's first `limit` bytes."""
+
+    def __init__(self, server, limit):
+        self._listener = socket.create_server(("127.0.0.1", 0))
+        self.address = f"127.0.0.1:{self._listener.getsockname()[1]}"
+        host, port = server.address.split(":")
+        self._far = socket.create_connection((host, int(port)))
+        self._thread = threading.Thread(target=self._serve, args=[limit], daemon=True)
+        self._thread.start()
+
+    def _serve(self, limit):
+        with self._listener, self._listener.accept()[0] as near, self._far:
+            back = threading.Thread(target=self._copy, args=[self._far, near, 1 << 30])
+            back.start()
+            self._copy(near, self._far, limit)
+            self._far.shutdown(socket.SHUT_RDWR)
+            back.join()
+
+    @staticmethod
+    def _copy(source, sink, limit):
+        with suppress(OSError):
+            while data := source.recv(1 << 16):
+                sink.sendall(data[:limit])
+                limit = max(0, limit - len(data))
+
+
+def interrupt_push(shoal, server, *words):
+    """Kills a push that has got some of its rows through, but not all."""
+    before = rows_taken(shoal)
+    push = Shoal(shoal.folder, Throttle(server, 400_000)).start("push", "g", *words)
+    try:
+        eventually(lambda: rows_taken(shoal) > before)
+    finally:
+        push.process.kill()
+        push.wait()
+
+
+def test_an_interrupted_push_resumes(shoal, server):
+    options = ["--ttl", "5m", "--weights", "sum"]
+    path = shoal.write("".join(random_stream(7, 40_000)))
+    shoal("create", "g", *options)
+    interrupt_push(shoal, server, path)
+    server.kill()
+    server.start()
+    interrupt_push(shoal, server, path)
+
+    result = shoal("push", "g", path, "--finalize", "--json")
+    assert "resuming after" in result.stderr
+    assert 0 < json.loads(result.stdout)["sent_before"] < 40_000
+    assert rows_taken(shoal) == 40_000
+    events = shoal("watch", "g", "--no-follow").stdout
+    assert events and events == shoal("run", path, *options, "--events").stdout
+
+
+def test_files_count_twice_only_with_again(shoal, server):
+    # Long names make requests shorter.
+    path = shoal.write(f"a,b,{T0}\n" * 39_999 + f"{'x' * 4096},b,{T0}\n")
+    shoal("create", "g", "--ttl", "1h")
+    shoal("push", "g", path)
+    with path.open() as redirected:
+        assert "--again" in shoal("push", "g", "-", stdin=redirected).stderr
+    assert rows_taken(shoal) == 40_000
+
+    interrupt_push(shoal, server, path, "--again")
+    assert "resuming after" in shoal("push", "g", path, "--again").stderr
+    assert rows_taken(shoal) == 80_000
+
+    shoal("delete", "g")
+    shoal("create", "g", "--ttl", "1h")
+    assert shoal.json("push", "g", path)[0]["sent_before"] == 0
+    assert rows_taken(shoal) == 40_000
