@@ -3,6 +3,7 @@ project(shoal VERSION 0.1.0 LANGUAGES C CXX)
 
 option(SHOAL_TESTS "Build the tests and benchmarks" OFF)
 option(SHOAL_WERROR "Treat compiler warnings as errors" OFF)
+set(SHOAL_SANITIZE "" CACHE STRING "address or thread: see cmake/sanitizers.cmake")
 
 if(NOT CMAKE_BUILD_TYPE)
   set(CMAKE_BUILD_TYPE Release CACHE STRING "Build type" FORCE)
@@ -23,6 +24,7 @@ find_package(absl REQUIRED)
 find_package(simdjson REQUIRED)
 find_package(spectra REQUIRED)
 
+include(cmake/sanitizers.cmake)
 include(cmake/targets.cmake)
 
 add_subdirectory(core)

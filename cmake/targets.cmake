@@ -10,7 +10,8 @@ function(_shoal_folder_sources folder target_var sources_var)
   set(${sources_var} ${sources} PARENT_SCOPE)
 endfunction()
 
-function(_shoal_configure target)
+# shoal_configure_target(TARGET DEPENDENCY...): what all our targets share.
+function(shoal_configure_target target)
   target_include_directories(${target} PUBLIC ${PROJECT_SOURCE_DIR})
   target_link_libraries(${target} PUBLIC ${ARGN})
   # Fused multiply-add would make results differ between processors. Options
@@ -26,13 +27,13 @@ function(shoal_library folder)
   _shoal_folder_sources(${folder} target sources)
   list(FILTER sources EXCLUDE REGEX "/main\\.cc$")
   add_library(${target} STATIC ${sources})
-  _shoal_configure(${target} ${ARGN})
+  shoal_configure_target(${target} ${ARGN})
 endfunction()
 
 # shoal_program(NAME SOURCE DEPENDENCY...): build/bin/NAME.
 function(shoal_program name source)
   add_executable(${name} ${source})
-  _shoal_configure(${name} ${ARGN})
+  shoal_configure_target(${name} ${ARGN})
   target_compile_definitions(${name} PRIVATE SHOAL_VERSION="${PROJECT_VERSION}")
 endfunction()
 
@@ -40,7 +41,7 @@ endfunction()
 function(shoal_test folder)
   _shoal_folder_sources(${folder} target sources)
   add_executable(${target} ${sources})
-  _shoal_configure(${target} tests_support GTest::gmock_main ${ARGN})
+  shoal_configure_target(${target} tests_support GTest::gmock_main ${ARGN})
   # Tests spend their time in the libraries, so optimising them buys nothing.
   target_compile_options(${target} PRIVATE -O0)
   set_target_properties(${target} PROPERTIES

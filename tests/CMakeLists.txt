@@ -12,5 +12,6 @@ shoal_program(replay bench/replay.cc client_cli)
 
 add_subdirectory(client)
 add_subdirectory(core)
+add_subdirectory(fuzz)
 add_subdirectory(proto)
 add_subdirectory(server)

@@ -1,0 +1,81 @@
+"""Data directories that a release wrote, and that every later one must open.
+
+When the stored format gets a new version, run this file to add its samples. The
+old ones are never changed.
+"""
+
+import io
+import json
+import re
+import tarfile
+import tempfile
+import time
+from pathlib import Path
+
+from api import BUSY_TTL, Api, busy_requests
+from google.protobuf.json_format import MessageToDict
+from shoald import Server, isolate_environment
+
+FOLDER = Path(__file__).with_name("samples")
+PRODUCER = "sampler"
+# With these long names, enough for a checkpoint and then some more log.
+STORED_REQUESTS = 40
+NAME_BYTES = 300
+
+
+def requests(count):
+    made = busy_requests(count)
+    for change in (change for request in made for change in request):
+        for end in ("source", "target"):
+            change[end] = change[end].ljust(NAME_BYTES, ".")
+    return made
+
+
+def describe(api):
+    """What a client can see of the graph "g"."""
+    return {
+        "graph": MessageToDict(api.GetGraph(name="g")),
+        "events": [MessageToDict(event) for event in api.events()],
+        "communities": {
+            str(key): sorted(names) for key, names in api.communities().items()
+        },
+        "edges": [
+            MessageToDict(edge)
+            for page in api.pages("ListEdges", parent="g")
+            for edge in page.edges
+        ],
+    }
+
+
+def without_traces(entry):
+    """Leaves out RocksDB's diary, and who made the files."""
+    entry.uid = entry.gid = entry.mtime = 0
+    entry.uname = entry.gname = ""
+    return None if Path(entry.name).name.startswith("LOG") else entry
+
+
+def write_sample(algorithm, folder):
+    server = Server(folder)
+    server.start()
+    api = Api(server)
+    api.create(algorithm=algorithm, ttl=BUSY_TTL, settle={"seconds": 1})
+    for sequence, changes in enumerate(requests(STORED_REQUESTS), 1):
+        api.push(changes, producer_id=PRODUCER, sequence=sequence)
+    expected = json.dumps(describe(api)).encode()
+    time.sleep(2)  # Checkpoints and snapshots are written in the background.
+    server.stop()
+
+    version = re.search(r"\d+", (server.data / "FORMAT").read_text())[0]
+    path = FOLDER / f"format-{version}-{algorithm}.tar.xz"
+    with tarfile.open(path, "x:xz") as archive:
+        archive.add(server.data, "data", filter=without_traces)
+        entry = tarfile.TarInfo("expected.json")
+        entry.size = len(expected)
+        archive.addfile(entry, io.BytesIO(expected))
+
+
+if __name__ == "__main__":
+    isolate_environment()
+    for name in ["leiden", "tiles", "qca", "dcdid", "dgt", "timerank"]:
+        with tempfile.TemporaryDirectory() as scratch:
+            write_sample(name, Path(scratch))

@@ -1,0 +1,14 @@
+# shoal_fuzzer(NAME DEPENDENCY...): build/bin/NAME from NAME.cc. A build without
+# libFuzzer only compiles it, so that it cannot fall behind.
+function(shoal_fuzzer name)
+  if(SHOAL_SANITIZE STREQUAL "address")
+    add_executable(${name} ${name}.cc fuzzer.cc)
+    target_link_options(${name} PRIVATE -fsanitize=fuzzer)
+  else()
+    add_library(${name} OBJECT ${name}.cc fuzzer.cc)
+    target_compile_options(${name} PRIVATE -O0)
+  endif()
+  shoal_configure_target(${name} ${ARGN})
+endfunction()
+
+shoal_fuzzer(stored_fuzzer tests_support)
