@@ -20,15 +20,15 @@ class WorkList {
 
   // Does nothing if `id` is already waiting.
   void Push(uint32_t id) {
-    if (id >= is_waiting_.size()) is_waiting_.resize(id + size_t{1});
-    if (is_waiting_[id]) return;
-    is_waiting_[id] = true;
+    if (id >= places_.size()) places_.resize(id + size_t{1});
+    if (places_[id] == Place::kWaiting) return;
+    places_[id] = Place::kWaiting;
     ids_.push_back(id);
   }
 
   uint32_t Pop() {
     const uint32_t id = ids_[head_++];
-    is_waiting_[id] = false;
+    places_[id] = Place::kAway;
     if (empty()) {
       ids_.clear();
       head_ = 0;
@@ -47,9 +47,12 @@ class WorkList {
   }
 
  private:
+  // A byte for each id is faster than a bit.
+  enum class Place : uint8_t { kAway, kWaiting };
+
   std::vector<uint32_t> ids_;
   size_t head_ = 0;
-  std::vector<bool> is_waiting_;
+  std::vector<Place> places_;
 };
 
 }  // namespace shoal

@@ -31,8 +31,9 @@ void ReadCheckpoint(absl::string_view bytes) {
   if (!engine.ok()) return;
   const auto again = Engine::Restore(options, (*engine)->Save());
   Insist(again.ok(), "what was restored can be saved and restored");
-  Insist((*again)->Published().communities == (*engine)->Published().communities,
-         "that keeps its communities");
+  Insist(
+      (*again)->Published().communities == (*engine)->Published().communities,
+      "that keeps its communities");
 }
 
 std::vector<std::string> SampleCheckpoints() {
