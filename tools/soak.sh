@@ -28,7 +28,7 @@ sanitize() {
   local -x TESTED_BUILD=$PWD/build/$1
   # The engine has no threads.
   local only=()
-  [[ $1 == address ]] || only=(--label-exclude core)
+  [[ $1 == address ]] || only=(--label-exclude tests_core)
 
   ctest --test-dir "$TESTED_BUILD" --parallel "$jobs" --output-on-failure \
     --progress "${only[@]}" || status=1

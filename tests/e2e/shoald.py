@@ -8,7 +8,7 @@ import time
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[2]
-BIN = ROOT / "build" / "bin"
+BIN = Path(os.environ.get("TESTED_BUILD", ROOT / "build")) / "bin"
 
 # Seconds. Generous, since it only matters when a test is about to fail.
 PATIENCE = 60

@@ -11,4 +11,5 @@ function(shoal_fuzzer name)
   shoal_configure_target(${name} ${ARGN})
 endfunction()
 
-shoal_fuzzer(stored_fuzzer tests_support)
+shoal_fuzzer(stored_fuzzer server_host tests_support)
+shoal_fuzzer(text_fuzzer client_formats server_service)

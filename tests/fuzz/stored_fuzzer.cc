@@ -6,6 +6,9 @@
 
 #include "core/detect/registry/registry.h"
 #include "core/engine/engine.h"
+#include "server/host/state_machine.h"
+#include "server/storage/input_record.h"
+#include "server/storage/records.h"
 #include "tests/fuzz/fuzzer.h"
 #include "tests/support/script.h"
 
@@ -55,10 +58,60 @@ std::vector<std::string> SampleCheckpoints() {
   return samples;
 }
 
+// None of these starts with a tag, so each decoder is given all of them.
+void ReadRecord(absl::string_view bytes) {
+  if (const auto definition = DecodeDefinition(bytes); definition.ok()) {
+    Insist(DecodeDefinition(EncodeDefinition(*definition)).ok(),
+           "a definition can be written and read again");
+  }
+  if (const auto snapshot = DecodeSnapshot(bytes); snapshot.ok()) {
+    Insist(DecodeSnapshot(EncodeSnapshot(*snapshot)) == snapshot,
+           "a snapshot is the same when written and read again");
+  }
+  if (const auto record = DecodeInput(bytes); record.ok()) {
+    if (const auto* push = std::get_if<PushInput>(&record->input)) {
+      DecodeChanges(*push).IgnoreError();
+    }
+  }
+  DecodeFragment(bytes).IgnoreError();
+  if (auto machine = StateMachine::Restore(bytes); machine.ok()) {
+    Insist(StateMachine::Restore(machine->Checkpoint()).ok(),
+           "a graph that was restored can be saved and restored");
+  }
+}
+
+std::vector<std::string> SampleRecords() {
+  const GraphOptions options = Setting(0);
+  const GraphDefinition definition = {
+      .id = "g", .uid = "u", .options = options, .effective_options = options};
+  const std::vector<ScriptedChange> script = RandomScript(1, 40);
+  std::vector<Change> changes;
+  changes.reserve(script.size());
+  for (const ScriptedChange& change : script) changes.push_back(change.view());
+  const std::string pushed = EncodeChanges(changes);
+
+  std::vector<std::string> samples = {EncodeDefinition(definition)};
+  StateMachine machine = StateMachine::Create(definition).value();
+  for (const Input& input : std::vector<Input>{
+           PushInput{.producer = "p", .sequence = 1, .changes = pushed},
+           FlushInput{.finalize = true}, ClockInput{script.back().time},
+           UpdateInput{options, options}}) {
+    samples.push_back(EncodeInput({kEngineVersion, input}));
+    const StateMachine::Effect effect = machine.Apply(samples.back()).value();
+    for (const Event& event : effect.events) {
+      samples.push_back(EncodeFragments(event).front());
+    }
+  }
+  samples.push_back(EncodeInput({.input = SeedInput{{{1, {"a", "b"}}}}}));
+  samples.push_back(EncodeSnapshot(machine.engine().Published().communities));
+  samples.push_back(machine.Checkpoint());
+  return samples;
+}
+
 }  // namespace
 
 std::vector<FuzzTarget> FuzzTargets() {
-  return {{ReadCheckpoint, SampleCheckpoints()}};
+  return {{ReadCheckpoint, SampleCheckpoints()}, {ReadRecord, SampleRecords()}};
 }
 
 }  // namespace shoal
