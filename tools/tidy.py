@@ -66,7 +66,7 @@ def find_units(build: Path) -> list[Unit]:
 def findings(source: Path, flags: tuple[str, ...]) -> str | None:
     """Returns what clang-tidy says of `source`, or None if it passes."""
     result = subprocess.run(
-        ["clang-tidy-16", "--quiet", f"--config-file={CONFIGURATION}", source]
+        ["clang-tidy-16", "--quiet", f"--config-file={CONFIGURATION}", str(source)]
         + ["--", *flags, "-ferror-limit=0"],
         stdout=subprocess.PIPE,
         stderr=subprocess.STDOUT,

@@ -61,7 +61,7 @@ def matching_ttl(stream: Stream, mean_edges: float) -> int:
 
 def measure(stream: Stream, ttl: list[str], pairs: int) -> list[str]:
     edges = count_edges(stream, *ttl)
-    words = [*stream.files, "--ttl", *ttl]
+    words: list[object] = [*stream.files, "--ttl", *ttl]
     cells = [f"{edges['mean_edges']:,.0f}", f"{edges['started'] - pairs:,}"]
     cells.append(f"{replay('speed', *words)['events']:,}")
     if not stream.known:

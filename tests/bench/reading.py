@@ -65,14 +65,15 @@ def run(options: argparse.Namespace) -> None:
     table = []
     with scratch_folder() as folder:
         path = folder / "calls.csv"
-        for name, rows, form in [
+        cases: list[tuple[str, int, dict[str, bool]]] = [
             ("sorted, Unix seconds", few, {}),
             ("sorted, Unix seconds", 10 * few, {}),
             ("sorted, ISO 8601", few, {"dates": True}),
             ("sorted, with weights", few, {"weights": True}),
             ("shuffled", few, {"shuffled": True}),
             ("shuffled", 10 * few, {"shuffled": True}),
-        ]:
+        ]
+        for name, rows, form in cases:
             write_csv(path, rows, **form)
             table.append([name, *measure(path, rows)])
     print_table(["File", "Rows", "Rows a second", "Peak memory"], table)
