@@ -11,7 +11,7 @@
 namespace shoal {
 
 // A point in a graph's life, or a distance between two, in a Pace's unit.
-using Moment = int64_t;
+using Beat = int64_t;
 
 // What it means to wait a while. Given a duration, moments are microseconds on
 // the graph's clock. A graph without a TTL has no natural time scale, so there
@@ -24,27 +24,25 @@ class Pace {
 
   bool follows_activity() const { return !wait_; }
 
-  Moment Now(Time clock) const {
+  Beat Now(Time clock) const {
     return wait_ ? clock.time_since_epoch().count()
                  : graph_.interaction_count();
   }
 
   // The length of a while that starts now.
-  Moment Wait() const {
+  Beat Wait() const {
     if (wait_) return wait_->count();
-    return std::max<Moment>(ShortestWait(), graph_.edge_count() / 4);
+    return std::max<Beat>(ShortestWait(), graph_.edge_count() / 4);
   }
 
   // The length of a while in the smallest graph.
-  Moment ShortestWait() const {
-    constexpr Moment kFewestInteractions = 32;
+  Beat ShortestWait() const {
+    constexpr Beat kFewestInteractions = 32;
     return wait_ ? wait_->count() : kFewestInteractions;
   }
 
   // When the clock alone brings `moment`, or kNever.
-  Time TimeOf(Moment moment) const {
-    return wait_ ? Time(Duration(moment)) : kNever;
-  }
+  Time TimeOf(Beat beat) const { return wait_ ? Time(Duration(beat)) : kNever; }
 
  private:
   const Graph& graph_;

@@ -8,7 +8,7 @@ namespace {
 // Where settling follows activity: the share of its edges that makes a change
 // ripe, and the longest wait, in waits.
 constexpr double kRipeWhenRenewed = 0.25;
-constexpr Moment kLongestWait = 4;
+constexpr Beat kLongestWait = 4;
 
 }  // namespace
 
@@ -18,8 +18,8 @@ bool Agenda::SetPending(Subject subject, bool pending, Time now) {
     Extract(subject);
     return true;
   }
-  const Moment since = pace_.Now(now);
-  const Moment wait = pace_.Wait();
+  const Beat since = pace_.Now(now);
+  const Beat wait = pace_.Wait();
   Insert(subject, {.first_seen = now,
                    .interactions_before = graph_.interaction_count(),
                    .since = since,
@@ -46,7 +46,7 @@ std::optional<Subject> Agenda::First() const {
 
 bool Agenda::IsRipe(Subject subject, const Support& support, Time now) const {
   const Item& pending = item(subject);
-  const Moment age = pace_.Now(now) - pending.since;
+  const Beat age = pace_.Now(now) - pending.since;
   return age >= RipeAge(pending, support) ||
          (pace_.follows_activity() && support.doubt == 0 &&
           support.renewed >= kRipeWhenRenewed);
@@ -54,20 +54,20 @@ bool Agenda::IsRipe(Subject subject, const Support& support, Time now) const {
 
 void Agenda::Postpone(Subject subject, const Support& support, Time now) {
   Item pending = Extract(subject);
-  const Moment age = pace_.Now(now) - pending.since;
+  const Beat age = pace_.Now(now) - pending.since;
   // Looks thin out with age, which bounds their number.
-  const Moment growth = pace_.follows_activity() ? age / 2 : age / 5;
-  const Moment limit =
+  const Beat growth = pace_.follows_activity() ? age / 2 : age / 5;
+  const Beat limit =
       age < pending.wait ? pending.wait : RipeAge(pending, support);
   pending.next_look = pending.since + std::min(age + growth + 1, limit);
   Insert(subject, pending);
 }
 
-Moment Agenda::RipeAge(const Item& item, const Support& support) const {
-  const Moment longest =
+Beat Agenda::RipeAge(const Item& item, const Support& support) const {
+  const Beat longest =
       max_settle_ ? max_settle_->count() : kLongestWait * item.wait;
   if (support.doubt >= 1) return longest;
-  return item.wait + static_cast<Moment>(support.doubt * (longest - item.wait));
+  return item.wait + static_cast<Beat>(support.doubt * (longest - item.wait));
 }
 
 void Agenda::Insert(Subject subject, const Item& item) {

@@ -55,9 +55,9 @@ class Agenda {
   struct Item {
     Time first_seen;
     int64_t interactions_before;  // Graph::interaction_count() then.
-    Moment since;
-    Moment wait;
-    Moment next_look;
+    Beat since;
+    Beat wait;
+    Beat next_look;
   };
 
   // `graph` must outlive the agenda. Both durations are unset if settling
@@ -96,7 +96,7 @@ class Agenda {
   void Load(Decoder& in, const std::array<size_t, 3>& id_limits);
 
  private:
-  Moment RipeAge(const Item& item, const Support& support) const;
+  Beat RipeAge(const Item& item, const Support& support) const;
   void Insert(Subject subject, const Item& item);
   Item Extract(Subject subject);
 
@@ -105,7 +105,7 @@ class Agenda {
   const std::optional<Duration> max_settle_;
 
   absl::flat_hash_map<Subject, Item> items_;
-  absl::btree_set<std::pair<Moment, Subject>> looks_;
+  absl::btree_set<std::pair<Beat, Subject>> looks_;
 };
 
 }  // namespace shoal

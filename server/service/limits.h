@@ -12,6 +12,9 @@ namespace shoal {
 // It is also what gRPC's clients accept in a reply.
 inline constexpr size_t kMaxRequestBytes = size_t{4} << 20;
 
+// The request of a watch, with its filter.
+inline constexpr size_t kMaxSubscriptionBytes = size_t{256} << 10;
+
 // The bytes of unanswered requests, for a graph and for the server. Unary calls
 // and push streams each have this much.
 inline constexpr size_t kMaxBacklogBytes = size_t{64} << 20;

@@ -11,7 +11,7 @@ namespace {
 // Calls may wait for the disk, so they have more threads than there are cores,
 // and it takes this many busy graphs to occupy them all.
 constexpr size_t kBusyGraphs = 16;
-size_t ThreadsPerGraph() { return std::max<size_t>(4, CoreCount()); }
+size_t ThreadsPerLane() { return std::max<size_t>(4, CoreCount()); }
 
 // A request up to this size is limited only by the number of calls, so a
 // backlog of large ones does not keep it out.
@@ -23,8 +23,8 @@ Router::Router(std::string service, Host& host, Guard& guard)
     : service_(std::move(service)),
       host_(host),
       guard_(guard),
-      call_workers_(kBusyGraphs * ThreadsPerGraph(), ThreadsPerGraph()),
-      push_workers_(kBusyGraphs * ThreadsPerGraph()),
+      call_workers_(kBusyGraphs * 2 * ThreadsPerLane(), ThreadsPerLane()),
+      push_workers_(kBusyGraphs * ThreadsPerLane()),
       watch_workers_(CoreCount()) {}
 
 void Router::Add(const char* name, Need need,
@@ -98,9 +98,24 @@ absl::StatusOr<Pass> Router::AdmitSubscriber(
     google::protobuf::Message& request) {
   SHOAL_ASSIGN_OR_RETURN(Pass pass, Issue(route, context));
   SHOAL_RETURN_IF_ERROR(pass.Admit(bytes));
+  // Its filter stays in memory for as long as the stream lasts.
+  if (bytes.Length() > kMaxSubscriptionBytes) {
+    return absl::ResourceExhaustedError(absl::StrCat(
+        "the request has ", bytes.Length(),
+        " bytes, and the limit for a watch is ", kMaxSubscriptionBytes,
+        "; watch all events, and filter them yourself"));
+  }
+  if (bytes.Length() > kSmallRequestBytes) {
+    SHOAL_RETURN_IF_ERROR(guard_.memory.status());
+  }
   SHOAL_RETURN_IF_ERROR(pass.Hold(guard_.subscribers));
   SHOAL_RETURN_IF_ERROR(pass.Parse(bytes, request));
   return pass;
+}
+
+std::string Router::LaneOf(const Route& route, const Pass& pass) {
+  const bool reads = route.need.right() == Right::kRead;
+  return absl::StrCat(reads ? "reading " : "writing ", pass.owner());
 }
 
 Waiter Router::WaiterFor(Context& context, grpc::ServerUnaryReactor& reactor,

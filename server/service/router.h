@@ -123,6 +123,8 @@ class Router final : public grpc::Service {
                                        const Context& context,
                                        const Bytes& bytes,
                                        google::protobuf::Message& request);
+  // A graph's readers wait apart from its writers.
+  static std::string LaneOf(const Route& route, const Pass& pass);
   // Finishes the call. It keeps `request` alive until then.
   static Waiter WaiterFor(Context& context, grpc::ServerUnaryReactor& reactor,
                           std::shared_ptr<Admitted> admitted,
@@ -160,7 +162,7 @@ void Router::AddUnary(const char* name, Need need, Quota& quota,
       reactor->Finish(ToGrpc(admitted.status()));
       return reactor;
     }
-    call_workers_.Post((*admitted)->pass.owner(), [=, call = *admitted] {
+    call_workers_.Post(LaneOf(route, (*admitted)->pass), [=, call = *admitted] {
       const auto request = std::make_shared<OnArena<Request>>();
       const Waiter waiter = WaiterFor(*context, *reactor, call, request);
       if (waiter.gone()) return waiter(absl::CancelledError());

@@ -29,7 +29,6 @@ constexpr char kDraftFolder[] = "/restoring";
 constexpr uint64_t kSpareBytes = uint64_t{16} << 20;
 constexpr size_t kProbeBytes = size_t{1} << 20;
 
-using Mode = rocksdb::WALRecoveryMode;
 using Store = std::unique_ptr<rocksdb::DB>;
 
 // Sends RocksDB's warnings to our log instead of to a file of its own.
@@ -123,12 +122,14 @@ absl::Status WriteFormat(rocksdb::Env& env, const std::string& path) {
   return absl::OkStatus();
 }
 
-rocksdb::Options RocksOptions(rocksdb::Env& env, Mode mode) {
+rocksdb::Options RocksOptions(rocksdb::Env& env) {
   rocksdb::Options options;
   options.env = &env;
   options.info_log = std::make_shared<RocksLogger>();
   options.stats_dump_period_sec = 0;
-  options.wal_recovery_mode = mode;
+  // It drops all that follows a damaged record, so CheckLog must come first.
+  // The stricter modes take some damage for the log's end too.
+  options.wal_recovery_mode = rocksdb::WALRecoveryMode::kPointInTimeRecovery;
   options.listeners.push_back(std::make_shared<NoResuming>());
   options.max_bgerror_resume_count = 0;
   // RocksDB would reserve room for each log, and on a nearly full disk keep
@@ -227,56 +228,38 @@ HeldDirectory::~HeldDirectory() {
 absl::StatusOr<Store> HeldDirectory::OpenStore() {
   Log(LogLevel::kDebug, "opening the store");
   if (!HoldsStore(directory_)) return CreateStore();
-  if (directory_.accept_loss) {
-    rocksdb::Options options = RocksOptions(env_, Mode::kPointInTimeRecovery);
-    options.track_and_verify_wals_in_manifest = false;
-    return Open(options, store_);
-  }
-
-  // RocksDB's default mode drops all that follows a damaged record without a
-  // word. This one forgives only a log that ends early, or in zeros.
-  absl::StatusOr<Store> db =
-      Open(RocksOptions(env_, Mode::kTolerateCorruptedTailRecords), store_);
-  if (absl::IsDataLoss(db.status())) return OpenWithoutLastWrite(db.status());
-  if (db.ok() && (*db)->GetLatestSequenceNumber() < mark_.Read()) {
-    return DamagedLog("its log ends before the last acknowledged write");
-  }
-  return db;
+  if (!directory_.accept_loss) SHOAL_RETURN_IF_ERROR(CheckLog());
+  rocksdb::Options options = RocksOptions(env_);
+  options.track_and_verify_wals_in_manifest = !directory_.accept_loss;
+  return Open(options, store_);
 }
 
-// Each write is synced before the next begins, so a power cut can garble only
-// the last. Damage with a later write after it is of another kind.
-absl::StatusOr<Store> HeldDirectory::OpenWithoutLastWrite(
-    const absl::Status& refusal) const {
+// Each write is synced before the next begins, so a crash can garble only the
+// last. Damage with a later write after it is of another kind.
+absl::Status HeldDirectory::CheckLog() const {
   uint64_t last_readable = 0;
   {
-    const absl::StatusOr<Store> readable = OpenStoreForReading();
-    if (!readable.ok()) return refusal;
-    last_readable = (*readable)->GetLatestSequenceNumber();
+    SHOAL_ASSIGN_OR_RETURN(const Store readable, OpenStoreForReading());
+    last_readable = readable->GetLatestSequenceNumber();
   }
-  bool acknowledged = last_readable < mark_.Read();
+  if (last_readable < mark_.Read()) {
+    return DamagedLog("its log ends before the last acknowledged write");
+  }
   for (const auto& file : LogsOf(env_, store_)) {
     std::string log;
     SHOAL_RETURN_IF_ERROR(
         Explain(rocksdb::ReadFileToString(&env_, file.name, &log)));
-    acknowledged = acknowledged || HasWriteAbove(log, last_readable + 1);
+    if (HasWriteAbove(log, last_readable + 1)) {
+      return DamagedLog("an acknowledged write in its log cannot be read");
+    }
   }
-  if (acknowledged) {
-    return DamagedLog("an acknowledged write in its log cannot be read");
-  }
-  SHOAL_ASSIGN_OR_RETURN(
-      Store db, Open(RocksOptions(env_, Mode::kPointInTimeRecovery), store_));
-  Log(LogLevel::kWarning,
-      "dropped the garbled end of the log, which is what a power cut leaves of "
-      "a write that was not yet acknowledged");
-  return db;
+  return absl::OkStatus();
 }
 
 absl::StatusOr<Store> HeldDirectory::CreateStore() {
   // RocksDB would make it too, but only after it has logged an error.
   SHOAL_RETURN_IF_ERROR(Explain(env_.CreateDirIfMissing(store_)));
-  rocksdb::Options options =
-      RocksOptions(env_, Mode::kTolerateCorruptedTailRecords);
+  rocksdb::Options options = RocksOptions(env_);
   options.create_if_missing = true;
   SHOAL_ASSIGN_OR_RETURN(Store db, Open(options, store_));
   if (!IsEmpty(*db)) return Foreign();
@@ -287,8 +270,8 @@ absl::StatusOr<Store> HeldDirectory::CreateStore() {
 
 absl::StatusOr<Store> HeldDirectory::OpenStoreForReading() const {
   rocksdb::DB* db = nullptr;
-  SHOAL_RETURN_IF_ERROR(Explain(rocksdb::DB::OpenForReadOnly(
-      RocksOptions(env_, Mode::kPointInTimeRecovery), store_, &db)));
+  SHOAL_RETURN_IF_ERROR(
+      Explain(rocksdb::DB::OpenForReadOnly(RocksOptions(env_), store_, &db)));
   return Store(db);
 }
 

@@ -60,9 +60,8 @@ class HeldDirectory {
   HeldDirectory(const DataDirectory& directory, rocksdb::FileLock* lock);
 
   absl::StatusOr<std::unique_ptr<rocksdb::DB>> CreateStore();
-  // For a store that did not open as it is, but gave `refusal`.
-  absl::StatusOr<std::unique_ptr<rocksdb::DB>> OpenWithoutLastWrite(
-      const absl::Status& refusal) const;
+  // DataLoss if opening would drop an acknowledged write. It changes no file.
+  absl::Status CheckLog() const;
 
   const DataDirectory directory_;
   rocksdb::Env& env_;

@@ -1,12 +1,15 @@
 #include "server/storage/log_search.h"
 
+#include <array>
 #include <bit>
 
 namespace shoal {
 namespace {
 
 // A record is a checksum of 4 bytes, a length of 2, a type, and the payload.
-// That of a write's first record starts with its sequence number.
+// That of a write's first record starts with its sequence number. The end of a
+// block is left empty if it has no room for a header.
+constexpr size_t kBlockBytes = 32768;
 constexpr size_t kTypeOffset = 6;
 constexpr size_t kHeaderBytes = 7;
 constexpr size_t kSequenceBytes = 8;
@@ -21,32 +24,67 @@ uint64_t LittleEndian(absl::string_view bytes) {
   return number;
 }
 
+constexpr auto kCrcTable = [] {
+  std::array<uint32_t, 256> table = {};
+  for (uint32_t byte = 0; byte < table.size(); ++byte) {
+    uint32_t crc = byte;
+    for (int bit = 0; bit < 8; ++bit) crc = crc >> 1 ^ (crc & 1) * 0x82f63b78;
+    table[byte] = crc;
+  }
+  return table;
+}();
+
 // CRC-32C, masked as RocksDB stores it.
 uint32_t Checksum(absl::string_view bytes) {
   uint32_t crc = ~0U;
   for (const char byte : bytes) {
-    crc ^= static_cast<uint8_t>(byte);
-    for (int bit = 0; bit < 8; ++bit) crc = crc >> 1 ^ (crc & 1) * 0x82f63b78;
+    crc = crc >> 8 ^ kCrcTable[static_cast<uint8_t>(crc ^ byte)];
   }
   return std::rotr(~crc, 15) + 0xa282ead8;
 }
 
+// What would be a record at the start of `bytes`, which has room for a header.
+class Record {
+ public:
+  explicit Record(absl::string_view bytes)
+      : bytes_(
+            bytes.substr(0, kHeaderBytes + LittleEndian(bytes.substr(4, 2)))) {}
+
+  size_t size() const { return bytes_.size(); }
+  bool IsIntact() const {
+    return Checksum(bytes_.substr(kTypeOffset)) ==
+           LittleEndian(bytes_.substr(0, 4));
+  }
+  // Zero unless it starts a write.
+  uint64_t sequence() const {
+    const char type = bytes_[kTypeOffset];
+    if (type != kWholeWrite && type != kFirstPart) return 0;
+    return LittleEndian(bytes_.substr(kHeaderBytes, kSequenceBytes));
+  }
+
+ private:
+  absl::string_view bytes_;
+};
+
 }  // namespace
 
 bool HasWriteAbove(absl::string_view log, uint64_t sequence) {
+  // Intact records are passed whole, as a user's bytes may look like a record.
+  size_t place = 0;
+  while (place + kHeaderBytes <= log.size()) {
+    const Record record(log.substr(place));
+    if (!record.IsIntact()) break;
+    if (record.sequence() > sequence) return true;
+    place += record.size();
+    const size_t room = kBlockBytes - place % kBlockBytes;
+    if (room < kHeaderBytes) place += room;
+  }
   // Each number takes at least a byte, so most places need no checksum.
   const uint64_t highest = sequence + log.size();
-  for (; log.size() >= kHeaderBytes + kSequenceBytes; log.remove_prefix(1)) {
-    const char type = log[kTypeOffset];
-    if (type != kWholeWrite && type != kFirstPart) continue;
-    const uint64_t length = LittleEndian(log.substr(4, 2));
-    const uint64_t first =
-        LittleEndian(log.substr(kHeaderBytes, kSequenceBytes));
-    if (first > sequence && first <= highest && length >= kSequenceBytes &&
-        Checksum(log.substr(kTypeOffset, length + 1)) ==
-            LittleEndian(log.substr(0, 4))) {
-      return true;
-    }
+  for (; place + kHeaderBytes <= log.size(); ++place) {
+    const Record record(log.substr(place));
+    const uint64_t first = record.sequence();
+    if (first > sequence && first <= highest && record.IsIntact()) return true;
   }
   return false;
 }

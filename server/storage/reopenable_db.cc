@@ -14,7 +14,14 @@ ReopenableDb::ReopenableDb(HeldDirectory& directory,
 ReopenableDb::~ReopenableDb() = default;
 
 absl::StatusOr<ReopenableDb::Lease> ReopenableDb::Borrow() {
-  absl::MutexLock lock(&mutex_, absl::Condition(&settled_));
+  // A caller that has a lease may need another to finish, so while Reopen waits
+  // for those, new ones are only put off.
+  constexpr absl::Duration kDelay = absl::Milliseconds(100);
+  const auto is_open =
+      +[](ReopenableDb* self) { return self->settled_ || self->leases_ > 0; };
+  absl::MutexLock lock(&mutex_);
+  mutex_.AwaitWithTimeout(absl::Condition(&settled_), kDelay);
+  mutex_.Await(absl::Condition(is_open, this));
   SHOAL_RETURN_IF_ERROR(db_.status());
   ++leases_;
   return Lease(db_->get(), [this](rocksdb::DB* /*db*/) {
@@ -27,10 +34,10 @@ absl::Status ReopenableDb::Reopen() {
   StopCompacting();
   std::unique_ptr<rocksdb::DB> old;
   {
-    // Leases are given out meanwhile, since their holders may need another.
     const auto none = +[](int* leases) { return *leases == 0; };
-    absl::MutexLock lock(&mutex_, absl::Condition(none, &leases_));
+    absl::MutexLock lock(&mutex_);
     settled_ = false;
+    mutex_.Await(absl::Condition(none, &leases_));
     if (db_.ok()) old = std::move(*db_);
     for (const auto& [id, snapshot] : snapshots_)
       old->ReleaseSnapshot(snapshot);

@@ -61,13 +61,14 @@ def matching_ttl(stream: Stream, mean_edges: float) -> int:
 
 def measure(stream: Stream, ttl: list[str], pairs: int) -> list[str]:
     edges = count_edges(stream, *ttl)
-    words: list[object] = [*stream.files, "--ttl", *ttl]
+    words = [*stream.files, "--ttl", *ttl]
     cells = [f"{edges['mean_edges']:,.0f}", f"{edges['started'] - pairs:,}"]
     cells.append(f"{replay('speed', *words)['events']:,}")
     if not stream.known:
         return [*cells, "-", "-"]
     labels = real.read_labels(stream.known)
-    for flags, name in [([], "ari"), (tiles(), "onmi_lfk")]:
+    flags_by_score: dict[str, list[str]] = {"ari": [], "onmi_lfk": tiles()}
+    for name, flags in flags_by_score.items():
         listing = shoal("run", *words, *flags, "--json")
         cells.append(f"{score_labels(listing, labels)[name]:.2f}" if listing else "0")
     return cells

@@ -6,7 +6,7 @@ import sys
 import pytest
 from shoald import PATIENCE, ROOT
 
-pytest.importorskip("igraph", reason="needs python3-igraph, which ./dev bench installs")
+pytestmark = pytest.mark.unsanitized
 
 
 def bench(line):
@@ -29,6 +29,11 @@ def test_ingest_counts_the_whole_stream():
 def test_subscribers_all_get_every_event():
     stalled, events, *_ = bench("subscribers --subscribers 20 --rounds 3")["20"]
     assert (stalled, events) == ("2", "0.6 MB")
+
+
+def test_history_lists_a_large_community_whole():
+    rows = bench("history --events 300 --groups 20 --members 30000")
+    assert "`communities --at r1`, 30,000 members" in rows
 
 
 def test_quality_scores_shoal():

@@ -26,29 +26,33 @@ class Crashed:
 
     def __init__(self, server, api):
         self._mark = server.data / "SYNCED"
-        self._marks, self.uids = {}, {}
+        (self.log,) = (server.data / "store").glob("*.log")
+        self._marks, self._starts, self.uids = {}, {}, {}
         for name in WRITES:
+            self._starts[name] = self.log.stat().st_size
             self._marks[name] = self._mark.read_bytes()
             self.uids[name] = api.create(name).uid
         server.kill()
-        (self._log,) = (server.data / "store").glob("*.log")
 
     def spoil(self, how, write):
-        log = self._log.read_bytes()
+        log = self.log.read_bytes()
         place = log.index(write.encode())
+        head, tail = log[: self._starts[write]], log[self._starts[write]:]
         spoilt = {
+            "too long": head + tail[:4] + b"\xff\x3f" + tail[6:],
+            "no header": head + bytes(7) + tail[7:],
             "garbled": log.replace(write.encode(), write.upper().encode()),
             "zeroed": log[:place].ljust(len(log), b"\0"),
             "cut": log[:place],
         }
-        self._log.write_bytes(spoilt[how])
+        self.log.write_bytes(spoilt[how])
 
     def rewind_mark_to_before(self, write):
         """As a power cut may, since the mark is not synced."""
         self._mark.write_bytes(self._marks[write])
 
 
-@pytest.mark.parametrize("how", ["garbled", "zeroed", "cut"])
+@pytest.mark.parametrize("how", ["garbled", "zeroed", "cut", "too long", "no header"])
 def test_a_last_write_that_never_finished_is_dropped(server, api, how):
     store = Crashed(server, api)
     store.spoil(how, "last")
@@ -64,6 +68,9 @@ def test_a_last_write_that_never_finished_is_dropped(server, api, how):
         ("cut", "last", False),
         ("zeroed", "middle", False),
         ("garbled", "middle", True),
+        ("too long", "middle", False),
+        ("too long", "middle", True),
+        ("no header", "middle", True),
     ],
 )
 def test_durable_damage_is_refused_until_salvaged(server, api, how, write, power_cut):
@@ -71,11 +78,13 @@ def test_durable_damage_is_refused_until_salvaged(server, api, how, write, power
     store.spoil(how, write)
     if power_cut:
         store.rewind_mark_to_before("first")
+    log = store.log.read_bytes()
     for _ in range(2):
         refusal = shoald(server)
         assert refusal.returncode == 1
         assert "the store is damaged" in refusal.stderr
         assert "--salvage" in refusal.stderr
+        assert store.log.read_bytes() == log
 
     assert shoald(server, "--salvage").returncode == 0
     left = graphs_of(server)

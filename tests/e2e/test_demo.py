@@ -8,6 +8,8 @@ import subprocess
 import pytest
 from shoald import PATIENCE, ROOT
 
+pytestmark = pytest.mark.unsanitized
+
 RING = "".join(f"{n},{u},{v}\n" for n, (u, v) in enumerate(["ab", "bc", "ca"] * 3))
 
 

@@ -69,6 +69,15 @@ def test_subscribers(api):
     eventually(lambda: succeeds(api.events))
 
 
+def test_the_filter_of_a_watch(api):
+    api.create()
+    api.publish(cliques("a"))
+    names = [f"a{number}" for number in range(50_000)]
+    assert len(api.events(nodes=names[:20_000])) == 1
+    with fails_with("RESOURCE_EXHAUSTED", "the limit for a watch is 262144"):
+        api.events(nodes=names)
+
+
 @with_flags("--max-push-streams 2")
 def test_push_streams(api):
     api.create()

@@ -24,7 +24,7 @@ void ReviewSchedule::Charge(GroupId group, Weight amount, uint32_t depth) {
 }
 
 void ReviewSchedule::BeginStep(Time time, size_t sweep_budget) {
-  const Moment now = pace_.Now(time);
+  const Beat now = pace_.Now(time);
   for (; !reminders_.empty() && reminders_.front().deadline <= now;
        reminders_.pop_front()) {
     if (IsCurrent(reminders_.front())) due_.Push(reminders_.front().group);
@@ -64,7 +64,7 @@ void ReviewSchedule::EndStep(Time time) {
   while (!newly_in_debt_.empty()) {
     const GroupId group = newly_in_debt_.Pop();
     if (accounts_[group].debt == 0) continue;
-    Moment deadline = last_step_ + pace_.Wait();
+    Beat deadline = last_step_ + pace_.Wait();
     if (!reminders_.empty()) {
       deadline = std::max(deadline, reminders_.back().deadline);
     }
@@ -81,7 +81,7 @@ Time ReviewSchedule::NextWakeUp() const {
       reminders_.empty() ? kNever : pace_.TimeOf(reminders_.front().deadline);
   if (unswept_ > 0) {
     // On a quiet stream the sweep still ends within one wait.
-    const Moment pause = pace_.Wait() / partition_.group_id_limit();
+    const Beat pause = pace_.Wait() / partition_.group_id_limit();
     wake_up = std::min(wake_up, pace_.TimeOf(last_step_ + 1 + pause));
   }
   return wake_up;

@@ -56,11 +56,11 @@ class ReviewSchedule {
  private:
   struct Account {
     Weight debt = 0;
-    Moment deadline = 0;
+    Beat deadline = 0;
     uint32_t depth = 0;  // The reviews between an edge change and this debt.
   };
   struct Reminder {
-    Moment deadline;
+    Beat deadline;
     GroupId group;
   };
 
@@ -79,7 +79,7 @@ class ReviewSchedule {
   WorkList newly_in_debt_;
   std::deque<Reminder> reminders_;  // By deadline. Some are no longer current.
   size_t unswept_ = 0;              // The groups with ids below this.
-  Moment last_step_ = 0;
+  Beat last_step_ = 0;
   uint32_t depth_ = 0;  // Of the moves being made now. Zero between steps.
 };
 
