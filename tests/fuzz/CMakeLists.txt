@@ -11,5 +11,5 @@ function(shoal_fuzzer name)
   shoal_configure_target(${name} ${ARGN})
 endfunction()
 
-shoal_fuzzer(stored_fuzzer server_host tests_support)
-shoal_fuzzer(text_fuzzer client_formats server_service)
+shoal_fuzzer(client_fuzzer client_formats)
+shoal_fuzzer(server_fuzzer server_service tests_support)

@@ -1,4 +1,4 @@
-// The parsers of what people and clients write: files, options and tokens.
+// The parsers of what the command is given: files and options.
 
 #include <optional>
 #include <span>
@@ -8,9 +8,6 @@
 #include "client/formats/input.h"
 #include "client/formats/timestamp.h"
 #include "core/engine/options.h"
-#include "server/access/token_file.h"
-#include "server/service/endpoint.h"
-#include "server/service/names.h"
 #include "tests/fuzz/fuzzer.h"
 
 namespace shoal {
@@ -78,33 +75,15 @@ void ReadOption(absl::string_view text) {
            "a step is printed as it is read");
   }
   ParseColumns(text).IgnoreError();
-  ParseListenAddress(text).IgnoreError();
-  ParseTokenFile(text).IgnoreError();
-}
-
-void ReadRequestField(absl::string_view text) {
-  ParseGraphName("name", text).IgnoreError();
-  ParseCommunityName(text).IgnoreError();
-  ParseNameToken(text).IgnoreError();
-  ParseListingToken(text).IgnoreError();
-  ParseReadingToken(text).IgnoreError();
-  ParseEdgeToken(text).IgnoreError();
 }
 
 }  // namespace
 
 std::vector<FuzzTarget> FuzzTargets() {
-  return {
-      {ReadFile, SampleFiles()},
-      {ReadOption,
-       {"1d12h", "2024-03-01T09:30:00.5+01:00", "100", "time,source,target,_",
-        "source=caller,target=callee", "[::1]:7465",
-        "desk 0123456789abcdef read:calls,eu-* write:sandbox # note\n"}},
-      {ReadRequestField,
-       {CommunityName("g", 4), NameToken("a"), ListingToken({"u"}),
-        ReadingToken({.graph_uid = "u", .search = {.open = {{4}}}}),
-        EdgeToken({"a", "b"})}},
-  };
+  return {{ReadFile, SampleFiles()},
+          {ReadOption,
+           {"1d12h", "2024-03-01T09:30:00.5+01:00", "100",
+            "time,source,target,_", "source=caller,target=callee"}}};
 }
 
 }  // namespace shoal

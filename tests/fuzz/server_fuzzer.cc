@@ -1,4 +1,4 @@
-// The decoders of what a data directory holds.
+// The decoders of what the server reads: stored data, tokens and names.
 
 #include <memory>
 #include <string>
@@ -6,7 +6,10 @@
 
 #include "core/detect/registry/registry.h"
 #include "core/engine/engine.h"
+#include "server/access/token_file.h"
 #include "server/host/state_machine.h"
+#include "server/service/endpoint.h"
+#include "server/service/names.h"
 #include "server/storage/input_record.h"
 #include "server/storage/records.h"
 #include "tests/fuzz/fuzzer.h"
@@ -108,10 +111,33 @@ std::vector<std::string> SampleRecords() {
   return samples;
 }
 
+void ReadText(absl::string_view text) {
+  ParseListenAddress(text).IgnoreError();
+  ParseTokenFile(text).IgnoreError();
+  ParseGraphName("name", text).IgnoreError();
+  ParseCommunityName(text).IgnoreError();
+  ParseNameToken(text).IgnoreError();
+  ParseListingToken(text).IgnoreError();
+  ParseReadingToken(text).IgnoreError();
+  ParseEdgeToken(text).IgnoreError();
+}
+
+std::vector<std::string> SampleTexts() {
+  return {"[::1]:7465",
+          "desk 0123456789abcdef read:calls,eu-* write:sandbox # note\n",
+          CommunityName("g", 4),
+          NameToken("a"),
+          ListingToken({"u"}),
+          ReadingToken({.graph_uid = "u", .search = {.open = {{4}}}}),
+          EdgeToken({"a", "b"})};
+}
+
 }  // namespace
 
 std::vector<FuzzTarget> FuzzTargets() {
-  return {{ReadCheckpoint, SampleCheckpoints()}, {ReadRecord, SampleRecords()}};
+  return {{ReadCheckpoint, SampleCheckpoints()},
+          {ReadRecord, SampleRecords()},
+          {ReadText, SampleTexts()}};
 }
 
 }  // namespace shoal
