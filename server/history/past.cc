@@ -38,8 +38,8 @@ absl::StatusOr<Revision> LastEventBy(const GraphStore& store, Time time,
   return first - 1;
 }
 
-absl::StatusOr<StepEnd> Locate(const GraphStore& store, Retained retained,
-                               Revision revision) {
+absl::StatusOr<StepBoundary> Locate(const GraphStore& store, Retained retained,
+                                    Revision revision) {
   if (revision < 0) {
     return absl::InvalidArgumentError("the revision is negative");
   }
@@ -53,7 +53,7 @@ absl::StatusOr<StepEnd> Locate(const GraphStore& store, Retained retained,
                      " are no longer retained; history starts at revision ",
                      retained.horizon));
   }
-  StepEnd end;
+  StepBoundary end;
   if (revision == 0) return end;
   SHOAL_RETURN_IF_ERROR(
       store.VisitEvents({revision}, retained.published,
@@ -64,8 +64,8 @@ absl::StatusOr<StepEnd> Locate(const GraphStore& store, Retained retained,
   return end;
 }
 
-absl::StatusOr<StepEnd> Locate(const GraphStore& store, Retained retained,
-                               Time time) {
+absl::StatusOr<StepBoundary> Locate(const GraphStore& store, Retained retained,
+                                    Time time) {
   SHOAL_ASSIGN_OR_RETURN(
       const Revision revision,
       LastEventBy(store, time, std::max<Revision>(retained.horizon, 1),

@@ -25,7 +25,7 @@ struct Retained {
 };
 
 // The last event of a step. The default is before the first event.
-struct StepEnd {
+struct StepBoundary {
   Revision revision = 0;
   std::optional<Time> time;
 };
@@ -40,10 +40,10 @@ absl::StatusOr<Revision> LastEventBy(const GraphStore& store, Time time,
                                      Revision first, Revision last);
 
 // As HistoryPoint in resources.proto. OutOfRange if it is not `retained`.
-absl::StatusOr<StepEnd> Locate(const GraphStore& store, Retained retained,
-                               Revision revision);
-absl::StatusOr<StepEnd> Locate(const GraphStore& store, Retained retained,
-                               Time time);
+absl::StatusOr<StepBoundary> Locate(const GraphStore& store, Retained retained,
+                                    Revision revision);
+absl::StatusOr<StepBoundary> Locate(const GraphStore& store, Retained retained,
+                                    Time time);
 
 // The communities at the end of a step, by id: the snapshot before it, and the
 // events since.

@@ -43,7 +43,7 @@ void Follow(const Event& event, absl::string_view node, std::vector<Stay>& open,
 absl::StatusOr<StaySearch> StartStaySearch(Past& past, Retained retained,
                                            absl::string_view node) {
   SHOAL_ASSIGN_OR_RETURN(
-      const StepEnd start,
+      const StepBoundary start,
       Locate(past.store().events(), retained, retained.horizon));
   SHOAL_ASSIGN_OR_RETURN(const Past::Communities communities,
                          past.At(start.revision));

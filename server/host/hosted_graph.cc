@@ -217,7 +217,7 @@ absl::Status HostedGraph::CheckOpen() const {
   return log_->writable();
 }
 
-absl::Status HostedGraph::Admit(const Input& input, Reply reply) {
+absl::Status HostedGraph::Admit(const AnyInput& input, Reply reply) {
   SHOAL_RETURN_IF_ERROR(CheckOpen());
   std::string record = EncodeInput({kEngineVersion, input});
   Done apply = applier_->Reserve(

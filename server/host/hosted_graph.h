@@ -130,7 +130,7 @@ class HostedGraph : public std::enable_shared_from_this<HostedGraph> {
   void TendHistory();
 
   absl::Status CheckOpen() const;
-  absl::Status Admit(const Input& input, Reply reply)
+  absl::Status Admit(const AnyInput& input, Reply reply)
       ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_);
   void AnswerRepeat(const PushInput& push, Reply reply);
 

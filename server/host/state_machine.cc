@@ -65,7 +65,7 @@ absl::StatusOr<StateMachine::Effect> StateMachine::Apply(
   return effect;
 }
 
-absl::StatusOr<ChangeCounts> StateMachine::Apply(const Input& input) {
+absl::StatusOr<ChangeCounts> StateMachine::Apply(const AnyInput& input) {
   ChangeCounts counts;
   if (const auto* push = std::get_if<PushInput>(&input)) {
     SHOAL_ASSIGN_OR_RETURN(const std::vector<Change> changes,

@@ -84,7 +84,7 @@ class StateMachine {
  private:
   StateMachine() = default;
 
-  absl::StatusOr<ChangeCounts> Apply(const Input& input);
+  absl::StatusOr<ChangeCounts> Apply(const AnyInput& input);
 
   GraphOptions given_options_;
   Retention retention_;

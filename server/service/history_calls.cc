@@ -37,7 +37,7 @@ absl::StatusOr<View> Recall(HostedGraph& graph, absl::string_view uid,
                             const Moment& moment) {
   if (uid != graph.definition().uid) return ListingLapsed();
   const Retained now = Present(graph).retained;
-  SHOAL_ASSIGN_OR_RETURN(const StepEnd end,
+  SHOAL_ASSIGN_OR_RETURN(const StepBoundary end,
                          Locate(graph.store(), now, moment.revision));
   if (end.revision != moment.revision) return BadPageToken();
   return View{{now.horizon, moment.revision}, moment};
@@ -48,14 +48,14 @@ absl::StatusOr<View> Rewind(const HostedGraph& graph, const View& view,
                             absl::string_view field,
                             const v1::HistoryPoint& point) {
   if (!IsSet(point)) return view;
-  const auto locate = [&]() -> absl::StatusOr<StepEnd> {
+  const auto locate = [&]() -> absl::StatusOr<StepBoundary> {
     if (point.has_revision()) {
       return Locate(graph.store(), view.retained, point.revision());
     }
     SHOAL_ASSIGN_OR_RETURN(const Time time, FromProto(point.time()));
     return Locate(graph.store(), view.retained, time);
   };
-  const absl::StatusOr<StepEnd> end = locate();
+  const absl::StatusOr<StepBoundary> end = locate();
   SHOAL_RETURN_IF_ERROR(Prefixed(field, end.status()));
   return View{{view.retained.horizon, end->revision},
               {.revision = end->revision, .clock = end->time}};

@@ -39,8 +39,8 @@ void Put(const UpdateInput& update, Encoder& out) {
   out.PutBool(update.retention_only);
 }
 
-Input GetInput(Decoder& in) {
-  switch (in.GetBelow(std::variant_size_v<Input>)) {
+AnyInput GetInput(Decoder& in) {
+  switch (in.GetBelow(std::variant_size_v<AnyInput>)) {
     case 0:
       return PushInput{.received = in.GetTime(),
                        .stamp = in.GetBool(),

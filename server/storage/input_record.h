@@ -58,12 +58,12 @@ struct UpdateInput {
 };
 
 // The index of each kind is stored, so new ones go at the end.
-using Input = std::variant<PushInput, FlushInput, ClockInput, ForgetInput,
-                           SeedInput, UpdateInput>;
+using AnyInput = std::variant<PushInput, FlushInput, ClockInput, ForgetInput,
+                              SeedInput, UpdateInput>;
 
 struct InputRecord {
   uint32_t engine_version = 0;  // Of the server that logged it.
-  Input input;
+  AnyInput input;
 };
 
 std::string EncodeInput(const InputRecord& record);

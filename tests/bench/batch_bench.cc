@@ -109,9 +109,9 @@ constexpr int kGroupSize = 40;
 
 // Groups in which a pair has an edge with chance 0.4, and a node has two edges
 // to other groups. Those inside the first groups are the same for any `groups`.
-Snapshot Blocks(int groups) {
+LabelledGraph Blocks(int groups) {
   const int nodes = groups * kGroupSize;
-  Snapshot graph;
+  LabelledGraph graph;
   Random inside(1);
   Random outside(2);
   for (int u = 0; u < nodes; ++u) {
@@ -132,7 +132,7 @@ std::vector<double> TimeSmallBatches(const Method& method, int groups) {
   Random random(3);
   std::vector<double> seconds;
   for (int round = 0; round < 25; ++round) {
-    Snapshot flips;
+    LabelledGraph flips;
     while (flips.edges.size() < kChanges) {
       const int first = random.Below(3) * kGroupSize;
       const int u = first + random.Below(kGroupSize);
@@ -158,7 +158,7 @@ void PrintSpeed(const path& shared) {
   for (const char* gain : {"modularity", "similarity"}) {
     SeriesPlayer player({"dgt", {{"gain", gain}}});
     seconds.clear();
-    for (const Snapshot& day : travian) {
+    for (const LabelledGraph& day : travian) {
       seconds.push_back(player.StepTo(day.edges));
     }
     PrintMedian(absl::StrFormat("dgt, %s, a day of travian", gain), seconds);

@@ -41,7 +41,7 @@ def describe(api):
         },
         "edges": [
             MessageToDict(edge)
-            for page in api.pages("ListEdges", parent="g")
+            for page in api.pages("ListEdges", graph="g")
             for edge in page.edges
         ],
     }

@@ -95,7 +95,7 @@ std::vector<std::string> SampleRecords() {
 
   std::vector<std::string> samples = {EncodeDefinition(definition)};
   StateMachine machine = StateMachine::Create(definition).value();
-  for (const Input& input : std::vector<Input>{
+  for (const AnyInput& input : std::vector<AnyInput>{
            PushInput{.producer = "p", .sequence = 1, .changes = pushed},
            FlushInput{.finalize = true}, ClockInput{script.back().time},
            UpdateInput{options, options}}) {

@@ -109,7 +109,7 @@ Quality ScoreSeries(const Method& method, const Series& series,
   if (!known.empty()) player.Seed(known);
   Quality sum;
   int scored = 0;
-  for (const Snapshot& graph : series) {
+  for (const LabelledGraph& graph : series) {
     player.StepTo(graph.edges);
     if (graph.truth.empty()) continue;
     const Quality quality = player.Score(graph.truth);

@@ -27,8 +27,9 @@ std::vector<Row> ReadRows(const path& file) {
   return rows;
 }
 
-Snapshot Renamed(const Snapshot& graph, const std::function<int(int)>& rename) {
-  Snapshot renamed;
+LabelledGraph Renamed(const LabelledGraph& graph,
+                      const std::function<int(int)>& rename) {
+  LabelledGraph renamed;
   for (const auto& [u, v] : graph.edges) renamed.AddEdge(rename(u), rename(v));
   for (const auto& [node, group] : graph.truth) {
     renamed.truth[rename(node)] = group;
@@ -36,7 +37,7 @@ Snapshot Renamed(const Snapshot& graph, const std::function<int(int)>& rename) {
   return renamed;
 }
 
-Series Switch(const Snapshot& graph) {
+Series Switch(const LabelledGraph& graph) {
   Series series = {graph};
   for (int step = 1; step <= 9; ++step) {
     series.push_back(Renamed(series.back(), [step](int node) {
@@ -46,11 +47,11 @@ Series Switch(const Snapshot& graph) {
   return series;
 }
 
-Series Swap(const Snapshot& graph) {
+Series Swap(const LabelledGraph& graph) {
   Series series = {graph};
   for (int step = 1; step <= 50; ++step) {
     const int other = kLfrNodes / 2 + step;
-    Snapshot next = Renamed(series.back(), [&](int node) {
+    LabelledGraph next = Renamed(series.back(), [&](int node) {
       return node == step || node == other ? step + other - node : node;
     });
     series.back().truth.clear();
@@ -59,7 +60,7 @@ Series Swap(const Snapshot& graph) {
   return series;
 }
 
-Series Growth(const Snapshot& graph) {
+Series Growth(const LabelledGraph& graph) {
   constexpr size_t kSteps = 50;
   std::vector edges(graph.edges.begin(), graph.edges.end());
   std::ranges::stable_sort(edges, {}, [](const auto& edge) {
@@ -95,7 +96,7 @@ struct School {
   Series Cumulative(int least_contacts) const {
     constexpr size_t kSteps = 9;
     Series series;
-    Snapshot graph = {.truth = classes};
+    LabelledGraph graph = {.truth = classes};
     std::map<std::pair<int, int>, int> counts;
     for (size_t line = 0; line < contacts.size(); ++line) {
       const auto& [time, u, v] = contacts[line];
@@ -129,7 +130,7 @@ Series Travian(const path& shared) {
   Series series;
   for (int day = 1; day <= 30; ++day) {
     const std::string date = absl::StrFormat("2009-12-%02d", day);
-    Snapshot& graph = series.emplace_back();
+    LabelledGraph& graph = series.emplace_back();
     for (const auto& message : ReadNumbers(
              folder / ("messages/messages-timestamped-" + date + ".csv.gz"))) {
       graph.AddEdge(message[1], message[2]);
@@ -147,7 +148,7 @@ Series Travian(const path& shared) {
 
 }  // namespace
 
-void Snapshot::AddEdge(int u, int v) {
+void LabelledGraph::AddEdge(int u, int v) {
   if (u != v) edges.insert(std::minmax(u, v));
 }
 
@@ -176,9 +177,9 @@ std::vector<std::vector<double>> ReadNumbers(const path& file) {
   return rows;
 }
 
-Snapshot GoldenGraph(const path& shared, const std::string& name) {
+LabelledGraph GoldenGraph(const path& shared, const std::string& name) {
   const std::string stem = shared / "golden" / ("dcdid_" + name);
-  Snapshot graph;
+  LabelledGraph graph;
   for (const auto& row : ReadNumbers(stem + ".edges")) {
     graph.AddEdge(row[0], row[1]);
   }

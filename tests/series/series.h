@@ -22,7 +22,7 @@ using EdgeSet = std::set<std::pair<int, int>>;
 // The group of each node.
 using Labelling = std::map<int, int>;
 
-struct Snapshot {
+struct LabelledGraph {
   // Ignores a self-loop.
   void AddEdge(int u, int v);
 
@@ -30,7 +30,7 @@ struct Snapshot {
   Labelling truth;  // Empty if this graph is not scored.
 };
 
-using Series = std::vector<Snapshot>;
+using Series = std::vector<LabelledGraph>;
 
 // The `others`, and `count` cliques of consecutive nodes from 0.
 EdgeSet Cliques(int count, int size, EdgeSet others = {});
@@ -42,8 +42,8 @@ EdgeSet Flipped(EdgeSet edges, const EdgeSet& flips);
 std::vector<std::vector<double>> ReadNumbers(const std::filesystem::path& file);
 
 // The graph `name` of `shared`/golden, such as "lfr_a", with its known groups.
-Snapshot GoldenGraph(const std::filesystem::path& shared,
-                     const std::string& name);
+LabelledGraph GoldenGraph(const std::filesystem::path& shared,
+                          const std::string& name);
 
 // `name` is switch-a, switch-b, swap, growth, school, school3, hourly or
 // travian.

@@ -4,7 +4,7 @@
 
 namespace shoal {
 
-int Batch::Note(const EdgeChange& change) {
+int PendingBatch::Note(const EdgeChange& change) {
   const bool added = change.before == 0;
   if (!added && change.after != 0) return 0;
   if (!Insert({change.u, change.v, added})) {
@@ -13,7 +13,7 @@ int Batch::Note(const EdgeChange& change) {
   return added ? 1 : -1;
 }
 
-void Batch::NoteUngrouped() {
+void PendingBatch::NoteUngrouped() {
   std::vector<NodeId> ungrouped;
   for (NodeId node = 0; node < graph_.nodes().id_limit(); ++node) {
     if (IsNewcomer(node)) ungrouped.push_back(node);
@@ -26,7 +26,7 @@ void Batch::NoteUngrouped() {
   }
 }
 
-std::vector<NodeId> Batch::Newcomers() const {
+std::vector<NodeId> PendingBatch::Newcomers() const {
   std::vector<NodeId> nodes;
   for (const Edge& edge : edges_) {
     for (const NodeId node : {edge.u, edge.v}) {
@@ -39,19 +39,19 @@ std::vector<NodeId> Batch::Newcomers() const {
   return nodes;
 }
 
-void Batch::Clear() {
+void PendingBatch::Clear() {
   edges_.clear();
   positions_.clear();
 }
 
-bool Batch::Insert(const Edge& edge) {
+bool PendingBatch::Insert(const Edge& edge) {
   const Ends ends = std::minmax(edge.u, edge.v);
   if (!positions_.try_emplace(ends, edges_.size()).second) return false;
   edges_.push_back(edge);
   return true;
 }
 
-void Batch::Erase(const Ends& ends) {
+void PendingBatch::Erase(const Ends& ends) {
   const uint32_t position = positions_[ends];
   const Edge last = edges_.back();
   edges_[position] = last;
@@ -60,7 +60,7 @@ void Batch::Erase(const Ends& ends) {
   positions_.erase(ends);
 }
 
-void Batch::Save(Encoder& out) const {
+void PendingBatch::Save(Encoder& out) const {
   out.PutUint(edges_.size());
   for (const Edge& edge : edges_) {
     out.PutUint(edge.u);
@@ -68,7 +68,7 @@ void Batch::Save(Encoder& out) const {
   }
 }
 
-void Batch::Load(Decoder& in) {
+void PendingBatch::Load(Decoder& in) {
   for (size_t left = in.GetCount(); left > 0; --left) {
     const NodeId u = in.GetBelow(graph_.nodes().id_limit());
     const NodeId v = in.GetBelow(graph_.nodes().id_limit());

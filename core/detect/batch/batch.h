@@ -18,7 +18,7 @@ namespace shoal {
 //
 // For detectors that leave their groups alone until a step ends, and then put
 // every node that has an edge in one.
-class Batch {
+class PendingBatch {
  public:
   struct Edge {
     NodeId u;
@@ -27,7 +27,7 @@ class Batch {
   };
 
   // Both must outlive the batch.
-  Batch(const Graph& graph, const Groups& groups)
+  PendingBatch(const Graph& graph, const Groups& groups)
       : graph_(graph), groups_(groups) {}
 
   // Returns what `change` added to the degree of each end: 1, 0 or -1.

@@ -27,7 +27,7 @@ class DcdidDetector final : public Detector {
   void OnEdgeChange(const EdgeChange& change) override { batch_.Note(change); }
 
   void EndStep(const StepEnd& step) override {
-    for (const Batch::Edge& edge : batch_.edges()) {
+    for (const PendingBatch::Edge& edge : batch_.edges()) {
       if (Unsettles(edge)) {
         Mark(edge.u);
         Mark(edge.v);
@@ -90,7 +90,7 @@ class DcdidDetector final : public Detector {
 
   // Whether the groups of both ends must be detected again. An edge gained
   // inside a group or lost between two only confirms them.
-  bool Unsettles(const Batch::Edge& edge) const {
+  bool Unsettles(const PendingBatch::Edge& edge) const {
     const GroupId of_u = GroupOf(edge.u);
     const GroupId of_v = GroupOf(edge.v);
     if (edge.added) return of_u != of_v && of_u != kNoGroup && of_v != kNoGroup;
@@ -149,7 +149,7 @@ class DcdidDetector final : public Detector {
   Groups& groups_;
   const CdidOptions options_;
 
-  Batch batch_;
+  PendingBatch batch_;
   // Of the last step that added or removed an edge.
   uint64_t redetected_nodes_ = 0;
   int64_t sweeps_ = 0;

@@ -136,7 +136,7 @@ class DgtDetector final : public Detector {
 
   // A label that lost an edge may have come apart.
   void TouchWeakenedLabels() {
-    for (const Batch::Edge& edge : batch_.edges()) {
+    for (const PendingBatch::Edge& edge : batch_.edges()) {
       if (edge.added) continue;
       for (const auto& holding : labels_.held(edge.u)) {
         if (labels_.sets().Contains(holding.set, edge.v)) {
@@ -149,7 +149,7 @@ class DgtDetector final : public Detector {
   // With repeats.
   std::vector<NodeId> EndsOfChanges() const {
     std::vector<NodeId> nodes;
-    for (const Batch::Edge& edge : batch_.edges()) {
+    for (const PendingBatch::Edge& edge : batch_.edges()) {
       for (const NodeId node : {edge.u, edge.v}) {
         if (graph_.degree(node) > 0) nodes.push_back(node);
       }
@@ -188,7 +188,7 @@ class DgtDetector final : public Detector {
   const Variant variant_;
   const size_t max_labels_;
 
-  Batch batch_;
+  PendingBatch batch_;
   Labels labels_;
   LabelMemory memory_;
   Game game_;

@@ -99,7 +99,7 @@ class HistoryTest : public testing::Test {
 
   void ExpectEveryRetainedState() const {
     for (Revision revision = store->horizon(); revision <= last(); ++revision) {
-      ASSERT_OK_AND_ASSIGN(const StepEnd end,
+      ASSERT_OK_AND_ASSIGN(const StepBoundary end,
                            Locate(*store, retained(), revision));
       ASSERT_EQ(end.revision, EndOfStep(revision));
       ASSERT_EQ(Rebuild(*history, end.revision).value(), states[end.revision]);

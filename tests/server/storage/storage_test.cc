@@ -33,7 +33,7 @@ TEST(StoredFormat, Inputs) {
             "1c016101620a80808080808080804006"
             "040161016301"
             "02016100");
-  const std::vector<std::pair<Input, std::string>> inputs = {
+  const std::vector<std::pair<AnyInput, std::string>> inputs = {
       {PushInput{At(9), true, "p", 2, 7, "xy"}, "0100120101700407027879"},
       {FlushInput{true}, "010101"},
       {ClockInput{At(-1)}, "010201"},

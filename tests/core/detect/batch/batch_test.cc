@@ -47,7 +47,7 @@ std::set<std::pair<NodeId, NodeId>> EdgesOf(const Graph& graph) {
 TEST(BatchTest, HoldsTheDifferenceBetweenTwoGraphs) {
   Graph graph;
   const Groups groups;
-  Batch batch(graph, groups);
+  PendingBatch batch(graph, groups);
   Random random(1);
   for (int step = 0; step < 100; ++step) {
     auto edges = EdgesOf(graph);
@@ -113,7 +113,7 @@ class BatchAlgorithmTest : public testing::TestWithParam<Method> {
 
   // Six loose groups of ten nodes.
   static EdgeSet RandomGraph(Random& random) {
-    Snapshot graph;
+    LabelledGraph graph;
     for (int left = 200; left > 0; --left) {
       const int u = random.Below(60);
       graph.AddEdge(u, random.Chance(0.15) ? random.Below(60)

@@ -117,7 +117,7 @@ TEST(DcdidGoldenTest, EqualsTheAuthorsProgramAndThePrototype) {
 
 TEST(DcdidGoldenTest, FollowsTheAuthorsExampleFromSliceToSlice) {
   SKIP_WITHOUT_SHARED_FILES();
-  std::map<int, Snapshot> slices;
+  std::map<int, LabelledGraph> slices;
   for (const auto& row : ReadNumbers(SharedDir() / "golden/dcdid_toy.edges")) {
     slices[row[0]].AddEdge(row[1], row[2]);
   }

@@ -139,7 +139,7 @@ TEST(DgtTest, ANodeOfTwoGroupsIsInBothOnlyWithRoomForTwoLabels) {
 
 TEST(DgtTest, SecondLabelsDoNotDoubleTheCommunities) {
   SKIP_WITHOUT_SHARED_FILES();
-  const Snapshot graph = GoldenGraph(SharedDir(), "lfr_b");
+  const LabelledGraph graph = GoldenGraph(SharedDir(), "lfr_b");
   SeriesPlayer player({"dgt", {{"max_labels", "3"}}});
   player.StepTo(graph.edges);
   size_t memberships = 0;
