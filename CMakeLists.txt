@@ -35,6 +35,7 @@ add_subdirectory(client)
 if(SHOAL_TESTS)
   enable_testing()
   add_subdirectory(tests)
+  shoal_program(push_and_watch examples/cpp/push_and_watch.cc client_cpp)
 endif()
 
 shoal_check_layers()

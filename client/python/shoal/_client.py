@@ -1,0 +1,134 @@
+"""The calls on a whole server."""
+
+import os
+import tempfile
+import uuid
+from collections.abc import Mapping
+from datetime import timedelta
+from pathlib import Path
+from typing import Self
+
+import grpc
+
+from . import _replies
+from ._channel import File, Tls
+from ._connection import Connection
+from ._graph import Graph, require_same_graph
+from ._options import Clock, Ttl, Weights, graph_fields
+from ._push import Pusher
+from ._results import GraphInfo
+from .v1 import shoal_pb2
+
+
+class Client:
+    """A connection to one shoald. Any thread may call, and calls block.
+
+    Making it connects, and raises UnavailableError if nothing answers. Later,
+    calls and watches keep trying for `patience` seconds while the server is
+    away. `timeout` is the deadline in seconds of each attempt at a call other
+    than a push, watch or backup. For both, None means no limit.
+    """
+
+    def __init__(
+        self,
+        address: str = "127.0.0.1:7465",
+        *,
+        token: str | None = None,
+        tls: Tls | None = None,
+        timeout: float | None = 60,
+        patience: float | None = 60,
+    ) -> None:
+        self._connection = Connection(address, token, tls, timeout, patience)
+        self._pusher = Pusher(self._connection)
+
+    def close(self) -> None:
+        """Calls and watches that are under way raise ShoalError."""
+        self._connection.close()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        self.close()
+
+    def is_serving(self) -> bool:
+        """Asks the health service, once."""
+        return self._connection.is_serving()
+
+    def create_graph(
+        self,
+        name: str,
+        *,
+        ttl: Ttl,
+        algorithm: str | None = None,
+        algorithm_options: Mapping[str, object] | None = None,
+        step: int | timedelta | None = None,
+        settle: timedelta | None = None,
+        max_settle: timedelta | None = None,
+        weights: Weights | None = None,
+        min_size: int | None = None,
+        clock: Clock | None = None,
+        max_skew: timedelta | None = None,
+        retain: timedelta | None = None,
+        retain_events: int | None = None,
+        await_seeds: bool = False,
+    ) -> Graph:
+        """Creates an empty graph. None means the server's default.
+
+        With `await_seeds`, push the known edges next, and then call `Graph.seed`.
+        """
+        options = {
+            "ttl": ttl,
+            "algorithm": algorithm,
+            "algorithm_options": algorithm_options,
+            "step": step,
+            "settle": settle,
+            "max_settle": max_settle,
+            "weights": weights,
+            "min_size": min_size,
+            "clock": clock,
+            "max_skew": max_skew,
+            "retain": retain,
+            "retain_events": retain_events,
+        }
+        request = shoal_pb2.CreateGraphRequest(
+            graph_id=name,
+            graph=graph_fields(options),
+            request_id=uuid.uuid4().hex,
+            await_seeds=await_seeds,
+        )
+        info = _replies.graph_info(self._connection.call("CreateGraph", request))
+        return Graph(self._connection, self._pusher, info)
+
+    def graph(self, name: str, *, uid: str | None = None) -> Graph:
+        """An existing graph. With `uid`, a later graph of this name is refused."""
+        request = shoal_pb2.GetGraphRequest(name=name)
+        info = _replies.graph_info(self._connection.call("GetGraph", request))
+        if uid is not None:
+            require_same_graph(info.name, uid, info.uid)
+        return Graph(self._connection, self._pusher, info)
+
+    def graphs(self) -> list[GraphInfo]:
+        """The graphs that the token may read, by name."""
+        pages = self._connection.pages("ListGraphs", shoal_pb2.ListGraphsRequest())
+        return [_replies.graph_info(graph) for page in pages for graph in page.graphs]
+
+    def backup(self, path: File) -> None:
+        """Writes all graphs to a file for `shoald --restore`. It is tried once.
+
+        The file is replaced only by a whole backup, which its owner alone can read.
+        """
+        handle, draft = tempfile.mkstemp(dir=Path(path).parent, prefix=".shoal-")
+        try:
+            with open(handle, "wb") as file:
+                for piece in self._connection.start(
+                    "Backup", shoal_pb2.BackupRequest()
+                ):
+                    file.write(piece.data)
+                file.flush()
+                os.fsync(handle)
+            os.replace(draft, path)
+        except grpc.RpcError as failure:
+            raise self._connection.explain(failure) from None
+        finally:
+            Path(draft).unlink(missing_ok=True)

@@ -1,0 +1,381 @@
+"""The calls on one graph."""
+
+from collections.abc import Hashable, Iterable, Iterator, Mapping
+from contextlib import suppress
+from datetime import datetime, timedelta
+from numbers import Integral
+from typing import TYPE_CHECKING, Any, Literal
+
+from . import _replies
+from . import _results as results
+from ._changes import Change, CheckedChange, check_change
+from ._connection import Connection
+from ._convert import fill_network, import_extra
+from ._errors import FailedPreconditionError, InvalidArgumentError, NotFoundError
+from ._frame_rows import FrameRows, is_frame
+from ._options import graph_fields, update_paths
+from ._push import Pusher
+from ._results import Listing
+from ._seeds import cut_seeds
+from ._values import (
+    Name,
+    Time,
+    refuse,
+    several,
+    to_history_point,
+    to_name,
+    to_timestamp,
+    to_zone,
+)
+from ._watch import Watch
+from .v1 import shoal_pb2
+
+if TYPE_CHECKING:
+    import networkx
+    import pandas
+
+# The server cuts it down to each call's limit.
+_LARGEST_PAGE = 2**31 - 1
+
+
+class Graph:
+    """One graph of a server. `Client` makes it, and any thread may call.
+
+    It stands for the graph that had the name then: if that is created anew or
+    restored, calls raise FailedPreconditionError. A point in history is a
+    revision or a datetime with a time zone.
+    """
+
+    def __init__(
+        self, connection: Connection, pusher: Pusher, info: results.GraphInfo
+    ) -> None:
+        self._connection = connection
+        self._pusher = pusher
+        self._name = info.name
+        self._path = f"graphs/{info.name}"
+        self._uid = info.uid
+        self._time_required = info.options.clock == "event"
+
+    @property
+    def name(self) -> str:
+        return self._name
+
+    @property
+    def uid(self) -> str:
+        """Changes when a graph of this name is created anew or restored."""
+        return self._uid
+
+    def __repr__(self) -> str:
+        return f"<shoal.Graph {self._name!r} at {self._connection.address}>"
+
+    def push(
+        self,
+        changes: Iterable[Change],
+        *,
+        timezone: str | None = None,
+        push_id: str | None = None,
+    ) -> results.PushCounts:
+        """Applies each change once, in order, and returns when all are durable.
+
+        A change is `(source, target[, time[, weight]])`, an Interaction, a
+        RemoveEdge or a RemoveNode. `changes` may be slow or endless: what it has
+        given is sent meanwhile. `timezone` is that of naive datetimes.
+
+        With a `push_id`, running the same push again resumes it. Changes then
+        wait until their batch is full.
+        """
+        if is_frame(changes):
+            raise InvalidArgumentError("push takes no DataFrame; use push_frame")
+        zone = to_zone(timezone)
+        locate = "changes[{}]".format
+
+        def checked() -> Iterator[CheckedChange]:
+            for index, change in enumerate(changes):
+                try:
+                    yield check_change(change, zone, self._time_required)
+                except InvalidArgumentError as problem:
+                    raise InvalidArgumentError(f"{locate(index)}: {problem}") from None
+
+        return self._pusher.push(self._path, self._uid, checked(), locate, push_id)
+
+    def push_frame(
+        self,
+        frame: "pandas.DataFrame",
+        *,
+        source: Hashable = "source",
+        target: Hashable = "target",
+        time: Hashable | None = "time",
+        weight: Hashable | None = None,
+        timezone: str | None = None,
+        push_id: str | None = None,
+    ) -> results.PushCounts:
+        """As `push`, for the interactions in these columns, in time order.
+
+        Every row is checked before any is sent.
+        """
+        if time is None and self._time_required:
+            raise refuse("time", time, "but the graph does not have the wall clock")
+        rows = FrameRows(frame, source, target, time, weight, to_zone(timezone))
+        return self._pusher.push(self._path, self._uid, rows, rows.locate, push_id)
+
+    def flush(self, *, finalize: bool = False) -> int:
+        """Ends the open step, and returns how many changes are still settling.
+
+        `finalize` publishes those too, which suits the end of a file.
+        """
+        return int(self._input("Flush", finalize=finalize).settling_count)
+
+    def advance_clock(self, time: Time) -> None:
+        """Moves the graph's clock forward, through each expiry on the way."""
+        self._input("AdvanceClock", time=to_timestamp(time, "time"))
+
+    def watch(
+        self,
+        start: int | Literal["oldest"] | None = None,
+        *,
+        follow: bool = True,
+        types: Iterable[str] = (),
+        communities: Iterable[int] = (),
+        nodes: Iterable[Name] = (),
+    ) -> Watch:
+        """The events from revision `start` on that pass every filter given.
+
+        By default it starts with the next event to be published. Without
+        `follow`, it ends with the latest that is published now, and starts by
+        default with the oldest that is retained.
+        """
+        if start is None and not follow:
+            start = "oldest"
+        is_revision = isinstance(start, Integral) and int(start) > 0
+        if not is_revision and start not in (None, "oldest"):
+            raise refuse("start", start, "but must be a revision from 1, or 'oldest'")
+        type_names = [str(name).upper() for name in several(types, "types")]
+        known = results.EventType.__members__
+        for name in type_names:
+            if name not in known:
+                raise refuse("an item of types", name, f"not one of {', '.join(known)}")
+        request = shoal_pb2.WatchRequest(
+            graph=self._path,
+            graph_uid=self._uid,
+            start_revision=None if start == "oldest" else start,
+            start_at_oldest=start == "oldest",
+            stop_at_current=not follow,
+            types=type_names,
+            communities=communities,
+            nodes=[to_name(node, "a node") for node in several(nodes, "nodes")],
+        )
+        return Watch(self._connection, request)
+
+    def communities(
+        self, *, at: int | datetime | None = None, node: Name | None = None
+    ) -> Listing[results.Community]:
+        """The communities at one revision, by id; with `node`, only its own."""
+        pages = self._pages(
+            "ListCommunities",
+            parent=self._path,
+            at=to_history_point(at, "at"),
+            node=None if node is None else to_name(node, "node"),
+        )
+        rows = _replies.communities(_items(pages, "communities"))
+        return Listing(results.Community, rows, _header(pages))
+
+    def community(
+        self, id: int, *, at: int | datetime | None = None
+    ) -> results.Community:
+        request = shoal_pb2.GetCommunityRequest(
+            name=self._community_path(id), at=to_history_point(at, "at")
+        )
+        pages = self._checked_pages("GetCommunity", request)
+        return next(_replies.communities(page.community for page in pages))
+
+    def changes(
+        self, start: int | datetime, end: int | datetime | None = None
+    ) -> results.ChangeListing:
+        """The communities whose members differ between two points, by id."""
+        pages = self._pages(
+            "ListCommunityChanges",
+            graph=self._path,
+            start=to_history_point(start, "start"),
+            end=to_history_point(end, "end"),
+        )
+        rows = _replies.community_changes(_items(pages, "changes"))
+        listing = results.ChangeListing(results.CommunityChange, rows, _header(pages))
+        listing.start_revision = pages[-1].start_revision
+        return listing
+
+    def lineage(self, id: int, *, depth: int | None = None) -> results.Lineage:
+        """The births, merges, splits and ends of a community and its relatives.
+
+        A `depth` of 1 is the community itself, and None has no limit.
+        """
+        pages = self._pages("ListLineage", name=self._community_path(id), depth=depth)
+        rows = _replies.events(_items(pages, "events"))
+        lineage = results.Lineage(results.Event, rows, _header(pages))
+        lineage.oldest_revision = pages[-1].oldest_revision
+        return lineage
+
+    def memberships(self, node: Name) -> Listing[results.Membership]:
+        """A node's stays in communities, in the order in which they began."""
+        name = to_name(node, "node")
+        pages = self._pages("ListMemberships", graph=self._path, node=name)
+        stays = sorted(
+            _items(pages, "memberships"),
+            key=lambda stay: (stay.joined.revision, stay.community),
+        )
+        rows = map(_replies.membership, stays)
+        return Listing(results.Membership, rows, _header(pages))
+
+    def node(self, node: Name) -> results.Node:
+        reply = self._query("GetNode", graph=self._path, node=to_name(node, "node"))
+        return _replies.copy(results.Node, reply.node)
+
+    def neighbors(self, node: Name) -> Listing[results.Neighbor]:
+        name = to_name(node, "node")
+        pages = self._pages("ListNeighbors", graph=self._path, node=name)
+        rows = (_replies.copy(results.Neighbor, n) for n in _items(pages, "neighbors"))
+        return Listing(results.Neighbor, rows, _header(pages))
+
+    def edges(self) -> Listing[results.Edge]:
+        """The live graph. An edge that lives throughout the call is listed once."""
+        pages = self._pages("ListEdges", graph=self._path)
+        rows = (
+            results.Edge(source=edge.source, target=edge.target, weight=edge.weight)
+            for edge in _items(pages, "edges")
+        )
+        return Listing(results.Edge, rows, _header(pages))
+
+    def peripheries(self, *, id: int | None = None) -> Listing[results.Periphery]:
+        """Those of all communities, or of one. Only "tiles" has any."""
+        pages = self._pages("ListPeripheries", graph=self._path, community=id)
+        joined = _replies.join(_items(pages, "peripheries"), "community", "nodes")
+        rows = (_replies.copy(results.Periphery, whole) for whole in joined)
+        return Listing(results.Periphery, rows, _header(pages))
+
+    def bridges(self, *, budget: int = 20) -> results.BridgeRanking:
+        """Up to `budget` nodes that tie communities together, by rank."""
+        reply = self._query("RankBridges", graph=self._path, budget=budget)
+        rows = (_replies.copy(results.Bridge, bridge) for bridge in reply.bridges)
+        ranking = results.BridgeRanking(results.Bridge, rows, _header([reply]))
+        ranking.crossing_edge_count = reply.crossing_edge_count
+        return ranking
+
+    def stats(self, *, full: bool = False) -> results.GraphStats:
+        """`full` adds `structure`, which takes a pass over the live graph."""
+        view = "FULL" if full else "BASIC"
+        reply = self._query("GetGraphStats", graph=self._path, view=view)
+        return _replies.graph_stats(reply)
+
+    def community_stats(self, id: int) -> results.CommunityStats:
+        reply = self._query("GetCommunityStats", name=self._community_path(id))
+        return _replies.community_stats(reply)
+
+    def to_networkx(self) -> "networkx.Graph":
+        """The live graph. Edges have `weight`, and nodes `communities`, their ids."""
+        network = import_extra("networkx").Graph(name=self._name)
+        fill_network(network, self.edges(), self.communities())
+        return network
+
+    def info(self) -> results.GraphInfo:
+        reply = self._call("GetGraph", name=self._path)
+        self._require_uid(reply.uid)
+        return _replies.graph_info(reply)
+
+    def update(
+        self,
+        *,
+        algorithm: str | None = None,
+        algorithm_options: Mapping[str, object] | None = None,
+        step: int | timedelta | None = None,
+        settle: timedelta | None = None,
+        max_settle: timedelta | None = None,
+        min_size: int | None = None,
+        max_skew: timedelta | None = None,
+        retain: timedelta | None = None,
+        retain_events: int | None = None,
+        unset: Iterable[str] = (),
+    ) -> results.GraphInfo:
+        """Changes the options given, and returns those in `unset` to their defaults.
+
+        `algorithm_options` changes only its own keys; a value of None unsets one.
+        """
+        options = {
+            "algorithm": algorithm,
+            "algorithm_options": algorithm_options,
+            "step": step,
+            "settle": settle,
+            "max_settle": max_settle,
+            "min_size": min_size,
+            "max_skew": max_skew,
+            "retain": retain,
+            "retain_events": retain_events,
+        }
+        paths = update_paths(options, list(several(unset, "unset")))
+        if not paths:
+            raise InvalidArgumentError("the update names no option")
+        reply = self._call(
+            "UpdateGraph",
+            graph={"name": self._path, **graph_fields(options)},
+            update_mask={"paths": paths},
+            graph_uid=self._uid,
+        )
+        return _replies.graph_info(reply)
+
+    def seed(self, groups: Iterable[Iterable[Name]]) -> results.SeedCounts:
+        """Starts a graph that has `await_seeds` from these groups of its nodes."""
+        for seeds in cut_seeds(groups):
+            self._input("SeedGraph", seeds=seeds)
+        reply = self._input("SeedGraph", finish=True)
+        return _replies.copy(results.SeedCounts, reply.counts)
+
+    def delete(self) -> None:
+        """Deletes the graph with its history."""
+        self.info()
+        # It was there a moment ago, so an attempt whose reply was lost has worked.
+        with suppress(NotFoundError):
+            self._call("DeleteGraph", name=self._path, graph_uid=self._uid)
+
+    def _community_path(self, id: int) -> str:
+        return f"{self._path}/communities/{id}"
+
+    def _call(self, method: str, **fields: object) -> Any:
+        return self._connection.call(method, _request(method, **fields))
+
+    def _input(self, method: str, **fields: object) -> Any:
+        return self._call(method, graph=self._path, graph_uid=self._uid, **fields)
+
+    def _query(self, method: str, **fields: object) -> Any:
+        reply = self._call(method, **fields)
+        self._require_uid(reply.header.graph_uid)
+        return reply
+
+    def _pages(self, method: str, **fields: object) -> list[Any]:
+        request = _request(method, page_size=_LARGEST_PAGE, **fields)
+        return self._checked_pages(method, request)
+
+    def _checked_pages(self, method: str, request: Any) -> list[Any]:
+        pages = self._connection.pages(method, request)
+        for page in pages:
+            self._require_uid(page.header.graph_uid)
+        return pages
+
+    def _require_uid(self, uid: str) -> None:
+        require_same_graph(self._name, self._uid, uid)
+
+
+def require_same_graph(name: str, expected_uid: str, uid: str) -> None:
+    if uid != expected_uid:
+        raise FailedPreconditionError(
+            f"the graph {name!r} has been created anew or restored"
+        )
+
+
+def _request(method: str, **fields: object) -> Any:
+    return getattr(shoal_pb2, f"{method}Request")(**fields)
+
+
+def _items(pages: list[Any], field: str) -> Iterator[Any]:
+    return (item for page in pages for item in getattr(page, field))
+
+
+def _header(pages: list[Any]) -> results.Header:
+    return _replies.header(pages[-1].header)

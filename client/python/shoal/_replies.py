@@ -1,0 +1,163 @@
+"""Turns the server's messages into results."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import fields
+from datetime import datetime, timedelta
+from typing import Any, TypeVar
+
+from . import _results as results
+from ._errors import ShoalError
+from ._options import AutomaticTtl, GraphOptions, Ttl
+from ._values import EPOCH
+from .v1 import resources_pb2
+
+T = TypeVar("T")
+
+
+def copy(result_type: type[T], message: Any, **converted: object) -> T:
+    """Takes the fields that are not `converted` from `message`, by their names."""
+    for field in fields(result_type):
+        if field.name not in converted:
+            value = getattr(message, field.name)
+            is_single = isinstance(value, (str, int, float))
+            converted[field.name] = value if is_single else tuple(value)
+    return result_type(**converted)
+
+
+def join(pieces: Iterable[Any], key: str, *lists: str) -> Iterator[Any]:
+    """Joins runs of messages with the same `key`, by extending their `lists`."""
+    whole = None
+    for piece in pieces:
+        if whole is not None and getattr(whole, key) == getattr(piece, key):
+            for name in lists:
+                getattr(whole, name).extend(getattr(piece, name))
+            continue
+        if whole is not None:
+            yield whole
+        whole = piece
+    if whole is not None:
+        yield whole
+
+
+def header(message: Any) -> results.Header:
+    return copy(results.Header, message, clock=_time(message, "clock"))
+
+
+def graph_info(graph: Any) -> results.GraphInfo:
+    options, retention = graph.effective_options, graph.retention
+    enums = resources_pb2.GraphOptions
+    return copy(
+        results.GraphInfo,
+        graph,
+        name=graph.name.removeprefix("graphs/"),
+        create_time=_time(graph, "create_time"),
+        options=copy(
+            GraphOptions,
+            options,
+            ttl=_ttl(options.ttl),
+            algorithm_options=dict(sorted(options.algorithm_options.items())),
+            step=_duration(options.step, "span") or options.step.count,
+            settle=_duration(options, "settle"),
+            max_settle=_duration(options, "max_settle"),
+            weights=enums.Weights.Name(options.weights).lower(),
+            clock=enums.Clock.Name(options.clock).lower(),
+            max_skew=_duration(options, "max_skew"),
+            retain=_duration(retention, "max_age"),
+            retain_events=retention.max_events or None,
+        ),
+    )
+
+
+def events(fragments: Iterable[Any]) -> Iterator[results.Event]:
+    for event in join(fragments, "revision", "added", "removed"):
+        has_evidence = event.HasField("evidence")
+        yield copy(
+            results.Event,
+            event,
+            time=_time(event, "time"),
+            type=_event_type(event.type),
+            first_seen=_time(event, "first_seen"),
+            weight=event.evidence.weight if has_evidence else None,
+            expected_weight=event.evidence.expected_weight if has_evidence else None,
+        )
+
+
+def communities(pieces: Iterable[Any]) -> Iterator[results.Community]:
+    for whole in join(pieces, "id", "members"):
+        yield copy(results.Community, whole, birth_time=_time(whole, "birth_time"))
+
+
+def community_changes(pieces: Iterable[Any]) -> Iterator[results.CommunityChange]:
+    for change in join(pieces, "community", "added", "removed"):
+        yield copy(
+            results.CommunityChange,
+            change,
+            cause=_event_type(change.cause),
+            counterpart=change.counterpart or None,
+        )
+
+
+def membership(stay: Any) -> results.Membership:
+    bounds: dict[str, object] = {}
+    for end in ("joined", "left"):
+        bound = getattr(stay, end)
+        bounds[f"{end}_revision"] = bound.revision or None
+        bounds[f"{end}_time"] = _time(bound, "time")
+        bounds[f"{end}_type"] = _event_type(bound.type)
+    return copy(results.Membership, stay, **bounds)
+
+
+def graph_stats(stats: Any) -> results.GraphStats:
+    return copy(
+        results.GraphStats,
+        stats,
+        header=header(stats.header),
+        changes=copy(results.ChangeCounts, stats.changes),
+        event_counts=dict(sorted(stats.event_counts.items())),
+        detector_figures=dict(sorted(stats.detector_figures.items())),
+        structure=_structure(stats.structure) if stats.HasField("structure") else None,
+    )
+
+
+def community_stats(stats: Any) -> results.CommunityStats:
+    age = _duration(stats, "age") or timedelta(0)
+    return copy(results.CommunityStats, stats, header=header(stats.header), age=age)
+
+
+def _structure(stats: Any) -> results.StructureStats:
+    return copy(
+        results.StructureStats,
+        stats,
+        sizes={range(b.min_size, b.max_size + 1): b.count for b in stats.sizes},
+        modularity=stats.modularity if stats.HasField("modularity") else None,
+    )
+
+
+def _duration(message: Any, field: str) -> timedelta | None:
+    if not message.HasField(field):
+        return None
+    value = getattr(message, field)
+    return timedelta(seconds=value.seconds, microseconds=value.nanos // 1000)
+
+
+def _time(message: Any, field: str) -> datetime | None:
+    since_epoch = _duration(message, field)
+    return None if since_epoch is None else EPOCH + since_epoch
+
+
+def _ttl(ttl: Any) -> Ttl:
+    if not ttl.HasField("automatic"):
+        return _duration(ttl, "duration") or "forever"
+    return AutomaticTtl(
+        min_ttl=_duration(ttl.automatic, "min_ttl"),
+        max_ttl=_duration(ttl.automatic, "max_ttl"),
+    )
+
+
+def _event_type(number: int) -> results.EventType | None:
+    if number == 0:
+        return None
+    try:
+        return results.EventType(resources_pb2.Event.Type.Name(number))
+    except ValueError:
+        raise ShoalError(f"event type {number} needs a newer client") from None

@@ -1,0 +1,225 @@
+"""What calls return. The protos describe each field; times are in UTC."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from datetime import datetime, timedelta
+from enum import StrEnum
+from typing import TypeVar
+
+from ._options import GraphOptions
+
+T = TypeVar("T")
+
+
+class EventType(StrEnum):
+    BIRTH = "BIRTH"
+    GROW = "GROW"
+    SHRINK = "SHRINK"
+    MERGE = "MERGE"
+    SPLIT = "SPLIT"
+    DEATH = "DEATH"
+    RESURGE = "RESURGE"
+
+
+@dataclass(frozen=True, kw_only=True, slots=True)
+class Header:
+    """The moment of a graph's history that a result reflects."""
+
+    revision: int
+    log_position: int
+    clock: datetime | None
+
+
+class Listing(list[T]):
+    """A list of results, with the moment that it reflects."""
+
+    def __init__(self, row_type: type[T], rows: Iterable[T], header: Header) -> None:
+        super().__init__(rows)
+        self._row_type = row_type
+        self.header = header
+
+
+@dataclass(frozen=True, kw_only=True, slots=True)
+class GraphInfo:
+    name: str
+    uid: str
+    create_time: datetime
+    options: GraphOptions
+    """Those in force, with the defaults filled in."""
+    seeding: bool
+    oldest_revision: int
+
+
+@dataclass(frozen=True, kw_only=True, slots=True)
+class ChangeCounts:
+    """What became of changes. `late` ones are among the `applied`."""
+
+    applied: int
+    too_late: int
+    self_loops: int
+    absent: int
+    late: int
+
+
+@dataclass(frozen=True, kw_only=True, slots=True)
+class PushCounts(ChangeCounts):
+    repeated: int
+    """Changes that an earlier run with this `push_id` had sent."""
+
+
+@dataclass(frozen=True, kw_only=True, slots=True)
+class SeedCounts:
+    published: int
+    too_small: int
+    absent_members: int
+    surplus_members: int
+
+
+@dataclass(frozen=True, kw_only=True, slots=True)
+class Event:
+    """One change to the published communities."""
+
+    revision: int
+    time: datetime
+    type: EventType
+    community: int
+    related: tuple[int, ...]
+    added: tuple[str, ...]
+    removed: tuple[str, ...]
+    size: int
+    first_seen: datetime | None
+    weight: float | None
+    """With `expected_weight`, the evidence for a birth, merge, split or return."""
+    expected_weight: float | None
+    last_in_step: bool
+
+
+@dataclass(frozen=True, kw_only=True, slots=True)
+class Community:
+    id: int
+    birth_time: datetime
+    size: int
+    members: tuple[str, ...]
+
+
+@dataclass(frozen=True, kw_only=True, slots=True)
+class CommunityChange:
+    """How one community differs between two points in history."""
+
+    community: int
+    size_before: int
+    size_after: int
+    added: tuple[str, ...]
+    removed: tuple[str, ...]
+    cause: EventType | None
+    """What started or ended it, if it exists at one point alone."""
+    counterpart: int | None
+    """Its parent after a split, or the survivor of a merge."""
+
+
+@dataclass(frozen=True, kw_only=True, slots=True)
+class Membership:
+    """One unbroken stay of a node in a community.
+
+    The `joined_` fields are None if it began before the retained history, and
+    the `left_` fields if it goes on.
+    """
+
+    community: int
+    joined_revision: int | None
+    joined_time: datetime | None
+    joined_type: EventType | None
+    left_revision: int | None
+    left_time: datetime | None
+    left_type: EventType | None
+
+
+@dataclass(frozen=True, kw_only=True, slots=True)
+class Node:
+    name: str
+    communities: tuple[int, ...]
+    degree: int
+    weighted_degree: float
+    peripheral_in: tuple[int, ...]
+
+
+@dataclass(frozen=True, kw_only=True, slots=True)
+class Neighbor:
+    name: str
+    weight: float
+    communities: tuple[int, ...]
+
+
+@dataclass(frozen=True, kw_only=True, slots=True)
+class Edge:
+    source: str
+    target: str
+    weight: float
+
+
+@dataclass(frozen=True, kw_only=True, slots=True)
+class Periphery:
+    community: int
+    nodes: tuple[str, ...]
+
+
+@dataclass(frozen=True, kw_only=True, slots=True)
+class Bridge:
+    name: str
+    communities: tuple[int, ...]
+    crossing_edge_count: int
+    """Its crossing edges that no bridge of a higher rank has."""
+
+
+class ChangeListing(Listing[CommunityChange]):
+    start_revision: int
+    """The revision at the earlier point. `header` is the later point."""
+
+
+class Lineage(Listing[Event]):
+    oldest_revision: int
+    """Events before it are no longer retained, and so are missing."""
+
+
+class BridgeRanking(Listing[Bridge]):
+    crossing_edge_count: int
+    """Those of the whole graph."""
+
+
+@dataclass(frozen=True, kw_only=True, slots=True)
+class StructureStats:
+    sizes: dict[range, int]
+    """The number of communities in each range of sizes."""
+    median_size: int
+    largest_size: int
+    coverage: float
+    overlap: float
+    modularity: float | None
+
+
+@dataclass(frozen=True, kw_only=True, slots=True)
+class GraphStats:
+    header: Header
+    node_count: int
+    edge_count: int
+    total_weight: float
+    community_count: int
+    settling_count: int
+    changes: ChangeCounts
+    event_counts: dict[str, int]
+    detector_figures: dict[str, float]
+    notices: tuple[str, ...]
+    structure: StructureStats | None
+
+
+@dataclass(frozen=True, kw_only=True, slots=True)
+class CommunityStats:
+    header: Header
+    id: int
+    size: int
+    age: timedelta
+    inner_weight: float
+    outer_weight: float
+    conductance: float
+    density: float
+    clustering: float

@@ -1,0 +1,35 @@
+"""Inputs and helpers for the tests of the Python client and the recipes."""
+
+import subprocess
+from itertools import combinations
+
+from shoald import PATIENCE
+
+# Unix seconds: 2023-11-14 22:13:20 UTC.
+START = 1_700_000_000
+
+
+def run(*words, **options):
+    """The output of a program that must succeed."""
+    result = subprocess.run(
+        words, capture_output=True, text=True, timeout=PATIENCE, **options
+    )
+    assert result.returncode == 0, result.stdout + result.stderr
+    return result.stdout
+
+
+def meeting(names, at=START):
+    return [(a, b, at) for a, b in combinations(names, 2)]
+
+
+def long_names(count):
+    """Names of which about 60 fill a message of a watch, and 260 a page."""
+    return [f"{number:04}" * 1000 for number in range(count)]
+
+
+def seed_star(client, names):
+    """A graph whose one event is the birth of all of `names`."""
+    graph = client.create_graph("star", ttl="forever", await_seeds=True)
+    graph.push((names[0], name, START) for name in names[1:])
+    assert graph.seed([names]).published == 1
+    return graph

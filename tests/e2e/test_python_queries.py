@@ -1,0 +1,217 @@
+"""Queries and administration from Python, and their results in other forms."""
+
+import pickle
+from datetime import UTC, datetime, timedelta
+
+import pytest
+from python_client import START, long_names, meeting, seed_star
+from shoald import Server, run_shoald
+
+pytest_plugins = ["python_fixtures"]
+
+HOUR = timedelta(hours=1)
+BEGINNING = datetime.fromtimestamp(START, UTC)
+
+
+@pytest.fixture
+def merged(sdk_client):
+    """Three groups are born, and an hour later "abcd" absorbs "xyz"."""
+    graph = sdk_client.create_graph("g", ttl="forever", weights="binary")
+    for changes in (
+        meeting("abcd") + meeting("xyz") + meeting(range(10)),
+        meeting("abcdxyz", START + 3600) + [("a", 0, START + 3600)],
+    ):
+        graph.push(changes)
+        assert graph.flush(finalize=True) == 0
+    return graph
+
+
+def test_events_and_communities_are_those_that_the_command_prints(merged, shoal):
+    events = list(merged.watch(follow=False))
+    printed = shoal.json("watch", "g", "--from", 1, "--no-follow")
+    assert [event.type for event in events] == ["BIRTH"] * 3 + ["MERGE"]
+    for event, line in zip(events, printed, strict=True):
+        assert event.time == datetime.fromisoformat(line["time"])
+        for field in ("revision", "community", "size"):
+            assert getattr(event, field) == line[field]
+        for field in ("related", "added", "removed"):
+            assert list(getattr(event, field)) == line[field]
+    assert events[-1].weight == 12 > events[-1].expected_weight
+    listing = merged.communities()
+    assert [(c.id, list(c.members)) for c in listing] == [
+        (line["id"], line["members"]) for line in shoal.json("communities", "g")
+    ]
+    assert (listing.header.revision, listing.header.clock) == (4, BEGINNING + HOUR)
+    copied = pickle.loads(pickle.dumps(listing))
+    assert (copied, copied.header) == (listing, listing.header)
+
+
+def test_history(sdk, merged):
+    [survivor] = merged.communities(node="x")
+    [absorbed] = merged.communities(node="x", at=BEGINNING)
+    assert (absorbed.members, absorbed.birth_time) == (tuple("xyz"), BEGINNING)
+    assert merged.community(absorbed.id, at=3) == absorbed
+    assert merged.community(survivor.id) == survivor
+    assert merged.communities(at=0) == []
+    with pytest.raises(sdk.NotFoundError):
+        merged.community(absorbed.id)
+    with pytest.raises(sdk.InvalidArgumentError, match="no time zone"):
+        merged.communities(at=datetime(2024, 3, 1))
+
+    changes = merged.changes(BEGINNING)
+    assert (changes.start_revision, changes.header.revision) == (3, 4)
+    assert {c.community: (c.added, c.cause, c.counterpart) for c in changes} == {
+        survivor.id: (tuple("xyz"), None, None),
+        absorbed.id: ((), "MERGE", survivor.id),
+    }
+    assert [change.cause for change in merged.changes(0, 3)] == ["BIRTH"] * 3
+
+    lineage = merged.lineage(survivor.id)
+    assert [event.type for event in lineage] == ["BIRTH", "BIRTH", "MERGE"]
+    assert lineage.oldest_revision == 1
+    assert len(merged.lineage(survivor.id, depth=1)) == 2
+    assert [
+        (stay.community, stay.joined_time, stay.left_type, stay.left_revision)
+        for stay in merged.memberships("x")
+    ] == [
+        (absorbed.id, BEGINNING, "MERGE", 4),
+        (survivor.id, BEGINNING + HOUR, None, None),
+    ]
+
+
+def test_live_graph(sdk, merged):
+    [letters] = merged.communities(node="a")
+    [digits] = merged.communities(node=0)
+    assert (merged.node("a").degree, merged.node(0).communities) == (7, (digits.id,))
+    assert merged.neighbors("a")[0] == sdk.Neighbor(
+        name="0", weight=1, communities=(digits.id,)
+    )
+    bridges = merged.bridges(budget=5)
+    assert ([b.name for b in bridges], bridges.crossing_edge_count) == (["0"], 1)
+    assert merged.stats().structure is None
+    stats = merged.stats(full=True)
+    assert stats.edge_count == len(merged.edges()) == 21 + 45 + 1
+    assert stats.event_counts["MERGE"] == 1
+    assert stats.structure.sizes == {range(4, 8): 1, range(8, 16): 1}
+    measured = merged.community_stats(letters.id)
+    assert (measured.age, measured.inner_weight, measured.density) == (HOUR, 21, 1)
+
+
+def test_frames_have_typed_columns_even_when_empty(sdk, merged):
+    events = sdk.to_frame(merged.watch(follow=False))
+    assert events["type"].value_counts().to_dict() == {"BIRTH": 3, "MERGE": 1}
+    assert events["time"].max() == BEGINNING + HOUR
+    members = sdk.to_frame(merged.communities()).explode("members")
+    assert sorted(members["members"]) == list("0123456789abcdxyz")
+    stays = sdk.to_frame(merged.memberships("x"))
+    assert stays["left_revision"].isna().tolist() == [False, True]
+    nothing = sdk.to_frame(merged.memberships("nobody"))
+    assert nothing.empty and nothing.dtypes.equals(stays.dtypes)
+    assert str(stays["left_time"].dt.tz) == "UTC"
+    with pytest.raises(sdk.InvalidArgumentError, match="one type"):
+        sdk.to_frame(merged.edges() + merged.communities())
+
+
+def test_overlaps_and_peripheries_reach_networkx(sdk, sdk_client):
+    graph = sdk_client.create_graph("g", ttl="forever", algorithm="tiles")
+    graph.push(meeting("abcd") + meeting("wxyz") + meeting("dyz") + meeting("ap"))
+    graph.flush(finalize=True)
+    network = graph.to_networkx()
+    assert (len(network), network.size(), network["a"]["p"]) == (9, 15, {"weight": 1})
+    ids = dict(network.nodes(data="communities"))
+    assert ids == {name: graph.node(name).communities for name in network}
+    assert (len(ids["d"]), ids["p"]) == (2, ())
+    [periphery] = graph.peripheries(id=ids["a"][0])
+    assert "p" in periphery.nodes and len(graph.peripheries()) == 2
+
+
+def test_pages_are_joined_and_a_lapsed_listing_starts_again(flaky):
+    names = tuple(long_names(300))
+    graph = seed_star(flaky.client, names)
+    flaky.fail("ListCommunities", call=2, code="ABORTED")
+    assert [community.members for community in graph.communities()] == [names]
+    assert graph.community(1).members == names
+    assert [change.added for change in graph.changes(0)] == [names]
+    assert [event.added for event in graph.lineage(1)] == [names]
+    assert tuple(edge.target for edge in graph.edges()) == names[1:]
+    assert tuple(node.name for node in graph.neighbors(names[0])) == names[1:]
+    paged = "GetCommunity ListCommunityChanges ListLineage ListEdges ListNeighbors"
+    assert all(len(flaky.requests[method]) > 1 for method in paged.split())
+    assert len(flaky.requests["ListCommunities"]) == 4
+    assert len(flaky.requests["SeedGraph"]) == 3
+
+
+def test_options_come_back_as_given_and_can_be_updated(sdk, sdk_client):
+    given = {
+        "ttl": sdk.AutomaticTtl(min_ttl=HOUR, max_ttl=9 * HOUR),
+        "algorithm": "leiden",
+        "algorithm_options": {"resolution": "1.5"},
+        "step": HOUR,
+        "settle": timedelta(0),
+        "max_settle": 2 * HOUR,
+        "weights": "binary",
+        "min_size": 4,
+        "clock": "wall",
+        "max_skew": timedelta(seconds=1.5),
+        "retain": 99 * HOUR,
+        "retain_events": 1000,
+    }
+    graph = sdk_client.create_graph("g", **given)
+    assert sdk_client.graphs() == [graph.info()]
+    options = graph.info().options
+    assert options.algorithm_options["resolution"] == "1.5"
+    del given["algorithm_options"]
+    assert {name: getattr(options, name) for name in given} == given
+
+    options = graph.update(
+        step=5, algorithm_options={"resolution": None}, unset=["min_size", "retain"]
+    ).options
+    assert (options.step, options.min_size, options.retain) == (5, 3, None)
+    assert options.algorithm_options.get("resolution") != "1.5"
+    assert (options.retain_events, options.max_settle) == (1000, 2 * HOUR)
+    for message, update in [
+        ("names no option", {}),
+        ("unset is 'ttl'", {"unset": ["ttl"]}),
+        ("also given a value", {"unset": ["step"], "step": 1}),
+        ("settle is 60, which is not a timedelta", {"settle": 60}),
+        ("nonsense", {"algorithm_options": {"nonsense": 1}}),
+    ]:
+        with pytest.raises(sdk.InvalidArgumentError, match=message):
+            graph.update(**update)
+
+
+def test_graph_stands_for_one_history(sdk, sdk_client, sdk_graph):
+    with pytest.raises(sdk.AlreadyExistsError):
+        sdk_client.create_graph("g", ttl="forever")
+    sdk_graph.delete()
+    with pytest.raises(sdk.NotFoundError):
+        sdk_client.graph("g")
+    newer = sdk_client.create_graph("g", ttl=HOUR)
+    for use in (
+        sdk_graph.communities,
+        sdk_graph.stats,
+        sdk_graph.flush,
+        sdk_graph.delete,
+        lambda: sdk_graph.push(meeting("ab")),
+        lambda: sdk_client.graph("g", uid=sdk_graph.uid),
+    ):
+        with pytest.raises(sdk.FailedPreconditionError):
+            use()
+    assert sdk_client.graph("g", uid=newer.uid).info().options.ttl == HOUR
+
+
+def test_backup_restores_and_a_broken_one_leaves_no_file(sdk, merged, flaky, tmp_path):
+    flaky.fail("Backup")
+    with pytest.raises(sdk.UnavailableError):
+        flaky.client.backup(tmp_path / "backup")
+    assert list(tmp_path.iterdir()) == []
+    flaky.client.backup(tmp_path / "backup")
+    restored = Server(tmp_path)
+    restoring = run_shoald("--data", restored.data, "--restore", tmp_path / "backup")
+    assert restoring.returncode == 0, restoring.stderr
+    restored.start()
+    try:
+        with sdk.Client(restored.address) as client:
+            assert client.graph("g").communities() == merged.communities()
+    finally:
+        restored.finish()
