@@ -105,7 +105,7 @@ def ask_large_community(bench: Bench, size: int, timings: Timings) -> None:
     edges.write_text("source,target\n" + star)
     seeds.write_text(" ".join(names) + "\n")
     seeding = ["--seed-edges", edges, "--seed-communities", seeds]
-    bench.ask("create", "--ttl", "forever", *seeding)
+    bench.ask("create", "--ttl", "forever", *seeding, "--seed-format", "lines")
     for field, command in (
         ("members", ["communities"]),
         ("members", ["communities", "--at", "r1"]),

@@ -73,7 +73,7 @@ def test_the_filter_of_a_watch(api):
     api.create()
     api.publish(cliques("a"))
     names = [f"a{number}" for number in range(50_000)]
-    assert len(api.events(nodes=names[:20_000])) == 1
+    assert api.events(nodes=names[:20_000]) == api.events() != []
     with fails_with("RESOURCE_EXHAUSTED", "the limit for a watch is 262144"):
         api.events(nodes=names)
 
