@@ -2,8 +2,8 @@
 
 Nearly all of clang-tidy's time goes into library headers. So the sources of a
 target are first checked joined into one file, which reads those headers once.
-Any source that shows a finding there is checked again alone, and only that
-counts: the finding may have come from two sources using one private name.
+The sources that show a finding there are then checked apart from the others,
+down to single files: it may have come from two sources using one private name.
 
 A source has changed if its object file or the configuration is newer than its
 stamp, so the build must be up to date.
@@ -24,6 +24,7 @@ from pathlib import Path
 ROOT = Path(__file__).resolve().parent.parent
 CONFIGURATION = ROOT / ".clang-tidy"
 FINDING = re.compile(r"^(.+):(\d+):\d+: (?:fatal )?error: ", re.MULTILINE)
+COMPILER_ERROR = "[clang-diagnostic-error]"
 
 
 @dataclass(frozen=True)
@@ -75,10 +76,8 @@ def findings(source: Path, flags: tuple[str, ...]) -> str | None:
     return result.stdout if result.returncode != 0 else None
 
 
-def find_suspects(units: list[Unit]) -> list[Unit]:
-    """Checks the units of one target together. Returns those not cleared."""
-    if len(units) == 1:
-        return units
+def check_joined(units: list[Unit]) -> tuple[str | None, list[Unit]]:
+    """Returns the report on the units as one file, and those that it blames."""
     lines = [
         (unit, line)
         for unit in units
@@ -88,28 +87,30 @@ def find_suspects(units: list[Unit]) -> list[Unit]:
         joined.writelines(line for _, line in lines)
         joined.flush()
         report = findings(Path(joined.name), units[0].flags)
+    blamed = {
+        lines[int(number) - 1][0]
+        for path, number in FINDING.findall(report or "")
+        if path == joined.name
+    }
+    return report, [unit for unit in units if unit in blamed]
+
+
+def check(units: list[Unit]) -> int:
+    """Prints the findings in units of one target. Returns how many reports."""
+    if len(units) == 1:
+        report, blamed = findings(units[0].source, units[0].flags), []
+    else:
+        report, blamed = check_joined(units)
     if report is None:
-        return []
-    places = FINDING.findall(report)
-    # A finding in a header, or a run that broke off, clears nobody.
-    if {path for path, _ in places} != {joined.name} or "fatal error" in report:
-        return units
-    blamed = {lines[int(number) - 1][0] for _, number in places}
-    return [unit for unit in units if unit in blamed]
-
-
-def check_target(units: list[Unit]) -> int:
-    """Prints the findings in one target. Returns how many sources have any."""
-    suspects = find_suspects(units)
-    failures = 0
-    for unit in units:
-        report = findings(unit.source, unit.flags) if unit in suspects else None
-        if report is None:
+        for unit in units:
             unit.stamp.touch()
-        else:
-            print(report, flush=True)
-            failures += 1
-    return failures
+        return 0
+    if len(units) == 1 or not (blamed or COMPILER_ERROR in report):
+        print(report, flush=True)
+        return 1
+    if len(blamed) in (0, len(units)):
+        blamed = units[: len(units) // 2]
+    return check([unit for unit in units if unit not in blamed]) + check(blamed)
 
 
 def main() -> int:
@@ -126,9 +127,9 @@ def main() -> int:
             targets[unit.target].append(unit)
     largest_first = sorted(targets.values(), key=len, reverse=True)
     with ThreadPoolExecutor(arguments.jobs) as pool:
-        failures = sum(pool.map(check_target, largest_first))
+        failures = sum(pool.map(check, largest_first))
     checked = sum(map(len, largest_first))
-    print(f"clang-tidy: {checked} files checked, {failures} with findings")
+    print(f"clang-tidy: {checked} files checked, {failures} reports")
     return 1 if failures else 0
 
 

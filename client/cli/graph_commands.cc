@@ -144,7 +144,7 @@ class CreateCommand : public Command {
     if (seeds) {
       const auto discard = [&] { Discard(created->ref, globals); };
       const OnInterrupt guard(discard);
-      const absl::Status status = SendSeeds(*seeds, client, created->ref);
+      absl::Status status = SendSeeds(*seeds, client, created->ref);
       if (!status.ok()) {
         discard();
         return status;

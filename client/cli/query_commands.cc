@@ -80,7 +80,7 @@ class CommunitiesCommand : public Command {
   absl::Status AddPeripheries(const client::Client& client,
                               std::span<Community> communities) const {
     if (no_periphery_ || IsPast(at_)) return absl::OkStatus();
-    const absl::Status status = client.AddPeripheries(graph_, communities);
+    absl::Status status = client.AddPeripheries(graph_, communities);
     if (status.ok()) return status;
     return {status.code(),
             absl::StrCat(status.message(),

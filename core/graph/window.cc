@@ -21,10 +21,10 @@ std::array<Weight, 256> TabulateCounts() {
 Weight Scaled(Weight sum, WeightScale scale) {
   if (scale == WeightScale::kBinary) return kUnitWeight;
   if (scale == WeightScale::kSum || sum <= kUnitWeight) return sum;
-  static const auto kLogarithmicOfCount = TabulateCounts();
+  static const auto by_count = TabulateCounts();
   const Weight count = sum / kUnitWeight;
-  return sum % kUnitWeight == 0 && count < std::ssize(kLogarithmicOfCount)
-             ? kLogarithmicOfCount[count]
+  return sum % kUnitWeight == 0 && count < std::ssize(by_count)
+             ? by_count[count]
              : Logarithmic(sum);
 }
 

@@ -33,7 +33,8 @@ class Quota::Accounts : public std::enable_shared_from_this<Accounts> {
     return {this, [self = shared_from_this(), owner, amount](const void*) {
               absl::MutexLock lock(&self->mutex);
               self->total_ -= amount;
-              if ((self->held_[owner] -= amount) == 0) self->held_.erase(owner);
+              self->held_[owner] -= amount;
+              if (self->held_[owner] == 0) self->held_.erase(owner);
             }};
   }
 

@@ -27,11 +27,10 @@ Router::Router(std::string service, Host& host, Guard& guard)
       push_workers_(kBusyGraphs * ThreadsPerLane()),
       watch_workers_(CoreCount()) {}
 
-void Router::Add(const char* name, Need need,
+void Router::Add(const char* name, const Need& need,
                  PushStreamPtr (*open)(Host&, WorkerPool&)) {
-  const Route& route =
-      NewRoute(name, std::move(need), *v1::PushRequest::descriptor(),
-               *v1::PushResponse::descriptor());
+  const Route& route = NewRoute(name, need, *v1::PushRequest::descriptor(),
+                                *v1::PushResponse::descriptor());
   const auto start = [this, &route, open](Context* context) -> PushReactor* {
     absl::StatusOr<Pass> pass = Issue(route, *context);
     const absl::Status status =
@@ -46,7 +45,8 @@ void Router::Add(const char* name, Need need,
 }
 
 const Router::Route& Router::NewRoute(
-    const char* name, Need need, const google::protobuf::Descriptor& request,
+    const char* name, const Need& need,
+    const google::protobuf::Descriptor& request,
     const google::protobuf::Descriptor& response) {
   const google::protobuf::MethodDescriptor* method =
       request.file()->pool()->FindMethodByName(
@@ -56,9 +56,10 @@ const Router::Route& Router::NewRoute(
     status_.Update(absl::InternalError(
         absl::StrCat("the route of ", name, " does not fit its proto")));
   }
-  status_.Update(need.Bind(request));
-  return routes_.emplace_back(
-      Route{absl::StrCat("/", service_, "/", name), std::move(need)});
+  Route& route =
+      routes_.emplace_back(Route{absl::StrCat("/", service_, "/", name), need});
+  status_.Update(route.need.Bind(request));
+  return route;
 }
 
 void Router::Register(const Route& route, Kind kind,

@@ -35,10 +35,10 @@ class Router final : public grpc::Service {
   // of the kinds in calls.h, and those of streams are in reactors.h.
 
   template <typename Request, typename Response>
-  void Add(const char* name, Need need,
+  void Add(const char* name, const Need& need,
            absl::Status (*call)(Host&, const Request&, Response&)) {
     AddUnary<Request, Response>(
-        name, std::move(need), guard_.other_calls,
+        name, need, guard_.other_calls,
         [this, call](const Caller&, const Request& request, Response& response,
                      const Waiter& waiter) {
           waiter(call(host_, request, response));
@@ -46,11 +46,11 @@ class Router final : public grpc::Service {
   }
 
   template <typename Request, typename Response>
-  void Add(const char* name, Need need,
+  void Add(const char* name, const Need& need,
            absl::Status (*call)(Host&, const Caller&, const Request&,
                                 Response&)) {
     AddUnary<Request, Response>(
-        name, std::move(need), guard_.other_calls,
+        name, need, guard_.other_calls,
         [this, call](const Caller& caller, const Request& request,
                      Response& response, const Waiter& waiter) {
           waiter(call(host_, caller, request, response));
@@ -58,13 +58,13 @@ class Router final : public grpc::Service {
   }
 
   template <typename Request, typename Response, typename DoneOrWaiter>
-  void Add(const char* name, Need need,
+  void Add(const char* name, const Need& need,
            absl::Status (*call)(Host&, const Request&, Response&,
                                 DoneOrWaiter)) {
     Quota& quota =
         need.right() == Right::kRead ? guard_.queries : guard_.inputs;
     AddUnary<Request, Response>(
-        name, std::move(need), quota,
+        name, need, quota,
         [this, call](const Caller&, const Request& request, Response& response,
                      const Waiter& waiter) {
           const absl::Status refusal = call(host_, request, response, waiter);
@@ -73,11 +73,11 @@ class Router final : public grpc::Service {
   }
 
   template <typename Request, typename Response>
-  void Add(const char* name, Need need,
+  void Add(const char* name, const Need& need,
            WriteStreamPtr<Response> (*open)(Host&, WorkerPool&,
                                             const Request&));
 
-  void Add(const char* name, Need need,
+  void Add(const char* name, const Need& need,
            PushStreamPtr (*open)(Host&, WorkerPool&));
 
   // The first route that did not fit its proto, if any.
@@ -104,10 +104,10 @@ class Router final : public grpc::Service {
                                      const Waiter&)>;
 
   template <typename Request, typename Response>
-  void AddUnary(const char* name, Need need, Quota& quota,
+  void AddUnary(const char* name, const Need& need, Quota& quota,
                 Handler<Request, Response> handle);
 
-  const Route& NewRoute(const char* name, Need need,
+  const Route& NewRoute(const char* name, const Need& need,
                         const google::protobuf::Descriptor& request,
                         const google::protobuf::Descriptor& response);
   // Takes ownership of `handler`.
@@ -149,10 +149,10 @@ void AddRoutes(Router& router);
 // code uses for raw methods.
 
 template <typename Request, typename Response>
-void Router::AddUnary(const char* name, Need need, Quota& quota,
+void Router::AddUnary(const char* name, const Need& need, Quota& quota,
                       Handler<Request, Response> handle) {
-  const Route& route = NewRoute(name, std::move(need), *Request::descriptor(),
-                                *Response::descriptor());
+  const Route& route =
+      NewRoute(name, need, *Request::descriptor(), *Response::descriptor());
   const auto start = [this, &route, &quota, handle = std::move(handle)](
                          Context* context, const Bytes* bytes,
                          Response* response) {
@@ -177,12 +177,12 @@ void Router::AddUnary(const char* name, Need need, Quota& quota,
 }
 
 template <typename Request, typename Response>
-void Router::Add(const char* name, Need need,
+void Router::Add(const char* name, const Need& need,
                  WriteStreamPtr<Response> (*open)(Host&, WorkerPool&,
                                                   const Request&)) {
   using Reactor = grpc::ServerWriteReactor<Response>;
-  const Route& route = NewRoute(name, std::move(need), *Request::descriptor(),
-                                *Response::descriptor());
+  const Route& route =
+      NewRoute(name, need, *Request::descriptor(), *Response::descriptor());
   const auto start = [this, &route, open](Context* context,
                                           const Bytes* bytes) -> Reactor* {
     Request request;

@@ -18,8 +18,8 @@ constexpr char kFirstPart = 2;
 
 uint64_t LittleEndian(absl::string_view bytes) {
   uint64_t number = 0;
-  for (auto byte = bytes.rbegin(); byte != bytes.rend(); ++byte) {
-    number = number << 8 | static_cast<uint8_t>(*byte);
+  for (size_t left = bytes.size(); left > 0; --left) {
+    number = number << 8 | static_cast<uint8_t>(bytes[left - 1]);
   }
   return number;
 }

@@ -5,8 +5,9 @@
 #include "absl/strings/str_cat.h"
 #include "core/base/status_macros.h"
 
-#define SHOAL_RULE(condition) \
-  if (!(condition)) return absl::InternalError("broken: " #condition)
+#define SHOAL_RULE(condition)              \
+  if (const bool holds{condition}; !holds) \
+  return absl::InternalError("broken: " #condition)
 
 namespace shoal {
 

@@ -48,6 +48,7 @@ class Stage {
     engine_->AdvanceClock(At(second));
     last_events_ = engine_->TakeEvents();
     std::vector<std::string> lines;
+    lines.reserve(last_events_.size());
     for (const Event& event : last_events_) {
       lines.push_back(absl::StrCat(
           (event.time - Time()) / std::chrono::seconds(1), " ",

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <map>
 #include <memory>
+#include <ranges>
 #include <set>
 #include <string>
 #include <tuple>
@@ -250,10 +251,10 @@ std::vector<Revision> PlainLineage(const std::vector<Event>& events,
     generation = std::min(generation, family[by] + 1);
   };
   family = {{community, 1}};
-  for (auto event = events.rbegin(); event != events.rend(); ++event) {
-    if (!IsMilestone(event->type) || !within(event->community)) continue;
-    found.insert(event->revision);
-    for (const CommunityId id : event->related) adopt(id, event->community);
+  for (const Event& event : std::views::reverse(events)) {
+    if (!IsMilestone(event.type) || !within(event.community)) continue;
+    found.insert(event.revision);
+    for (const CommunityId id : event.related) adopt(id, event.community);
   }
   family = {{community, 1}};
   for (const Event& event : events) {
