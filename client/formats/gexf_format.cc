@@ -116,6 +116,16 @@ class Document {
   // Empty if there are no times.
   absl::string_view earliest_start() const { return earliest_start_; }
 
+  // Whether an edge has times that are no start of its own: an end, or those of
+  // an attribute's value.
+  bool HasOtherTimes() const {
+    const auto is_timed = [](pugi::xml_node node) {
+      const Spell spell = SpellOf(node);
+      return !spell.start.empty() || !spell.end.empty();
+    };
+    return !graph().child("edges").find_node(is_timed).empty();
+  }
+
   int64_t LineAt(ptrdiff_t offset) const {
     return 1 +
            (std::ranges::lower_bound(line_ends_, offset) - line_ends_.begin());
@@ -228,6 +238,11 @@ absl::StatusOr<RecordFormat> ReadGexf(ByteSource& text, const std::string& name,
 
   const bool timed = !document->earliest_start().empty();
   if (!timed) format.layout[Role::kTime].reset();
+  if (!timed && document->HasOtherTimes()) {
+    options.note(absl::StrCat(name,
+                              ": warning: no edge has a start, so the times of "
+                              "ends and of attribute values are ignored"));
+  }
   if (timed && options.spell_ends) {
     format.columns += ", each edge for as long as its spells";
   } else {

@@ -6,6 +6,7 @@
 
 #include "absl/strings/ascii.h"
 #include "absl/strings/match.h"
+#include "absl/strings/str_replace.h"
 #include "absl/strings/strip.h"
 
 namespace shoal {
@@ -161,6 +162,35 @@ TimeHeading ClassifyTimeHeading(absl::string_view heading) {
   }
   return absl::EndsWith(key, "edat") ? TimeHeading::kRelated
                                      : TimeHeading::kNone;
+}
+
+bool NamesDate(absl::string_view heading) {
+  return absl::StrContains(
+      absl::StrReplaceAll(HeadingKey(heading),
+                          {{"update", ""}, {"idate", ""}, {"mandate", ""}}),
+      "date");
+}
+
+bool NamesMoment(absl::string_view heading) {
+  const std::string key = HeadingKey(heading);
+  for (const char* verb : {"created", "sent", "start", "begin", "posted"}) {
+    absl::string_view rest = key;
+    if (!absl::ConsumePrefix(&rest, verb)) continue;
+    for (const char* ending : {"", "at", "on", "utc", "date", "time"}) {
+      if (rest == ending) return true;
+    }
+  }
+  return absl::EndsWith(key, "edat");
+}
+
+bool NamesDuration(absl::string_view heading) {
+  constexpr auto kWords = std::to_array<absl::string_view>(
+      {"spent", "taken", "elapsed", "duration", "total", "talk", "wait", "hold",
+       "response", "timeout"});
+  const std::string key = HeadingKey(heading);
+  return std::ranges::any_of(kWords, [&key](absl::string_view word) {
+    return absl::StrContains(key, word);
+  });
 }
 
 bool IsUsualHeading(absl::string_view field) {

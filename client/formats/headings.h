@@ -33,6 +33,16 @@ std::vector<Ends> FindEnds(std::span<const std::string> headings,
 enum class TimeHeading { kTime, kDate, kStart, kRelated, kNone };
 TimeHeading ClassifyTimeHeading(absl::string_view heading);
 
+// Whether `heading` has the word date, as "Call Date" has and "updates" has
+// not.
+bool NamesDate(absl::string_view heading);
+
+// Whether `heading` says when something was done, as created_at and "Sent" do.
+bool NamesMoment(absl::string_view heading);
+
+// Whether `heading` says how long something took, as "Time spent" does.
+bool NamesDuration(absl::string_view heading);
+
 // Whether `field` is a usual name for a source, a target or a time.
 bool IsUsualHeading(absl::string_view field);
 

@@ -215,7 +215,7 @@ absl::Status Input::SendLiveTo(ChangeSink& sink) const {
         std::max(*options.default_time, sorted_->latest_time());
   }
   Batcher batcher(sink, options.default_time);
-  const absl::Status read = FileReader(options).Read(
+  absl::Status read = FileReader(options).Read(
       std::string(kStandardInput),
       [&batcher](const Change& change) { return batcher.Add(change); },
       [&] {

@@ -171,13 +171,30 @@ class Sample {
   absl::flat_hash_map<std::string, size_t> positions_;
 };
 
+bool HasKey(const SampleRow& header, absl::string_view key) {
+  return std::ranges::any_of(header, [key](absl::string_view known) {
+    return absl::EqualsIgnoreCase(known, key);
+  });
+}
+
+// Objects leave out keys that have no value, so those of `columns` may come
+// later or never. Adds them to `header`, unless all are missing, and returns
+// them.
+SampleRow ExpectGivenKeys(const Columns& columns, SampleRow& header) {
+  SampleRow missing;
+  for (const Columns::Column& column : columns.used) {
+    if (!HasKey(header, column.header)) missing.push_back(column.header);
+  }
+  if (missing.size() == columns.used.size()) return {};
+  header.insert(header.end(), missing.begin(), missing.end());
+  return missing;
+}
+
 // An object may be the first to have one of the optional keys.
 void ExpectOptionalKeys(Layout& layout) {
   for (const Role role : {Role::kWeight, Role::kAction, Role::kTtl}) {
     const absl::string_view key = kRoleNames[static_cast<size_t>(role)];
-    if (std::ranges::none_of(layout.header, [key](absl::string_view known) {
-          return absl::EqualsIgnoreCase(known, key);
-        })) {
+    if (!HasKey(layout.header, key)) {
       layout[role] = layout.header.size();
       layout.header.emplace_back(key);
     }
@@ -225,6 +242,13 @@ absl::StatusOr<RecordFormat> DetectJson(absl::string_view head,
   }
 
   RecordFormat format = {.kind = "JSON", .has_records = any_object};
+  if (any_object && options.columns) {
+    for (const auto& key : ExpectGivenKeys(*options.columns, sample.header)) {
+      options.note(absl::StrCat(name, ": warning: the key ", Quote(key),
+                                " is in none of the first objects, and counts "
+                                "as empty where it is missing"));
+    }
+  }
   if (any_object) {
     auto layout = ChooseLayoutByHeader(sample.header, sample.rows, options);
     if (!layout.ok())

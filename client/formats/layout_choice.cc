@@ -9,6 +9,7 @@
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_join.h"
 #include "client/formats/headings.h"
+#include "client/formats/time_column.h"
 #include "core/base/status_macros.h"
 #include "core/base/text.h"
 
@@ -19,6 +20,8 @@ using Profiles = std::span<const ColumnProfile>;
 
 // Fewer rows may be in order, or all differ, by chance.
 constexpr int64_t kRowsToTrustOrder = 20;
+// More rows that all end in 1 are likelier to have weights than one time.
+constexpr int64_t kOnesInOneMoment = 10;
 // Two columns with less in common are not evidently a source and a target.
 constexpr double kLeastOverlap = 0.05;
 
@@ -70,66 +73,6 @@ std::string ColumnsOption(const Layout& layout) {
   return absl::StrCat(
       "--columns source=", Printable(layout.HeadingOf(Role::kSource)),
       ",target=", Printable(layout.HeadingOf(Role::kTarget)));
-}
-
-// Unset if the column is not one of times. The vaguer the heading, the more its
-// content must bear it out.
-std::optional<TimeHeading> RankAsTime(absl::string_view heading,
-                                      const ColumnProfile& column) {
-  const TimeHeading rank = ClassifyTimeHeading(heading);
-  if (column.HasTimesOfDay()) return std::nullopt;
-  const bool fits =
-      rank <= TimeHeading::kDate || column.HasDates() ||
-      (rank != TimeHeading::kNone &&
-       (column.HasRecentTimes() || column.filled == 0)) ||
-      (absl::StartsWithIgnoreCase(heading, "time") && column.HasTimes());
-  return fits ? std::optional(rank) : std::nullopt;
-}
-
-// Fails if a column may hold times though nothing says so.
-absl::Status CheckUntimed(const Layout& layout, Profiles columns) {
-  for (size_t i = 0; i < columns.size(); ++i) {
-    const bool named =
-        absl::StrContains(HeadingKey(layout.header[i]), "time") ||
-        absl::StrContains(HeadingKey(layout.header[i]), "date");
-    if (layout.RoleAt(i) || !(named || columns[i].HasRecentTimes())) continue;
-    return Unclear("it is unclear whether the column ", Quote(layout.header[i]),
-                   " holds the times; give ", ColumnsOption(layout),
-                   ",time=", Printable(layout.header[i]),
-                   ", or leave time out of that");
-  }
-  return absl::OkStatus();
-}
-
-absl::Status AssignTime(Layout& layout, Profiles columns) {
-  std::vector<std::pair<TimeHeading, size_t>> ranked;
-  std::optional<size_t> time_of_day;
-  for (size_t i = 0; i < columns.size(); ++i) {
-    const std::string& heading = layout.header[i];
-    if (layout.RoleAt(i)) continue;
-    if (const auto rank = RankAsTime(heading, columns[i])) {
-      ranked.emplace_back(*rank, i);
-    } else if (!time_of_day && columns[i].HasTimesOfDay() &&
-               ClassifyTimeHeading(heading) <= TimeHeading::kStart) {
-      time_of_day = i;
-    }
-  }
-  if (ranked.empty()) return CheckUntimed(layout, columns);
-  // An empty column is the last resort.
-  std::ranges::stable_sort(ranked, {}, [&](const auto& entry) {
-    return std::pair(columns[entry.second].filled == 0, entry.first);
-  });
-  const auto [rank, position] = ranked.front();
-  if (ranked.size() > 1 && ranked[1].first == rank &&
-      columns[ranked[1].second].filled > 0) {
-    return Unclear("the time may be ", Quote(layout.header[position]), " or ",
-                   Quote(layout.header[ranked[1].second]), "; choose, as in ",
-                   ColumnsOption(layout),
-                   ",time=", Printable(layout.header[position]));
-  }
-  layout[Role::kTime] = position;
-  if (columns[position].HasDatesOnly()) layout[Role::kTimeOfDay] = time_of_day;
-  return absl::OkStatus();
 }
 
 absl::Status AssignByUsualNames(Layout& layout, Profiles columns) {
@@ -199,8 +142,11 @@ absl::StatusOr<Role> JudgeThird(const ColumnProfile& first,
       std::ranges::any_of(third.values, [](absl::string_view value) {
         return value.size() <= 4 && absl::StartsWith(value, "-");
       });
+  const bool has_ones =
+      third.filled > kOnesInOneMoment && third.values.size() == 1 &&
+      (third.values.contains("1") || third.values.contains("1.0"));
   // What is no time at all is refused row by row.
-  if ((third.Ascends() && !has_ratings) ||
+  if ((third.Ascends() && !has_ratings && !has_ones) ||
       (third.HasRecentTimes() && !first_may_be_times)) {
     return Role::kTime;
   }
@@ -256,7 +202,7 @@ absl::StatusOr<Layout> ChooseLayoutByHeader(const SampleRow& header,
       ProfileColumns(rows, header.size());
   SHOAL_RETURN_IF_ERROR(AssignByUsualNames(layout, columns));
   // Without rows there is nothing to misread.
-  const absl::Status timed = AssignTime(layout, columns);
+  const absl::Status timed = AssignTime(layout, columns, ColumnsOption(layout));
   if (!rows.empty() && !options.snapshots) SHOAL_RETURN_IF_ERROR(timed);
   return layout;
 }
@@ -307,6 +253,15 @@ absl::StatusOr<Layout> ChooseLayoutByContent(std::span<const SampleRow> rows,
   layout[Role::kSource] = open[0];
   layout[Role::kTarget] = open[1];
   return layout;
+}
+
+bool RestsOnFewRows(const Layout& layout, std::span<const SampleRow> rows) {
+  if (!layout[Role::kTime] || std::ssize(rows) >= kRowsToTrustOrder) {
+    return false;
+  }
+  const auto columns = ProfileColumns(rows, layout.UsedWidth());
+  const ColumnProfile& time = columns[*layout[Role::kTime]];
+  return time.HasTimes() && !time.HasRecentTimes();
 }
 
 bool NamesColumns(const SampleRow& row, const ReadOptions& options) {

@@ -23,6 +23,10 @@ absl::StatusOr<Layout> ChooseLayoutByContent(std::span<const SampleRow> rows,
                                              size_t width,
                                              const ReadOptions& options);
 
+// Whether `layout`, as chosen by content, has small numbers for times, and
+// `rows` are too few to show that they rise.
+bool RestsOnFewRows(const Layout& layout, std::span<const SampleRow> rows);
+
 // Whether `row` can only be a header: it has the names that the options give,
 // or else usual names for a source and a target.
 bool NamesColumns(const SampleRow& row, const ReadOptions& options);

@@ -8,6 +8,7 @@
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_replace.h"
 #include "absl/strings/strip.h"
+#include "client/formats/written_time.h"
 #include "core/base/text.h"
 
 namespace shoal {
@@ -45,6 +46,18 @@ bool HasInvisible(absl::string_view name) {
          absl::StrContains(name, "\u00a0") || absl::StrContains(name, "\u200b");
 }
 
+// As a spreadsheet shortens a long number: 4.47701E+11.
+bool HasExponent(absl::string_view name) {
+  return (absl::StrContains(name, "E+") || absl::StrContains(name, "e+")) &&
+         ScanNumber(name);
+}
+
+// Whether a comma or a semicolon stands between two email addresses.
+bool ListsAddresses(absl::string_view name) {
+  const size_t mark = name.find_first_of(",;", name.find('@'));
+  return name.find('@', mark) != absl::string_view::npos;
+}
+
 }  // namespace
 
 std::optional<std::string> NameCheck::Review(absl::string_view name) {
@@ -58,16 +71,32 @@ std::optional<std::string> NameCheck::Review(absl::string_view name) {
     if (auto doubt = ReviewCharacters(name)) return doubt;
   }
   if (names_to_compare_ == 0) return std::nullopt;
+  --names_to_compare_;
+  if (auto doubt = ReviewSpelling(name)) return doubt;
   return FindLookalike(name);
 }
 
+std::optional<std::string> NameCheck::ReviewSpelling(absl::string_view name) {
+  if (!noted_exponent_ && HasExponent(name)) {
+    noted_exponent_ = true;
+    return absl::StrCat("names such as ", Quote(name),
+                        " have lost their last digits, so several may be one "
+                        "node; export them as text");
+  }
+  if (!noted_list_ && ListsAddresses(name)) {
+    noted_list_ = true;
+    return absl::StrCat("taking ", Quote(name),
+                        " for one name; give each address a row of its own");
+  }
+  return std::nullopt;
+}
+
 std::optional<std::string> NameCheck::FindLookalike(absl::string_view name) {
-  --names_to_compare_;
-  if (name.size() > kLongestToCompare) return std::nullopt;
+  if (noted_lookalike_ || name.size() > kLongestToCompare) return std::nullopt;
   const std::string& first =
       names_by_look_.try_emplace(LookOf(name), name).first->second;
   if (first == name) return std::nullopt;
-  names_to_compare_ = 0;
+  noted_lookalike_ = true;
   return absl::StrCat(Quote(first), " and ", Quote(name),
                       " look alike, but are two nodes: names stay as written");
 }

@@ -38,14 +38,19 @@ class NameCheck {
   }
 
  private:
-  // Only the start of a file is searched for lookalikes, to bound the cost.
+  // Only the start of a file is searched for lookalikes and mangled names, to
+  // bound the cost.
   static constexpr int kNamesToCompare = 50'000;
 
   std::optional<std::string> ReviewCharacters(absl::string_view name);
+  std::optional<std::string> ReviewSpelling(absl::string_view name);
   std::optional<std::string> FindLookalike(absl::string_view name);
 
   int names_to_compare_ = kNamesToCompare;
   absl::flat_hash_map<std::string, std::string> names_by_look_;
+  bool noted_lookalike_ = false;
+  bool noted_exponent_ = false;
+  bool noted_list_ = false;
   bool noted_placeholder_ = false;
   bool noted_invisible_ = false;
   bool any_composed_ = false;

@@ -3,6 +3,7 @@
 #include <utility>
 
 #include "absl/strings/str_cat.h"
+#include "client/formats/digit_times.h"
 #include "client/formats/gexf_format.h"
 #include "client/formats/json_format.h"
 #include "client/formats/table_format.h"
@@ -17,6 +18,7 @@ constexpr int64_t kSurveyRecords = 4096;
 
 absl::StatusOr<RecordFormat> DetectFormat(TextFile& file,
                                           const ReadOptions& options) {
+  bool noted_wait = false;
   for (size_t seen = 0; seen < kMaxLineBytes;) {
     SHOAL_ASSIGN_OR_RETURN(const TextFile::Head head, file.ReadHead(seen));
     if (IsXml(head.text)) {
@@ -26,7 +28,20 @@ absl::StatusOr<RecordFormat> DetectFormat(TextFile& file,
     absl::StatusOr<RecordFormat> format =
         IsJson(lines) ? DetectJson(lines, file.name(), options)
                       : DetectTable(lines, file.name(), options);
-    if (!format.ok() || format->has_records || head.is_all) return format;
+    if (!format.ok() || head.is_all) return format;
+    const bool waits = format->ends_are_tentative && file.live();
+    if (format->is_tentative && file.live() && !waits) {
+      options.note(absl::StrCat(file.name(),
+                                ": warning: taking small numbers for times "
+                                "after few rows; if they are weights, give "
+                                "--columns source,target,weight"));
+    }
+    if (format->has_records && !waits) return format;
+    if (waits && !std::exchange(noted_wait, true)) {
+      options.note(absl::StrCat("waiting for more of ", file.name(),
+                                " to show which column holds times; --columns "
+                                "source,target,time settles that"));
+    }
     seen = head.text.size();
   }
   return absl::InvalidArgumentError(absl::StrCat(
@@ -95,13 +110,15 @@ absl::string_view Reading::TimeText(const Record& record,
   const absl::string_view time = record.Field(format.layout, Role::kTime);
   const absl::string_view rest = record.Field(format.layout, Role::kTimeOfDay);
   if (rest.empty()) return time;
-  scratch = absl::StrCat(time, " ", rest);
+  scratch = times.options.format.pattern.empty()
+                ? JoinDayAndClock(time, rest)
+                : absl::StrCat(time, " ", rest);
   return scratch;
 }
 
 absl::StatusOr<Reading> ChooseReading(TextFile& file,
                                       const ReadOptions& options) {
-  Reading reading;
+  Reading reading = {.times = {.options = options.time}};
   SHOAL_ASSIGN_OR_RETURN(reading.format, DetectFormat(file, options));
   Layout& layout = reading.format.layout;
   if (options.snapshots) {

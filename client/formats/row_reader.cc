@@ -78,6 +78,34 @@ char DetectSeparator(absl::string_view line) {
   return commas > 0 ? ',' : kBlanks;
 }
 
+// The fields that start on one line.
+struct Outline {
+  size_t width = 1;
+  bool ends_in_quotes = false;
+};
+
+Outline OutlineOf(absl::string_view line, char separator) {
+  Outline outline;
+  bool may_open = true;  // At the start of a field, or after its closing quote.
+  for (const char c : line) {
+    if (outline.ends_in_quotes) {
+      outline.ends_in_quotes = c != '"';
+    } else if (c == separator) {
+      ++outline.width;
+      may_open = true;
+    } else if (c == '"' && may_open) {
+      outline.ends_in_quotes = true;
+    } else if (c != ' ') {
+      may_open = false;
+    }
+  }
+  return outline;
+}
+
+size_t TabbedWidth(absl::string_view line) {
+  return 1 + std::ranges::count(line, '\t');
+}
+
 }  // namespace
 
 bool IsComment(absl::string_view line) {
@@ -87,14 +115,14 @@ bool IsComment(absl::string_view line) {
 
 absl::Status RowReader::SkipThrough(int64_t line_number) {
   for (bool more = true; more && lines_.line_number() < line_number;) {
-    SHOAL_ASSIGN_OR_RETURN(more, lines_.Next());
+    SHOAL_ASSIGN_OR_RETURN(more, NextLine());
   }
   return absl::OkStatus();
 }
 
 absl::StatusOr<bool> RowReader::Next() {
   while (true) {
-    SHOAL_ASSIGN_OR_RETURN(const bool more, lines_.Next());
+    SHOAL_ASSIGN_OR_RETURN(const bool more, NextLine());
     if (!more) return false;
     const absl::string_view line = lines_.line();
     const bool is_word = !line.empty() && absl::ascii_isalnum(line.front());
@@ -104,13 +132,8 @@ absl::StatusOr<bool> RowReader::Next() {
     if (separator_ == 0) separator_ = DetectSeparator(line);
     fields_.clear();
     defect_.clear();
-    if (std::memchr(line.data(), '"', line.size()) != nullptr) {
-      SHOAL_RETURN_IF_ERROR(SplitQuoted(line));
-    } else if (blank_separated()) {
-      SplitAtBlanks(line);
-    } else {
-      SplitAtSeparator(line);
-    }
+    SHOAL_RETURN_IF_ERROR(Split(line));
+    width_ = std::max(width_, fields_.size());
     if (!std::ranges::all_of(fields_, &absl::string_view::empty) ||
         !defect_.empty()) {
       return true;
@@ -118,14 +141,54 @@ absl::StatusOr<bool> RowReader::Next() {
   }
 }
 
+absl::StatusOr<bool> RowReader::NextLine() {
+  peeked_ = false;
+  return lines_.Next();
+}
+
 bool RowReader::SkipsAsComment(absl::string_view line) {
   while (line.front() == ' ') line.remove_prefix(1);
   if (!IsComment(line)) return false;
-  if (!doubtful_comment_ && line.size() > 1 && !IsBlank(line[1]) &&
-      line[1] != line[0]) {
-    doubtful_comment_ = lines_.line_number();
+  if (marked_width_ > 0 && line.size() > 1 && line[1] != ' ') {
+    const auto [width, ends_in_quotes] = OutlineOf(line, separator_);
+    if (width == marked_width_ || (ends_in_quotes && width > 1)) {
+      if (!marked_row_) marked_row_ = lines_.line_number();
+      return false;
+    }
   }
+  const bool doubtful =
+      line.size() > 1 && !IsBlank(line[1]) && line[1] != line[0];
+  if (doubtful && !doubtful_comment_) doubtful_comment_ = lines_.line_number();
+  if (doubtful || first_line_ > 0 || marked_width_ > 0) ++comment_count_;
   return true;
+}
+
+absl::Status RowReader::Split(absl::string_view line) {
+  if (std::memchr(line.data(), '"', line.size()) != nullptr) {
+    const bool unclosed = separator_ == '\t' && TabbedWidth(line) == width_ &&
+                          OutlineOf(line, '\t').ends_in_quotes;
+    return unclosed ? SplitUnclosed(line) : SplitQuoted(line);
+  }
+  if (blank_separated()) {
+    SplitAtBlanks(line);
+  } else {
+    SplitAtSeparator(line);
+  }
+  return absl::OkStatus();
+}
+
+absl::Status RowReader::SplitUnclosed(absl::string_view line) {
+  kept_line_ = std::string(line);
+  SHOAL_ASSIGN_OR_RETURN(peeked_, lines_.Next());
+  if (peeked_) {
+    lines_.Hold();
+    const absl::string_view next = lines_.line();
+    if (width_ < 2 || TabbedWidth(next) != width_ || next.front() == '\t') {
+      return SplitQuoted(kept_line_);
+    }
+  }
+  SplitAtSeparator(kept_line_);
+  return absl::OkStatus();
 }
 
 void RowReader::SplitAtSeparator(absl::string_view line) {
@@ -207,12 +270,16 @@ absl::Status RowReader::AppendQuoted(absl::string_view& rest) {
       unquoted_ += '"';
       continue;
     }
-    SHOAL_ASSIGN_OR_RETURN(const bool more, lines_.Next());
+    SHOAL_ASSIGN_OR_RETURN(const bool more, NextLine());
     if (!more || unquoted_.size() > kMaxQuotedBytes) {
       return Error("a quote is opened and never closed");
     }
     unquoted_ += '\n';
     rest = lines_.line();
+    if (separator_ == '\t' && !doubtful_quote_ &&
+        absl::StrContains(rest.substr(0, rest.find('"')), '\t')) {
+      doubtful_quote_ = first_line_;
+    }
   }
 }
 

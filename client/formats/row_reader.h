@@ -32,6 +32,13 @@ class RowReader {
   explicit RowReader(LineReader lines, char separator = 0)
       : lines_(std::move(lines)), separator_(separator) {}
 
+  // Tells the number of columns. If `has_marked_rows`, a line that has as many
+  // is a row though it starts with # or %, unless a space follows that sign.
+  void ExpectWidth(size_t width, bool has_marked_rows) {
+    width_ = width;
+    marked_width_ = has_marked_rows ? width : 0;
+  }
+
   // Passes over the lines up to and including this one.
   absl::Status SkipThrough(int64_t line_number);
 
@@ -45,12 +52,19 @@ class RowReader {
   const std::string& defect() const { return defect_; }
   // A quoted field may span lines.
   int64_t first_line() const { return first_line_; }
-  int64_t last_line() const { return lines_.line_number(); }
+  int64_t last_line() const { return lines_.line_number() - (peeked_ ? 1 : 0); }
   const std::string& name() const { return lines_.name(); }
 
   // The first line that was skipped as a comment but may be a row whose first
   // field starts with # or %, since no blank follows that sign.
   std::optional<int64_t> doubtful_comment() const { return doubtful_comment_; }
+
+  // How many such lines were skipped, and other comments below the first row.
+  int64_t comment_count() const { return comment_count_; }
+  // The first line that was taken for a row though it starts like a comment.
+  std::optional<int64_t> marked_row() const { return marked_row_; }
+  // The first row between tabs whose quotes enclose what may be other rows.
+  std::optional<int64_t> doubtful_quote() const { return doubtful_quote_; }
 
   // InvalidArgument that names the file and the row's first line.
   absl::Status Error(absl::string_view cause) const {
@@ -59,7 +73,12 @@ class RowReader {
 
  private:
   bool blank_separated() const { return separator_ == kBlanks; }
+  absl::StatusOr<bool> NextLine();
   bool SkipsAsComment(absl::string_view line);
+  absl::Status Split(absl::string_view line);
+  // For a whole row between tabs that leaves a quote open. The quote is just a
+  // character if the next line is a whole row too.
+  absl::Status SplitUnclosed(absl::string_view line);
   // These two are for a line without quotes.
   void SplitAtSeparator(absl::string_view line);
   void SplitAtBlanks(absl::string_view line);
@@ -77,7 +96,15 @@ class RowReader {
   LineReader lines_;
   char separator_;
   int64_t first_line_ = 0;
+  size_t width_ = 0;  // As expected, or of the widest row so far.
+  size_t marked_width_ = 0;
   std::optional<int64_t> doubtful_comment_;
+  int64_t comment_count_ = 0;
+  std::optional<int64_t> marked_row_;
+  std::optional<int64_t> doubtful_quote_;
+  // Whether lines_ is held on the line after the row, which is in kept_line_.
+  bool peeked_ = false;
+  std::string kept_line_;
   std::vector<absl::string_view> fields_;
   std::string defect_;
   // The fields of a row that has quotes, and where each ends.

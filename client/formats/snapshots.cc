@@ -1,10 +1,10 @@
 #include "client/formats/snapshots.h"
 
 #include <algorithm>
-#include <filesystem>
 
 #include "absl/strings/ascii.h"
 #include "absl/strings/str_cat.h"
+#include "client/formats/path_dates.h"
 #include "client/formats/timestamp.h"
 #include "core/base/status_macros.h"
 #include "core/base/text.h"
@@ -12,20 +12,6 @@
 
 namespace shoal {
 namespace {
-
-// The day of 2024-03-01 or 20240301, anywhere in the file's own name.
-std::optional<Time> DateInName(const std::string& path) {
-  const std::string name = std::filesystem::path(path).filename();
-  for (size_t i = 0; i < name.size(); ++i) {
-    if (i > 0 && absl::ascii_isdigit(name[i - 1])) continue;
-    std::optional<WrittenDate> date = ScanDate(name.substr(i, 10));
-    if (!date) date = ScanCompactDate(name.substr(i, 8));
-    if (date && date->order == DateOrder::kYearFirst) {
-      return date->Day(*date->order);
-    }
-  }
-  return std::nullopt;
-}
 
 // Whether the paths differ only in their digits, and are in a shell's order,
 // which puts day10 before day2.
@@ -40,33 +26,13 @@ bool AreNumberedByShell(std::span<const std::string> paths) {
          });
 }
 
-// Empty unless each file has a date of its own.
-std::vector<SnapshotFile> ScheduleByDate(std::span<const std::string> paths) {
-  std::vector<SnapshotFile> files;
-  for (const std::string& path : paths) {
-    const std::optional<Time> date = DateInName(path);
-    if (!date) return {};
-    files.push_back({path, *date});
-  }
-  std::ranges::sort(files, {}, &SnapshotFile::time);
-  if (std::ranges::adjacent_find(files, {}, &SnapshotFile::time) !=
-      files.end()) {
-    return {};
-  }
-  return files;
-}
-
-std::vector<SnapshotFile> ScheduleEvenly(std::span<const std::string> paths,
-                                         Duration interval) {
-  std::vector<std::string> ordered(paths.begin(), paths.end());
-  if (AreNumberedByShell(paths)) std::ranges::stable_sort(ordered, NameLess());
-  std::vector<SnapshotFile> files;
-  Time time = DateInName(ordered.front()).value_or(Time());
-  for (std::string& path : ordered) {
-    files.push_back({std::move(path), time});
+// Spaces `files` evenly from the time of the first.
+void SpaceEvenly(std::vector<SnapshotFile>& files, Duration interval) {
+  Time time = files.front().time;
+  for (SnapshotFile& file : files) {
+    file.time = time;
     if (time <= kLatestTime) time = After(time, interval);
   }
-  return files;
 }
 
 }  // namespace
@@ -75,12 +41,22 @@ absl::StatusOr<std::vector<SnapshotFile>> ScheduleSnapshots(
     std::span<const std::string> paths, const ReadOptions& options) {
   std::vector<SnapshotFile> files;
   if (paths.empty()) return files;
-  if (!options.snapshot_interval) files = ScheduleByDate(paths);
+  std::vector<std::string> ordered(paths.begin(), paths.end());
+  if (AreNumberedByShell(paths)) std::ranges::stable_sort(ordered, NameLess());
+  SHOAL_ASSIGN_OR_RETURN(const std::vector<Time> dates,
+                         DatesInPaths(ordered, options.time.format.order));
+  for (size_t i = 0; i < ordered.size(); ++i) {
+    files.push_back({ordered[i], dates.empty() ? Time() : dates[i]});
+  }
+  std::ranges::stable_sort(files, {}, &SnapshotFile::time);
+
   std::string how = "by the dates in their names";
-  if (files.empty()) {
+  if (options.snapshot_interval || dates.empty() ||
+      std::ranges::adjacent_find(files, {}, &SnapshotFile::time) !=
+          files.end()) {
     const Duration interval =
         options.snapshot_interval.value_or(std::chrono::days(1));
-    files = ScheduleEvenly(paths, interval);
+    SpaceEvenly(files, interval);
     how = absl::StrCat(FormatDuration(interval), " apart");
   }
   const TimeRules rules = {.now = Now(), .max_skew = options.max_skew};

@@ -20,6 +20,8 @@ struct Shape {
   char separator = kBlanks;
   int64_t skipped_lines = 0;
   SampleRow header;
+  bool has_marked_rows = false;
+  size_t usual_width = 0;
   size_t least_width = 2;
   size_t greatest_width = SIZE_MAX;
 };
@@ -29,7 +31,9 @@ class TableReader : public RecordReader {
   TableReader(LineReader lines, Shape shape, NoteHandler note)
       : rows_(std::move(lines), shape.separator),
         shape_(std::move(shape)),
-        note_(std::move(note)) {}
+        note_(std::move(note)) {
+    rows_.ExpectWidth(shape_.usual_width, shape_.has_marked_rows);
+  }
 
   absl::StatusOr<const Record*> Next() override {
     if (record_.line == 0) {
@@ -40,13 +44,11 @@ class TableReader : public RecordReader {
     do {
       SHOAL_ASSIGN_OR_RETURN(more, rows_.Next());
     } while (more && std::ranges::equal(rows_.fields(), shape_.header));
-    if (rows_.doubtful_comment() && !std::exchange(noted_comment_, true)) {
-      note_(absl::StrCat(rows_.name(), ":", *rows_.doubtful_comment(),
-                         ": warning: skipping this line as a comment, and any "
-                         "like it; put quotes around a name that starts with "
-                         "# or %"));
+    WarnOfDoubts();
+    if (!more) {
+      WarnOfComments();
+      return nullptr;
     }
-    if (!more) return nullptr;
     record_.fields = rows_.fields();
     record_.line = rows_.first_line();
     record_.defect.clear();
@@ -55,6 +57,31 @@ class TableReader : public RecordReader {
   }
 
  private:
+  void WarnOnce(std::optional<int64_t> line, bool& noted, const char* text) {
+    if (!line || std::exchange(noted, true)) return;
+    note_(absl::StrCat(rows_.name(), ":", *line, ": warning: ", text));
+  }
+
+  void WarnOfDoubts() {
+    WarnOnce(rows_.doubtful_comment(), noted_comment_,
+             "skipping this line as a comment, and any like it; put quotes "
+             "around a name that starts with # or %");
+    WarnOnce(rows_.marked_row(), noted_marked_row_,
+             "taking this line for a row, and any like it, since it has the "
+             "header's columns; in a comment, put a space after the # or %");
+    WarnOnce(rows_.doubtful_quote(), noted_quote_,
+             "a quote in this row encloses later lines that have tabs; if "
+             "they are rows, remove that quote");
+  }
+
+  void WarnOfComments() const {
+    const int64_t count = rows_.comment_count();
+    if (count == 0) return;
+    note_(
+        absl::StrCat(rows_.name(), ": warning: skipped ", count,
+                     count == 1 ? " line as a comment" : " lines as comments"));
+  }
+
   void FindDefect(Fields row) {
     if (!rows_.defect().empty()) {
       record_.defect = rows_.defect();
@@ -75,6 +102,8 @@ class TableReader : public RecordReader {
   const NoteHandler note_;
   Record record_;
   bool noted_comment_ = false;
+  bool noted_marked_row_ = false;
+  bool noted_quote_ = false;
 };
 
 // KONECT's columns are source, target, weight and time; its first line says
@@ -118,6 +147,9 @@ Shape ShapeOf(const TableSample& sample, const Layout& layout,
   Shape shape = {.separator = sample.separator,
                  .skipped_lines = sample.skipped_lines,
                  .header = sample.header,
+                 .has_marked_rows = sample.has_marked_rows,
+                 .usual_width = sample.header.empty() ? sample.width
+                                                      : sample.header.size(),
                  .least_width = layout.UsedWidth()};
   if (options.columns && !options.columns->by_header()) return shape;
   shape.greatest_width = std::max(sample.width, shape.least_width);
@@ -155,6 +187,10 @@ std::string DescribeColumns(const TableSample& sample, const Layout& layout,
   if (sample.width > layout.UsedWidth()) {
     absl::StrAppend(&text, " of ", sample.width);
   }
+  if (!sample.konect.empty() && sample.konect[1] != "unweighted" &&
+      sample.width > 2 && !layout.RoleAt(2)) {
+    absl::StrAppend(&text, ", ignoring the weights in column 3");
+  }
   if (sample.has_title) {
     absl::StrAppend(&text, ", below a title that ends on line ",
                     sample.skipped_lines);
@@ -179,6 +215,11 @@ absl::StatusOr<RecordFormat> DetectTable(absl::string_view head,
                          .layout = *std::move(layout),
                          .points_are_usual = sample.separator != ';',
                          .has_records = !sample.rows.empty()};
+  format.is_tentative = sample.header.empty() && sample.konect.empty() &&
+                        !options.columns && !sample.rows.empty() &&
+                        RestsOnFewRows(format.layout, sample.rows);
+  format.ends_are_tentative =
+      format.is_tentative && IsNumberOrDate(sample.rows[0][0]);
   format.open = [name, shape = ShapeOf(sample, format.layout, options)](
                     std::unique_ptr<ByteSource> text, NoteHandler note) {
     return std::make_unique<TableReader>(LineReader(std::move(text), name),

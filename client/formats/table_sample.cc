@@ -10,6 +10,7 @@
 #include "absl/strings/match.h"
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_split.h"
+#include "client/formats/headings.h"
 #include "client/formats/layout_choice.h"
 #include "core/base/status_macros.h"
 
@@ -20,6 +21,8 @@ constexpr size_t kSampleRows = 4096;
 constexpr size_t kMaxColumns = 4096;
 // A header is sought among so many rows, and the separator judged by them.
 constexpr size_t kLeadingRows = 100;
+// More rows of the header's width are no title.
+constexpr size_t kTitleRows = 5;
 
 // In the order in which they win a tie.
 constexpr absl::string_view kSeparators = "\t;|,";
@@ -69,10 +72,12 @@ absl::StatusOr<Preamble> ReadPreamble(absl::string_view head,
 }
 
 // Passes over malformed rows and stops at an error: they are reported when the
-// file is read.
+// file is read. Lines of `marked_width` fields are rows, even after a # or %.
 std::vector<Row> Split(absl::string_view text, char separator,
-                       int64_t skipped_lines, size_t most) {
+                       int64_t skipped_lines, size_t most,
+                       size_t marked_width = 0) {
   RowReader reader(LineReader(ByteSource::Verbatim(text), ""), separator);
+  reader.ExpectWidth(marked_width, /*has_marked_rows=*/true);
   std::vector<Row> rows;
   if (!reader.SkipThrough(skipped_lines).ok()) return rows;
   while (rows.size() < most && reader.Next().value_or(false)) {
@@ -102,11 +107,52 @@ std::pair<size_t, size_t> CommonestWidth(Rows rows) {
   return best;
 }
 
-// A title is narrower than its header, or else has only words.
-bool IsDataAbove(const SampleRow& above, const SampleRow& header) {
-  return FilledWidth(above) == FilledWidth(header) &&
-         std::ranges::none_of(above, &std::string::empty) &&
-         (header.size() == 2 || std::ranges::any_of(above, IsNumberOrDate));
+bool AnyRowHas(Rows rows, const std::string& field) {
+  return std::ranges::any_of(rows, [&field](const Row& row) {
+    return std::ranges::count(row.fields, field) > 0;
+  });
+}
+
+// Whether the row above `rows[header]` is like those below, and so no title.
+bool IsDataAbove(Rows rows, size_t header) {
+  const SampleRow& above = rows[header - 1].fields;
+  const SampleRow& headings = rows[header].fields;
+  if (FilledWidth(above) != FilledWidth(headings) ||
+      std::ranges::any_of(above, &std::string::empty)) {
+    return false;
+  }
+  const Rows below = rows.subspan(header + 1);
+  if (!below.empty() && !std::ranges::equal(above, below[0].fields, {},
+                                            IsNumberOrDate, IsNumberOrDate)) {
+    return false;
+  }
+  if (std::ranges::any_of(above, IsNumberOrDate)) return true;
+  // Between pairs of words, only the names themselves can tell.
+  const auto recurs = [below](const std::string& field) {
+    return AnyRowHas(below, field);
+  };
+  return headings.size() == 2 && (below.empty() || header > kTitleRows ||
+                                  std::ranges::all_of(above, recurs) ||
+                                  std::ranges::any_of(headings, recurs));
+}
+
+bool HasTimeHeading(const SampleRow& row) {
+  return std::ranges::any_of(row, [](absl::string_view field) {
+    return ClassifyTimeHeading(field) <= TimeHeading::kDate;
+  });
+}
+
+// Whether `rows` start with a summary, such as "Account,From,To" over a period,
+// and the table's own header comes soon after.
+bool StartsWithSummary(Rows rows, const ReadOptions& options) {
+  return !HasTimeHeading(rows.front().fields) &&
+         std::ranges::any_of(rows.first(std::min(rows.size(), kTitleRows)),
+                             [&options](const Row& row) {
+                               return HasTimeHeading(row.fields) &&
+                                      std::ranges::none_of(row.fields,
+                                                           IsNumberOrDate) &&
+                                      NamesColumns(row.fields, options);
+                             });
 }
 
 // The index of the row that names the columns.
@@ -120,7 +166,9 @@ std::optional<size_t> FindHeader(Rows rows, char separator,
         CommonestWidth(rows.subspan(i + 1)).second < row.size()) {
       continue;
     }
-    if (i > 0 && IsDataAbove(rows[i - 1].fields, row)) return std::nullopt;
+    if (options.columns && options.columns->by_header()) return i;
+    if (StartsWithSummary(rows.subspan(i), options)) continue;
+    if (i > 0 && IsDataAbove(rows, i)) return std::nullopt;
     return i;
   }
   return std::nullopt;
@@ -177,6 +225,27 @@ std::optional<Row> HeaderInComment(const Preamble& preamble, char separator,
   return std::nullopt;
 }
 
+// A header such as "#,From,To", whose first column numbers the rows.
+std::optional<Row> NumberedHeader(absl::string_view head, char separator,
+                                  const ReadOptions& options) {
+  if (separator == kBlanks) return std::nullopt;
+  const std::string start = {'#', separator};
+  LineReader lines(ByteSource::Verbatim(head), "");
+  for (size_t i = 0; i < kLeadingRows && lines.Next().value_or(false); ++i) {
+    if (!absl::StartsWith(lines.line(), start)) continue;
+    std::vector<Row> split = Split(lines.line().substr(1), separator, 0, 1);
+    if (split.empty() || !NamesColumns(split[0].fields, options)) continue;
+    // "#<tab>source<tab>target" may be a comment on two columns instead.
+    const int64_t line = lines.line_number();
+    const size_t width = split[0].fields.size();
+    const std::vector<Row> below = Split(head, separator, line, 1, width);
+    if (!below.empty() && below[0].fields.size() != width) continue;
+    split[0].fields[0].push_back('#');
+    return Row{std::move(split[0].fields), line, line};
+  }
+  return std::nullopt;
+}
+
 // The number of rows with a single field above the first that has more.
 size_t CountTitleRows(Rows rows) {
   const auto first = std::ranges::find_if(
@@ -206,10 +275,7 @@ void TakeUnnamed(Rows rows, const ReadOptions& options, TableSample& sample) {
   TakeRows(rows, sample);
   sample.first_line = rows.front().first_line;
   sample.width = CommonestWidth(rows).second;
-  if (StartsWithHeader(sample.rows, options)) {
-    TakeHeader(rows.front(), sample);
-    sample.rows.erase(sample.rows.begin());
-  }
+  if (StartsWithHeader(sample.rows, options)) TakeHeader(rows.front(), sample);
 }
 
 }  // namespace
@@ -231,14 +297,22 @@ absl::StatusOr<TableSample> SampleTable(absl::string_view head,
       Split(head, sample.separator, sample.skipped_lines, kSampleRows);
   if (const auto index = FindHeader(rows, sample.separator, options)) {
     TakeHeader(rows[*index], sample);
-    TakeRows(Rows(rows).subspan(*index + 1), sample);
+  } else if (const auto numbered =
+                 NumberedHeader(head, sample.separator, options)) {
+    TakeHeader(*numbered, sample);
   } else if (const auto header =
                  HeaderInComment(preamble, sample.separator, rows, options)) {
     TakeHeader(*header, sample);
     TakeRows(rows, sample);
+    return sample;
   } else if (!rows.empty()) {
     TakeUnnamed(rows, options, sample);
   }
+  if (sample.header.empty()) return sample;
+  sample.has_marked_rows = sample.separator != kBlanks;
+  TakeRows(Split(head, sample.separator, sample.skipped_lines, kSampleRows,
+                 sample.has_marked_rows ? sample.header.size() : 0),
+           sample);
   return sample;
 }
 

@@ -22,6 +22,8 @@ struct TableSample {
   // The lines up to the end of the header, or else of the title.
   int64_t skipped_lines = 0;
   bool has_title = false;
+  // Whether a line below the header may be a row though it starts with # or %.
+  bool has_marked_rows = false;
   SampleRow header;  // Empty if there is none.
   std::vector<SampleRow> rows;
   // The line of the header, or else of the first row.

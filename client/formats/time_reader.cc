@@ -8,6 +8,7 @@
 #include "absl/strings/match.h"
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_replace.h"
+#include "client/formats/digit_times.h"
 #include "client/formats/timestamp.h"
 #include "core/base/text.h"
 
@@ -135,7 +136,10 @@ absl::StatusOr<Time> TimeReader::ReadUnbounded(absl::string_view text) {
   if (text.empty()) return absl::InvalidArgumentError("the time is empty");
   if (!reading_.options.format.pattern.empty()) return ReadByPattern(text);
   if (reading_.compact_dates) {
-    if (const auto date = ScanCompactDate(text)) return ReadDate(*date, text);
+    std::optional<WrittenDate> date = ScanCompactDate(text);
+    const std::optional<DateOrder> order = reading_.options.format.order;
+    if (!date && order) date = ScanDigitDate(text, *order);
+    if (date) return ReadDate(*date, text);
   } else if (const auto number = ScanNumber(text)) {
     return ReadNumber(*number, text);
   }

@@ -7,6 +7,7 @@
 #include "absl/strings/match.h"
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_join.h"
+#include "client/formats/digit_times.h"
 #include "client/formats/headings.h"
 #include "core/base/status_macros.h"
 #include "core/base/text.h"
@@ -46,6 +47,10 @@ TimeSurvey::TimeSurvey(TimeOptions options, absl::string_view heading)
 
 void TimeSurvey::Add(absl::string_view text, int64_t line) {
   if (text.empty()) return;
+  ++filled_;
+  if (options_.format.order && ScanDigitDate(text, *options_.format.order)) {
+    ++digit_dates_;
+  }
   if (!options_.format.pattern.empty()) {
     any_zoneless_ = true;
   } else if (const auto number = ScanNumber(text)) {
@@ -68,8 +73,11 @@ void TimeSurvey::AddNumber(const WrittenNumber& number,
   ++numbers_by_unit_[static_cast<size_t>(LikelyUnit(number))];
   if (ScanCompactDate(text)) ++compact_dates_;
   if (number.trillionths != 0) ++fractions_;
+  if (number.whole < 100'000'000) ++small_numbers_;
   if (number.rounded) ++rounded_;
-  if (!number.negative && number.whole >= kLeastSpreadsheetDay &&
+  // With a leading zero, 030124 is a date in digits.
+  if (!number.negative && text.front() != '0' &&
+      number.whole >= kLeastSpreadsheetDay &&
       number.whole <= kGreatestSpreadsheetDay) {
     ++spreadsheet_days_;
   }
@@ -144,6 +152,10 @@ absl::Status TimeSurvey::SettleOrder(TimeReading& reading) const {
 
 absl::Status TimeSurvey::SettleUnit(TimeReading& reading) const {
   std::optional<TimeUnit>& unit = reading.options.unit;
+  if (digit_dates_ > 0 && NearlyAll(digit_dates_, filled_)) {
+    reading.compact_dates = true;
+    return absl::OkStatus();
+  }
   reading.mostly_dates = dates_ > 0 && dates_ >= numbers_;
   if (reading.mostly_dates || numbers_ == 0) return absl::OkStatus();
   unit = NamedUnit(heading_key_);
@@ -154,7 +166,7 @@ absl::Status TimeSurvey::SettleUnit(TimeReading& reading) const {
     return absl::OkStatus();
   }
   if (NearlyAll(spreadsheet_days_, numbers_)) {
-    if (absl::StrContains(heading_key_, "date")) {
+    if (NamesDate(heading_key_)) {
       unit = TimeUnit::kSpreadsheet;
       return absl::OkStatus();
     }
@@ -167,6 +179,13 @@ absl::Status TimeSurvey::SettleUnit(TimeReading& reading) const {
           " are ambiguous: they may be a spreadsheet's dates or seconds; give "
           "--time-unit spreadsheet or --time-unit s"));
     }
+  }
+  if (NamesDate(heading_key_) && 2 * small_numbers_ > numbers_) {
+    return absl::InvalidArgumentError(absl::StrCat(
+        "dates such as ", Quote(first_->text), " on line ", first_->line,
+        " are ambiguous: as seconds they would be near 1970; give "
+        "--time-format dmy, mdy or ymd, or --time-format %Y for years, or "
+        "--time-unit for a count"));
   }
   unit = static_cast<TimeUnit>(std::ranges::max_element(numbers_by_unit_) -
                                numbers_by_unit_.begin());
@@ -181,7 +200,7 @@ std::string TimeSurvey::Explain(const TimeReading& reading) const {
   std::vector<std::string> facts = {"dates"};
   if (!options.format.pattern.empty()) facts = {"times by --time-format"};
   if (numeric) facts = {absl::StrCat("times in ", Describe(*options.unit))};
-  if (options.format.order && dates_ > 0) {
+  if (options.format.order && dates_ + digit_dates_ > 0) {
     facts.emplace_back(kOrderNames[static_cast<size_t>(*options.format.order)]);
   }
   if (any_zoneless_ || reading.compact_dates ||

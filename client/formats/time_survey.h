@@ -58,7 +58,11 @@ class TimeSurvey {
   const std::string heading_key_;
   std::optional<Example> first_;
 
+  int64_t filled_ = 0;
+  int64_t digit_dates_ = 0;  // Such as 240310, in the order that was given.
+
   int64_t numbers_ = 0;
+  int64_t small_numbers_ = 0;  // As seconds, they are within years of 1970.
   std::array<int64_t, 4> numbers_by_unit_ = {};  // By their likely unit.
   int64_t compact_dates_ = 0;
   int64_t spreadsheet_days_ = 0;

@@ -118,6 +118,22 @@ def test_json_lines_in_a_pipe_are_sent_as_they_come(shoal):
     assert push.wait() == 0
 
 
+def test_a_slow_pipe_of_small_numbers_waits_for_their_meaning(shoal):
+    shoal("create", "g", "--ttl", "1h")
+    push = shoal.start("push", "g", "-")
+    push.send("7 8 3\n")
+    push.await_note("waiting for more")
+    push.send("8 9 1\n")
+    assert push.wait() == 1
+    assert "--columns source,target,weight" in push.stderr()
+    assert rows_taken(shoal) == 0
+
+    push = shoal.start("push", "g", "-")
+    push.send("a b 3\n")
+    push.await_note("if they are weights")
+    assert push.wait() == 0
+
+
 class Throttle:
     """A way to the server that passes on only the client's first `limit` bytes."""
 

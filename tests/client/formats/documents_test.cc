@@ -34,6 +34,27 @@ TEST_F(DocumentTest, FindsJsonKeysByTheirUsualNames) {
   EXPECT_THAT(notes, HasSubstr("skipped 1 row with an empty source"));
 }
 
+TEST_F(DocumentTest, AJsonKeyThatIsGivenMayComeLateOrNever) {
+  const std::string post = "{\"user\":\"a\",\"ts\":1}\n";
+  const std::string reply = R"({"user":"b","parent":"a","ts":2})";
+  const std::string columns = "source=user,target=parent,time=ts";
+  EXPECT_THAT(ReadPaths({Write(post, "one"), Write(reply, "two")}, columns),
+              ElementsAre("b|a|2"));
+  EXPECT_THAT(notes, HasSubstr("one: warning: the key \"parent\" is in none"));
+  EXPECT_THAT(Read(Repeat(post, 1001) + reply, columns), ElementsAre("b|a|2"));
+  EXPECT_THAT(Error(post, "source=x,target=y"), HasSubstr("no column \"x\""));
+}
+
+TEST_F(DocumentTest, WarnsOfGexfTimesThatItIgnores) {
+  for (const std::string rest :
+       {"end='5'>", "><attvalues><attvalue start='5'/></attvalues>"}) {
+    EXPECT_THAT(Read("<gexf><graph><edges><edge source='a' target='b' " + rest +
+                     "</edge></edges></graph></gexf>"),
+                ElementsAre("a|b|"));
+    EXPECT_THAT(notes, HasSubstr("warning: no edge has a start")) << rest;
+  }
+}
+
 TEST_F(DocumentTest, NamesTheLineOfBrokenJson) {
   const std::string good = R"({"from":"a","to":"b","time":1})";
   ExpectErrors({
@@ -100,6 +121,31 @@ TEST_F(DocumentTest, SnapshotsTakeTheDatesInTheirNames) {
               ElementsAre("a|b|86400 forever", "b|c|864000 forever",
                           "a|b|864000 -edge"));
   EXPECT_THAT(Error("- a b\n"), HasSubstr("cannot remove"));
+}
+
+TEST_F(DocumentTest, SnapshotsKnowOtherSpellingsOfDates) {
+  options.snapshots = true;
+  std::filesystem::create_directory(folder + "/1970-01-01");
+  std::filesystem::create_directory(folder + "/1970-02-01");
+  const auto read = [this](const std::string& early, const std::string& late) {
+    return ReadPaths({Write("a b\nb c\n", late), Write("a b\n", early)});
+  };
+  const Rows month_apart = {"a|b|0 forever", "b|c|2678400 forever"};
+  for (const auto& [early, late] :
+       Cases{{"f-1970-01.csv", "f-1970-02.csv"},
+             {"f_1970_01_01", "f_1970_02_01"},
+             {"1970-01-01/edges", "1970-02-01/edges"}}) {
+    EXPECT_EQ(read(early, late), month_apart) << early;
+  }
+  EXPECT_THAT(read("f-28-01-1970.csv", "f-01-02-1970.csv"),
+              ElementsAre("a|b|2332800 forever", "b|c|2678400 forever"));
+  EXPECT_THAT(read("f-01-01-1970", "f-01-02-1970"),
+              ElementsAre(HasSubstr("--time-format dmy")));
+  options.time.format.order = DateOrder::kDayFirst;
+  EXPECT_EQ(read("f-01-01-1970", "f-01-02-1970"), month_apart);
+  options.snapshot_interval = std::chrono::seconds(5);
+  EXPECT_THAT(read("f-28-01-1970.csv", "f-01-02-1970.csv"),
+              ElementsAre("a|b|2332800 forever", "b|c|2332805 forever"));
 }
 
 }  // namespace

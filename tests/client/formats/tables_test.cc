@@ -33,8 +33,7 @@ TEST_F(TableTest, ReadsOrdinarySpellingsAlike) {
            "TIME,note,Target,source\n1,x,b,a\n2,,c,b\n",
            ",source,target,time\n0,a,b,1\n1,b,c,2\n",
            "a b 1970-01-01 00:00:01\nb c 1970-01-01 12:00:02 AM\n",
-           "Date,Time,From,To\n1970-01-01,0:00:01,a,b\n1970-01-01,0:00:02,b,"
-           "c\n",
+           "Date,t,From,To\n1970-01-01,0:00:01,a,b\n1970-01-01,0:00:02,b,c\n",
        }) {
     EXPECT_THAT(Read(text), ElementsAre("a|b|1", "b|c|2")) << text;
   }
@@ -78,7 +77,7 @@ TEST_F(TableTest, ReadsOtherEncodings) {
 
   // The first letter beyond ASCII comes long after the start.
   const std::string western =
-      Repeat("a,b,1\n", 100'000) + "Jos\xe9,M\xfcller,2\n";
+      Repeat("a,b,0\n", 100'000) + "Jos\xe9,M\xfcller,2\n";
   EXPECT_EQ(Read(western).back(), "José|Müller|2");
   EXPECT_THAT(notes, HasSubstr("warning: this is not UTF-8"));
   EXPECT_THAT(Read("Jos\xe9,b,1\n"), ElementsAre("José|b|1"));
@@ -167,7 +166,13 @@ TEST_F(TableTest, TellsItsReadingInOneLine) {
 
 TEST_F(TableTest, WarnsOfWhatMayBeMeantOtherwise) {
   for (const auto& [text, warning] : Cases{
-           {"from,to,time\n#tag,b,1\n", "in:2: warning: skipping this line"},
+           {"from to time\n#tag b 1\n", "in:2: warning: skipping this line"},
+           {"from,to,time\n#tag,b,1\n", "in:2: warning: taking this line"},
+           {"from,to\n4.47701E+11,b\n", "\"4.47701E+11\" have lost their last"},
+           {"from,to\na,\"b@x.org, z@x.org\"\n", "z@x.org\" for one name"},
+           {"% sym weighted\n1 2 3\n", "ignoring the weights in column 3"},
+           {"from\tto\ttext\tx\na\tb\t\"so\nb\tc\t5\"\n",
+            "in:2: warning: a quote in this row"},
            {"from,to,time\n", "has no rows"},
            {"Ann,b,1\nb,ann.,2\n",
             "in:2: warning: \"Ann\" and \"ann.\" look alike"},
@@ -179,6 +184,60 @@ TEST_F(TableTest, WarnsOfWhatMayBeMeantOtherwise) {
     Read(text);
     EXPECT_THAT(notes, HasSubstr(warning)) << text;
   }
+}
+
+TEST_F(TableTest, DoesNotWarnOfOrdinaryNames) {
+  Read("from,to\n\"Lee, Ann <a@x.org>\",1e5\n");
+  EXPECT_THAT(notes, Not(HasSubstr("warning")));
+}
+
+TEST_F(TableTest, TellsRowsThatStartWithAHashFromComments) {
+  for (const std::string& text : Rows{
+           "channel,from,to,ts\n#general,a,b,1\ndm,b,c,2\n",
+           "Order\tFrom\tTo\tTime\n#1000\ta\tb\t1\n#1001\tb\tc\t2\n",
+           "Call log\n#,From,To,Time\n0,a,b,1\n#1,b,c,2\n",
+           "id,from,to,ts,text\n#1,a,b,1,\"x,y\"\n#2,b,c,2,\"x\ny\"\n",
+           "#from,to,time\na,b,1\n#from,to,time\nb,c,2\n",
+           "#\tfrom\tto\ttime\na\tb\t1\nb\tc\t2\n",
+       }) {
+    EXPECT_THAT(Read(text), ElementsAre("a|b|1", "b|c|2")) << text;
+  }
+  EXPECT_THAT(Read("from,to,time\n# x,y,3\na,b,1\n#note\n"),
+              ElementsAre("a|b|1"));
+  EXPECT_THAT(notes, HasSubstr("skipped 2 lines as comments"));
+}
+
+TEST_F(TableTest, AStrayQuoteBetweenTabsSwallowsNoRows) {
+  const std::string header = "from\tto\ttime\ttext\n";
+  for (const char* rows : {"a\tb\t1\t\"so he said\nb\tc\t2\ta pipe of 5\"\n",
+                           "a\tb\t1\t\"so\nb\tc\t2\t\"and\n",
+                           "a\tb\t1\t\"two\nlines\"\nb\tc\t2\tx\n"}) {
+    EXPECT_THAT(Read(header + rows), ElementsAre("a|b|1", "b|c|2")) << rows;
+    EXPECT_THAT(notes, Not(HasSubstr("warning")));
+  }
+  EXPECT_THAT(Error(header + "a\tb\tx\t\"so\nb\tc\t2\ty\n"),
+              HasSubstr("in:2: the time"));
+}
+
+TEST_F(TableTest, FindsTheHeaderBelowAPreambleOfItsWidth) {
+  EXPECT_THAT(Read("Exported by,a\nsource,target\na,b\n"), ElementsAre("a|b|"));
+  for (const std::string preamble :
+       {"Report,2024-03-31,page 1\n", "From,01/03/2024,31/03/2024\n\n",
+        "Account,From,To\n12345,2024-03-01,2024-03-31\n\n"}) {
+    EXPECT_THAT(Read(preamble + "Date,Payer,Payee\n1970-01-02,a,b\n"),
+                ElementsAre("a|b|86400"))
+        << preamble;
+  }
+  EXPECT_THAT(Read("x,y,5\nwho,whom,at\na,b,1\n", "source=who,target=whom"),
+              ElementsAre("a|b|"));
+  EXPECT_THAT(Read("go,to\nfrom,to\nto,go\n"),
+              ElementsAre("go|to|", "from|to|", "to|go|"));
+}
+
+TEST_F(TableTest, DoesNotTakeWeightsOfOneForTimes) {
+  EXPECT_THAT(Error(Repeat("7 8 1\n", 11)),
+              HasSubstr("--columns source,target,weight"));
+  EXPECT_EQ(Read(Repeat("a b 10\n", 40)), Rows(40, "a|b|10"));
 }
 
 TEST_F(TableTest, CountsRowsWithoutASourceOrTarget) {
@@ -232,7 +291,8 @@ TEST_F(TableTest, TheShortCutChangesNothing) {
   }
   options.skip_bad_rows = true;
   for (const std::string time : {"1700000000", "2023-11-14T22:13:20Z"}) {
-    const std::string text = Repeat("a,b," + time + ",,\n", 25'000) + rest;
+    const std::string text =
+        Repeat(absl::StrCat("a,b,", time, ",,\n"), 25'000) + rest;
     const Rows plain = Read(text, "source,target,time,weight,ttl");
     const std::string warnings = notes.substr(notes.find('\n'));
     EXPECT_GT(plain.size(), 25'010);

@@ -82,6 +82,67 @@ TEST_F(TimesTest, StopsWhereTimesAreAmbiguousOrMixed) {
   });
 }
 
+// A file with one row, whose further columns are `headings`.
+std::string Beside(const std::string& headings, const std::string& values) {
+  return "from,to," + headings + "\na,b," + values + "\n";
+}
+
+TEST_F(TimesTest, FindsTheTimeAmongSeveralColumns) {
+  for (const auto& [headings, values] : Cases{
+           {"Date,Time", "2024-03-10 09:30,308"},
+           {"Time spent,Call Date", "308,2024-03-10 09:30"},
+           {"Date,Time", "2024-03-10,09.30"},
+           {"Date,Time", "2024-03-10,093000"},
+           {"Date,Time", "45361,0.3958333"},
+           {"Date,Time", "45361,9:30"},
+           {"Call Date,Call Time", "2024-03-10,09:30:00"},
+           {"Talk Time,End Time,Call Date,Call Time",
+            "0:05,9:35,2024-03-10,9:30"},
+           {"date_of_birth,updated", "1980-01-01,2024-03-10 09:30"},
+       }) {
+    EXPECT_EQ(Last(Beside(headings, values)), "2024-03-10T09:30:00Z")
+        << headings << " " << values;
+  }
+  EXPECT_EQ(Last(Beside("Date,Time spent", "2024-03-10,0:05")),
+            "2024-03-10T00:00:00Z");
+}
+
+TEST_F(TimesTest, StopsWhereTheTimesColumnIsUnclear) {
+  ExpectErrors({
+      {Beside("Date,Time", "2024-03-10,308"), "time=Date,time_of_day=Time"},
+      {Beside("t,joined", "20,2024-03-10"), "may be \"joined\" or \"t\""},
+      {Beside("Time spent", "308"), "or leave time out"},
+      {Beside("created_at", "45361.5"), "time=created_at"},
+      {Beside("date_of_birth", "1980-01-01"), "or leave time out"},
+      {Beside("Sent", "10 März 2024"), "--time-format"},
+      {Beside("created_at,date_of_birth", "2024-03-10 09:30 CST,1980-01-01"),
+       "\"2024-03-10 09:30 CST\" is in no known spelling"},
+  });
+}
+
+TEST_F(TimesTest, LeavesRowsUntimedIfNoColumnHoldsTimes) {
+  EXPECT_THAT(Read(Beside("timeset,Weight", ",2")), ElementsAre("a|b| x2"));
+  EXPECT_THAT(Read(Beside("Sent,transaction_id", "yes,T-1-2")),
+              ElementsAre("a|b|"));
+}
+
+TEST_F(TimesTest, ReadsDigitsUnderADateHeadingOnlyAsTold) {
+  for (const auto& [digits, format] : Cases{{"240301", "ymd"},
+                                            {"01032024", "dmy"},
+                                            {"1032024", "dmy"},
+                                            {"030124", "mdy"}}) {
+    options.time = {};
+    EXPECT_THAT(Error(At({digits}, "date")), HasSubstr("--time-format dmy"));
+    options.time.format = ParseTimeFormat(format).value();
+    EXPECT_EQ(Last(At({digits}, "date")), "2024-03-01T00:00:00Z") << digits;
+    EXPECT_EQ(Last(Beside("date,time", digits + ",9:30")),
+              "2024-03-01T09:30:00Z");
+  }
+  EXPECT_THAT(Error(At({"1990"}, "date")), HasSubstr("--time-format %Y"));
+  options.time.format = ParseTimeFormat("%Y").value();
+  EXPECT_EQ(Last(At({"1990"}, "date")), "1990-01-01T00:00:00Z");
+}
+
 TEST_F(TimesTest, FollowsTheOptions) {
   options.time = {.unit = TimeUnit::kDays};
   EXPECT_EQ(Last(At({"1.5"})), "1970-01-02T12:00:00Z");
