@@ -47,7 +47,10 @@ absl::StatusOr<PublishedState::Listing> PublishedState::List(
   if (kept != snapshots_.end()) {
     kept->idle_ticks = 0;
     snapshots_.splice(snapshots_.begin(), snapshots_, kept);
-    return Listing{shown, kept->membership.ReadPage(query)};
+    Listing listing = {shown, kept->membership.ReadPage(query)};
+    if (!at) ++kept->open_listings;
+    if (!listing.page.next && kept->open_listings > 0) --kept->open_listings;
+    return listing;
   }
   if (shown.revision != membership_.revision()) return ListingLapsed();
 
@@ -76,7 +79,9 @@ void PublishedState::Tick() {
   if (!members_mutex_.TryLock()) return;
   for (Snapshot& snapshot : snapshots_) ++snapshot.idle_ticks;
   snapshots_.remove_if([](const Snapshot& snapshot) {
-    return snapshot.idle_ticks > kSnapshotTicks;
+    return snapshot.idle_ticks > (snapshot.open_listings > 0
+                                      ? kSnapshotTicks
+                                      : kFinishedSnapshotTicks);
   });
   members_mutex_.Unlock();
 }

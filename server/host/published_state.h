@@ -19,6 +19,8 @@ namespace shoal {
 // ticks for which it keeps one that nobody reads.
 inline constexpr size_t kMaxSnapshots = 32;
 inline constexpr int kSnapshotTicks = 120;
+// Once its listings have all ended, it serves only a repeat of a last page.
+inline constexpr int kFinishedSnapshotTicks = 5;
 
 // What a graph has made durable and told the world. It never touches the
 // engine, so it answers during a slow step or after a failed write.
@@ -62,6 +64,7 @@ class PublishedState {
   struct Snapshot {
     Membership membership;
     int idle_ticks = 0;
+    int open_listings = 1;
   };
 
   void WakeAll();

@@ -386,6 +386,25 @@ TEST_F(HostTest, AListingThatNobodyReadsLapses) {
                         StatusCode::kAborted, "lapsed"));
 }
 
+TEST_F(HostTest, ARevisionIsLetGoSoonAfterItsLastListingEnds) {
+  Create();
+  ASSERT_OK(Push({kTriangles}).get());
+  PublishedState& published = graph->published();
+  ASSERT_OK_AND_ASSIGN(const auto first,
+                       published.List({.max_communities = 1}, std::nullopt));
+  ASSERT_OK(published.List({.max_communities = 1}, std::nullopt).status());
+  ASSERT_OK(Push({std::vector<Change>{
+                     {.source = "x", .action = Action::kRemoveNode}}})
+                .get());
+  const PageQuery rest = {.from = first.page.next.value()};
+  for (int listing = 0; listing < 2; ++listing) {
+    ASSERT_OK(published.List(rest, first.moment).status());
+    for (int tick = 0; tick <= kFinishedSnapshotTicks; ++tick) published.Tick();
+  }
+  EXPECT_TRUE(FailsWith(published.List(rest, first.moment),
+                        StatusCode::kAborted, "lapsed"));
+}
+
 // The bytes follow docs/storage.md, and must never change.
 TEST(StoredFormat, Producers) {
   Producers producers;
