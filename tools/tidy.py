@@ -97,8 +97,9 @@ def check_joined(units: list[Unit]) -> tuple[str | None, list[Unit]]:
 
 def check(units: list[Unit]) -> int:
     """Prints the findings in units of one target. Returns how many reports."""
+    blamed: list[Unit] = []
     if len(units) == 1:
-        report, blamed = findings(units[0].source, units[0].flags), []
+        report = findings(units[0].source, units[0].flags)
     else:
         report, blamed = check_joined(units)
     if report is None:
