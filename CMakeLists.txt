@@ -29,6 +29,7 @@ include(cmake/targets.cmake)
 
 add_subdirectory(core)
 add_subdirectory(proto)
+add_subdirectory(web)
 add_subdirectory(server)
 add_subdirectory(client)
 

@@ -1,0 +1,3 @@
+import { select } from "d3-selection";
+
+select("body").append("h1").text("shoal");
