@@ -4,6 +4,7 @@ find_package(spdlog REQUIRED)
 find_package(Threads REQUIRED)
 find_package(ZLIB REQUIRED)
 pkg_check_modules(ROCKSDB REQUIRED IMPORTED_TARGET GLOBAL rocksdb)
+pkg_check_modules(PROMETHEUS REQUIRED IMPORTED_TARGET GLOBAL prometheus-cpp-core)
 find_library(GRPC_REFLECTION grpc++_reflection REQUIRED)
 
 shoal_library(base core_base absl::node_hash_map absl::synchronization
@@ -11,8 +12,12 @@ shoal_library(base core_base absl::node_hash_map absl::synchronization
 shoal_library(access server_base proto_credentials)
 shoal_library(storage server_base core_engine PkgConfig::ROCKSDB ZLIB::ZLIB)
 shoal_library(history server_storage absl::btree)
-shoal_library(host server_history absl::random_random ZLIB::ZLIB)
-shoal_library(service server_access server_host core_analysis proto_convert
+shoal_library(host server_history absl::random_random ZLIB::ZLIB
+  PkgConfig::PROMETHEUS)
+shoal_library(metrics server_access server_host)
+target_compile_definitions(server_metrics PRIVATE
+  SHOAL_VERSION="${PROJECT_VERSION}")
+shoal_library(service server_metrics core_analysis proto_convert
   ${GRPC_REFLECTION})
 shoal_library(program server_service CLI11::CLI11)
 target_compile_definitions(server_program PRIVATE

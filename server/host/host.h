@@ -66,6 +66,8 @@ class Host {
   // Why writes are refused after a failed one, or OK.
   absl::Status health() const;
 
+  const Database& database() const { return *database_; }
+
   // Closes every graph with Unavailable, and lets none be found or created.
   void Close();
 

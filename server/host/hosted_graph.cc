@@ -34,6 +34,17 @@ uint32_t Digest(absl::string_view bytes) {
   return crc32_z(0, reinterpret_cast<const Bytef*>(bytes.data()), bytes.size());
 }
 
+GraphBulk BulkOf(const StateMachine& machine) {
+  const Graph& graph = machine.engine().graph();
+  return {static_cast<int64_t>(graph.node_count()),
+          static_cast<int64_t>(graph.edge_count()), machine.checkpoint_bytes(),
+          machine.replay_bytes()};
+}
+
+int64_t Total(const ChangeCounts& counts) {
+  return counts.applied + counts.too_late + counts.self_loops + counts.absent;
+}
+
 void IgnoreReply(const absl::StatusOr<Receipt>& /*receipt*/) {}
 
 }  // namespace
@@ -60,7 +71,9 @@ HostedGraph::HostedGraph(std::unique_ptr<GraphStore> store,
       applier_(std::make_shared<Strand>(workers)),
       machine_(std::move(recovered.machine)),
       publisher_(std::make_shared<Strand>(workers)),
-      published_(std::move(recovered.membership), machine_.summary()) {}
+      published_(std::move(recovered.membership), machine_.summary()),
+      meter_(BulkOf(machine_), options.min_checkpoint_interval_bytes,
+             MeterClock::now()) {}
 
 absl::Status HostedGraph::Push(const PushRequest& request, Reply reply) {
   SHOAL_RETURN_IF_ERROR(Validate(request, CurrentRules()));
@@ -219,6 +232,7 @@ absl::Status HostedGraph::CheckOpen() const {
 
 absl::Status HostedGraph::Admit(const AnyInput& input, Reply reply) {
   SHOAL_RETURN_IF_ERROR(CheckOpen());
+  meter_.Admitted(MeterClock::now());
   std::string record = EncodeInput({kEngineVersion, input});
   Done apply = applier_->Reserve(
       [self = shared_from_this(), record, reply = std::move(reply)](
@@ -247,15 +261,19 @@ void HostedGraph::AnswerRepeat(const PushInput& push, Reply reply) {
 void HostedGraph::Apply(const absl::Status& logged, absl::string_view record,
                         Reply reply) {
   apply_failure_.Update(logged);
+  const MeterClock::time_point start = MeterClock::now();
   absl::StatusOr<StateMachine::Effect> effect =
       apply_failure_.ok() ? machine_.Apply(record) : apply_failure_;
   if (!effect.ok()) {
     apply_failure_ = effect.status();
-    publisher_->Post([reply = std::move(reply), failure = apply_failure_] {
+    publisher_->Post([self = shared_from_this(), reply = std::move(reply),
+                      failure = apply_failure_] {
+      self->meter_.Failed();
       reply(failure);
     });
     return;
   }
+  meter_.Applied(MeterClock::now() - start, BulkOf(machine_));
 
   const auto events =
       std::make_shared<const std::vector<Event>>(std::move(effect->events));
@@ -281,11 +299,15 @@ void HostedGraph::CheckpointIfDue() {
       checkpointing_.exchange(true)) {
     return;
   }
-  workers_.Post([self = shared_from_this(), checkpoint = machine_.Checkpoint(),
+  std::string checkpoint = machine_.Checkpoint();
+  meter_.CheckpointTaken(checkpoint.size());
+  workers_.Post([self = shared_from_this(), checkpoint = std::move(checkpoint),
                  moment = machine_.moment()] {
     const absl::Status status =
         StoreCheckpoint(checkpoint, moment, *self->store_, *self->log_);
-    if (!status.ok() && !absl::IsNotFound(status)) {
+    if (status.ok()) {
+      self->meter_.CheckpointStored(MeterClock::now());
+    } else if (!absl::IsNotFound(status)) {
       Log(LogLevel::kError, "graph ", Quote(self->definition().id),
           ": no checkpoint was written: ", status.message());
     }
@@ -298,10 +320,12 @@ void HostedGraph::Publish(const absl::Status& stored,
                           const Reply& reply) {
   publish_failure_.Update(stored);
   if (!publish_failure_.ok()) {
+    meter_.Failed();
     reply(publish_failure_);
     return;
   }
   published_.Publish(events, receipt.summary);
+  meter_.Committed(Total(*receipt.counts), MeterClock::now());
   reply(receipt);
 }
 

@@ -17,6 +17,8 @@
 #include "server/base/worker_pool.h"
 #include "server/history/archivist.h"
 #include "server/history/past.h"
+#include "server/host/audience.h"
+#include "server/host/graph_meter.h"
 #include "server/host/producers.h"
 #include "server/host/published_state.h"
 #include "server/host/recovery.h"
@@ -87,6 +89,8 @@ class HostedGraph : public std::enable_shared_from_this<HostedGraph> {
   const GraphStore& store() const { return *store_; }
   PublishedState& published() { return published_; }
   Past& past() { return past_; }
+  GraphMeter& meter() { return meter_; }
+  Audience& audience() { return audience_; }
 
   // Each either refuses the input, so that nothing changes, or returns OK and
   // calls `reply` later. Replies come in the order of the calls.
@@ -164,6 +168,9 @@ class HostedGraph : public std::enable_shared_from_this<HostedGraph> {
   const std::shared_ptr<Strand> publisher_;
   PublishedState published_;
   absl::Status publish_failure_;
+
+  GraphMeter meter_;
+  Audience audience_;
 
   // What has been published before.
   HistoryStore history_{*store_};

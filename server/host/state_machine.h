@@ -74,6 +74,8 @@ class StateMachine {
   // both the time of a restart and the share of writes that are checkpoints.
   bool CheckpointIsDue(size_t min_bytes) const;
   std::string Checkpoint();
+  size_t checkpoint_bytes() const { return checkpoint_bytes_; }
+  size_t replay_bytes() const { return replay_bytes_; }
 
   const Engine& engine() const { return *engine_; }
   const Producers& producers() const { return producers_; }

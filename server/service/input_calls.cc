@@ -19,9 +19,7 @@ absl::StatusOr<std::vector<Change>> ChangesOf(const v1::PushRequest& request) {
   return changes;
 }
 
-}  // namespace
-
-absl::Status PushTo(
+absl::Status AdmitPush(
     const Host::GraphPtr& graph, const v1::PushRequest& request,
     std::function<void(absl::StatusOr<v1::PushResponse>)> respond) {
   SHOAL_RETURN_IF_ERROR(CheckUid(graph->definition(), request.graph_uid()));
@@ -40,6 +38,16 @@ absl::Status PushTo(
         }
         respond(std::move(response));
       });
+}
+
+}  // namespace
+
+absl::Status PushTo(
+    const Host::GraphPtr& graph, const v1::PushRequest& request,
+    std::function<void(absl::StatusOr<v1::PushResponse>)> respond) {
+  absl::Status status = AdmitPush(graph, request, std::move(respond));
+  if (!status.ok()) graph->meter().Refused(status, request.changes_size());
+  return status;
 }
 
 absl::Status Push(Host& host, const v1::PushRequest& request,

@@ -34,8 +34,10 @@ class PushStream final : public Stream<PushReactor> {
     });
   }
 
-  absl::Status Admit() {
-    const grpc::ByteBuffer bytes = std::exchange(request_, {});
+  // Parses `bytes` into `request` if the guard lets them, and gives their
+  // graph.
+  absl::StatusOr<Host::GraphPtr> Screen(const grpc::ByteBuffer& bytes,
+                                        v1::PushRequest& request) {
     SHOAL_RETURN_IF_ERROR(pass().Admit(bytes));
     if (!graph_) {
       SHOAL_RETURN_IF_ERROR(pass().Hold(pass().guard().push_streams));
@@ -43,13 +45,22 @@ class PushStream final : public Stream<PushReactor> {
                              host_.Find(pass().graph_id()));
       graph_.emplace(host_, named);
     }
-    SHOAL_ASSIGN_OR_RETURN(const Host::GraphPtr graph, graph_->Lock());
+    SHOAL_RETURN_IF_ERROR(pass().Parse(bytes, request));
+    return graph_->Lock();
+  }
+
+  absl::Status Admit() {
+    const grpc::ByteBuffer bytes = std::exchange(request_, {});
     const OnArena<v1::PushRequest> request;
-    SHOAL_RETURN_IF_ERROR(pass().Parse(bytes, *request));
+    const absl::StatusOr<Host::GraphPtr> graph = Screen(bytes, *request);
+    if (!graph.ok()) {
+      CountRefusedPush(host_, pass(), bytes, graph.status());
+      return graph.status();
+    }
 
     const size_t size = bytes.Length();
     SHOAL_RETURN_IF_ERROR(
-        calls::PushTo(graph, *request,
+        calls::PushTo(*graph, *request,
                       [this, alive = shared_from_this(),
                        share = backlog().TakeAnyway(pass().owner(), size)](
                           absl::StatusOr<v1::PushResponse> answer) {
@@ -124,6 +135,20 @@ class PushStream final : public Stream<PushReactor> {
 };
 
 }  // namespace
+
+void CountRefusedPush(const Host& host, const Pass& pass,
+                      const grpc::ByteBuffer& request,
+                      const absl::Status& refusal) {
+  // A token that has just been withdrawn still shows its old rights.
+  if (absl::IsUnauthenticated(refusal) || absl::IsNotFound(refusal) ||
+      !pass.caller().May(Right::kWrite, pass.graph_id())) {
+    return;
+  }
+  if (const auto graph = host.Find(pass.graph_id()); graph.ok()) {
+    (*graph)->meter().Refused(
+        refusal, CountField(request, v1::PushRequest::kChangesFieldNumber));
+  }
+}
 
 PushStreamPtr OpenPushStream(Host& host, WorkerPool& workers) {
   return std::make_shared<PushStream>(host, workers);

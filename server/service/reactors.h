@@ -40,6 +40,12 @@ WriteStreamPtr<v1::WatchResponse> OpenWatch(Host& host, WorkerPool& workers,
 WriteStreamPtr<v1::BackupResponse> OpenBackup(Host& host, WorkerPool& workers,
                                               const v1::BackupRequest& request);
 
+// Counts a push that was refused before calls::PushTo, if its graph exists and
+// the caller may write to that.
+void CountRefusedPush(const Host& host, const Pass& pass,
+                      const grpc::ByteBuffer& request,
+                      const absl::Status& refusal);
+
 // Abseil's codes are gRPC's.
 inline grpc::Status ToGrpc(const absl::Status& status) {
   return {static_cast<grpc::StatusCode>(status.code()),

@@ -57,7 +57,8 @@ const Router::Route& Router::NewRoute(
         absl::StrCat("the route of ", name, " does not fit its proto")));
   }
   Route& route =
-      routes_.emplace_back(Route{absl::StrCat("/", service_, "/", name), need});
+      routes_.emplace_back(Route{absl::StrCat("/", service_, "/", name), need,
+                                 &request == v1::PushRequest::descriptor()});
   status_.Update(route.need.Bind(request));
   return route;
 }
@@ -83,13 +84,17 @@ absl::StatusOr<std::shared_ptr<Router::Admitted>> Router::AdmitUnary(
     const Route& route, const Context& context, const Bytes& bytes,
     Quota& quota) {
   SHOAL_ASSIGN_OR_RETURN(Pass pass, Issue(route, context));
-  SHOAL_RETURN_IF_ERROR(pass.Admit(bytes));
-  SHOAL_RETURN_IF_ERROR(pass.Hold(quota));
   Quota::Share share;
-  if (bytes.Length() > kSmallRequestBytes) {
-    SHOAL_ASSIGN_OR_RETURN(
-        share, guard_.call_bytes.Take(pass.owner(), bytes.Length()));
-  }
+  const absl::Status status = [&]() -> absl::Status {
+    SHOAL_RETURN_IF_ERROR(pass.Admit(bytes));
+    SHOAL_RETURN_IF_ERROR(pass.Hold(quota));
+    if (bytes.Length() > kSmallRequestBytes) {
+      SHOAL_ASSIGN_OR_RETURN(
+          share, guard_.call_bytes.Take(pass.owner(), bytes.Length()));
+    }
+    return absl::OkStatus();
+  }();
+  if (!status.ok()) return Refuse(route, pass, bytes, status);
   return std::make_shared<Admitted>(
       Admitted{std::move(pass), std::move(share)});
 }
@@ -112,6 +117,12 @@ absl::StatusOr<Pass> Router::AdmitSubscriber(
   SHOAL_RETURN_IF_ERROR(pass.Hold(guard_.subscribers));
   SHOAL_RETURN_IF_ERROR(pass.Parse(bytes, request));
   return pass;
+}
+
+absl::Status Router::Refuse(const Route& route, const Pass& pass,
+                            const Bytes& bytes, absl::Status refusal) const {
+  if (route.pushes) CountRefusedPush(host_, pass, bytes, refusal);
+  return refusal;
 }
 
 std::string Router::LaneOf(const Route& route, const Pass& pass) {

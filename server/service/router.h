@@ -91,6 +91,7 @@ class Router final : public grpc::Service {
   struct Route {
     std::string path;
     Need need;
+    bool pushes = false;
   };
 
   // A unary call, from its admission to its answer.
@@ -123,6 +124,9 @@ class Router final : public grpc::Service {
                                        const Context& context,
                                        const Bytes& bytes,
                                        google::protobuf::Message& request);
+  // Counts `refusal` if it is that of a push, and returns it.
+  absl::Status Refuse(const Route& route, const Pass& pass, const Bytes& bytes,
+                      absl::Status refusal) const;
   // A graph's readers wait apart from its writers.
   static std::string LaneOf(const Route& route, const Pass& pass);
   // Finishes the call. It keeps `request` alive until then.
@@ -162,14 +166,16 @@ void Router::AddUnary(const char* name, const Need& need, Quota& quota,
       reactor->Finish(ToGrpc(admitted.status()));
       return reactor;
     }
-    call_workers_.Post(LaneOf(route, (*admitted)->pass), [=, call = *admitted] {
-      const auto request = std::make_shared<OnArena<Request>>();
-      const Waiter waiter = WaiterFor(*context, *reactor, call, request);
-      if (waiter.gone()) return waiter(absl::CancelledError());
-      const absl::Status parsed = call->pass.Parse(*bytes, **request);
-      if (!parsed.ok()) return waiter(parsed);
-      handle(call->pass.caller(), **request, *response, waiter);
-    });
+    call_workers_.Post(
+        LaneOf(route, (*admitted)->pass), [=, this, &route, call = *admitted] {
+          const auto request = std::make_shared<OnArena<Request>>();
+          const Waiter waiter = WaiterFor(*context, *reactor, call, request);
+          if (waiter.gone()) return waiter(absl::CancelledError());
+          const absl::Status parsed = call->pass.Parse(*bytes, **request);
+          if (!parsed.ok())
+            return waiter(Refuse(route, call->pass, *bytes, parsed));
+          handle(call->pass.caller(), **request, *response, waiter);
+        });
     return reactor;
   };
   Register(route, Kind::NORMAL_RPC,

@@ -14,6 +14,7 @@
 #include "grpcpp/server.h"
 #include "grpcpp/server_builder.h"
 #include "server/base/log.h"
+#include "server/metrics/exposition.h"
 #include "server/service/router.h"
 #include "shoal/v1/shoal.grpc.pb.h"
 
@@ -86,6 +87,7 @@ Server::Server(Host& host, const Gate& gate, ListenAddress address,
                const Limits& limits)
     : host_(host),
       address_(std::move(address)),
+      memory_budget_bytes_(limits.memory_bytes),
       guard_(std::make_unique<Guard>(gate, limits)),
       router_(std::make_unique<Router>(v1::Shoal::service_full_name(), host,
                                        *guard_)) {}
@@ -128,6 +130,10 @@ Server::~Server() {
   grpc_->Shutdown(std::chrono::system_clock::now() + kDrainTime);
   // The replies to cancelled streams still pass through our workers.
   host_.Drain();
+}
+
+std::string Server::Metrics(const Caller& caller) const {
+  return RenderMetrics(host_, caller, memory_budget_bytes_);
 }
 
 void Server::Tick() {

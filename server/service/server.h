@@ -3,6 +3,7 @@
 
 #include <chrono>
 #include <memory>
+#include <string>
 
 #include "absl/status/statusor.h"
 #include "server/access/gate.h"
@@ -41,12 +42,16 @@ class Server {
   // To be called once a second. Ticks the host, and reports its health.
   void Tick();
 
+  // What RenderMetrics gives. For any thread that may wait for the disk.
+  std::string Metrics(const Caller& caller) const;
+
  private:
   Server(Host& host, const Gate& gate, ListenAddress address,
          const Limits& limits);
 
   Host& host_;
   ListenAddress address_;
+  const size_t memory_budget_bytes_;
   const std::unique_ptr<Guard> guard_;
   const std::unique_ptr<Router> router_;
   std::unique_ptr<grpc::Server> grpc_;

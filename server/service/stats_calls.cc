@@ -1,3 +1,4 @@
+#include <chrono>
 #include <span>
 #include <string>
 #include <utility>
@@ -11,6 +12,12 @@
 
 namespace shoal::calls {
 namespace {
+
+void Describe(const GraphMeter::Reading& reading, v1::Activity& out) {
+  out.set_changes_per_second(reading.changes_per_second);
+  out.set_waiting_inputs(reading.waiting_inputs);
+  *out.mutable_lag() = ToProto(std::chrono::floor<Duration>(reading.lag));
+}
 
 void Describe(const HostedGraph& graph, const Summary& summary,
               v1::GraphStats& out) {
@@ -65,6 +72,9 @@ absl::Status GetGraphStats(Host& host, const v1::GetGraphStatsRequest& request,
   }
   SHOAL_ASSIGN_OR_RETURN(const Host::GraphPtr graph,
                          FindGraph(host, "graph", request.graph()));
+  // As the call finds it: after a wait, the inputs before it would be gone.
+  Describe(graph->meter().Read(MeterClock::now()),
+           *response.mutable_activity());
   if (request.view() != v1::GetGraphStatsRequest::FULL) {
     Describe(*graph, graph->published().summary(), response);
     done(absl::OkStatus());

@@ -84,6 +84,7 @@ class WatchStream final
     SHOAL_ASSIGN_OR_RETURN(const Revision start,
                            StartOf(request_, graph->store(), now.revision));
     feed_.emplace(graph->store(), start, std::move(filter));
+    seat_ = graph->audience().Join(start - 1, SteadyClock::now());
     if (request_.stop_at_current()) last_ = now.revision;
     SendEvents({}, calls::Header(*graph, now));
     return absl::OkStatus();
@@ -95,6 +96,7 @@ class WatchStream final
     const Moment now = published.moment();
     SHOAL_ASSIGN_OR_RETURN(const std::vector<EventFragment> fragments,
                            feed_->Read(last_.value_or(now.revision)));
+    seat_->Reached(feed_->through(), now.revision, SteadyClock::now());
     if (!fragments.empty() || feed_->through() == last_ ||
         SteadyClock::now() - last_sent_ >= kNoticeInterval) {
       SendEvents(fragments, calls::Header(*graph, now));
@@ -122,6 +124,7 @@ class WatchStream final
   std::optional<WeakGraph> graph_;
   std::optional<EventFeed> feed_;  // Only for while the graph is locked.
   std::optional<Revision> last_;   // Where the stream ends, if it does.
+  std::shared_ptr<Audience::Seat> seat_;
 
   v1::WatchResponse response_;  // The last message.
   SteadyClock::time_point last_sent_;

@@ -122,6 +122,18 @@ std::string StringField::Get(const Message& message) const {
   return holder->GetReflection()->GetString(*holder, steps_.back());
 }
 
+int64_t CountField(const grpc::ByteBuffer& bytes, int number) {
+  grpc::ByteBuffer shared = bytes;
+  grpc::ProtoBufferReader reader(&shared);
+  google::protobuf::io::CodedInputStream in(&reader);
+  int64_t count = 0;
+  for (uint32_t tag = in.ReadTag(); tag != 0 && Wire::SkipField(&in, tag);
+       tag = in.ReadTag()) {
+    if (Wire::GetTagFieldNumber(tag) == number) ++count;
+  }
+  return count;
+}
+
 absl::Status ParseRequest(const grpc::ByteBuffer& bytes, Message& request) {
   grpc::ByteBuffer shared = bytes;
   if (grpc::SerializationTraits<Message>::Deserialize(&shared, &request).ok()) {

@@ -38,6 +38,10 @@ class StringField {
 absl::Status ParseRequest(const grpc::ByteBuffer& bytes,
                           google::protobuf::Message& request);
 
+// How often the field `number` occurs in `bytes`, as far as they are well
+// formed.
+int64_t CountField(const grpc::ByteBuffer& bytes, int number);
+
 // An empty message whose parts need no allocations of their own.
 template <typename Message>
 class OnArena {

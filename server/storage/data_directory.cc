@@ -293,6 +293,18 @@ bool HeldDirectory::IsWritable() const {
   return status.ok();
 }
 
+DiskUse HeldDirectory::MeasureDisk() const {
+  DiskUse use;
+  std::vector<rocksdb::Env::FileAttributes> files;
+  if (env_.GetChildrenFileAttributes(store_, &files).ok()) {
+    use.store_bytes = 0;
+    for (const auto& file : files) *use.store_bytes += file.size_bytes;
+  }
+  uint64_t room = 0;
+  if (env_.GetFreeSpace(store_, &room).ok()) use.free_bytes = room;
+  return use;
+}
+
 bool HoldsStore(const DataDirectory& directory) {
   return !EnvOf(directory).FileExists(directory.path + "/FORMAT").IsNotFound();
 }

@@ -3,6 +3,7 @@
 
 #include <cstdint>
 #include <memory>
+#include <optional>
 #include <string>
 
 #include "absl/functional/function_ref.h"
@@ -30,6 +31,12 @@ struct DataDirectory {
   bool accept_loss = false;
 };
 
+// Each is unset if the file system does not tell.
+struct DiskUse {
+  std::optional<uint64_t> store_bytes;
+  std::optional<uint64_t> free_bytes;
+};
+
 // A data directory that this process alone may use. Each refusal says what to
 // do about it. Not thread-safe.
 class HeldDirectory {
@@ -55,6 +62,9 @@ class HeldDirectory {
   // Whether the disk takes a synced write, and has the room that OpenStore
   // needs, with some to spare.
   bool IsWritable() const;
+
+  // For any thread.
+  DiskUse MeasureDisk() const;
 
  private:
   HeldDirectory(const DataDirectory& directory, rocksdb::FileLock* lock);

@@ -149,6 +149,19 @@ absl::Status Database::ReclaimIfLarge(const KeyRange& range) {
   return ReadStatus(db->CompactRange(options, &keys.start, &keys.limit));
 }
 
+absl::StatusOr<std::vector<uint64_t>> Database::TableBytes(
+    std::span<const KeyRange> ranges) const {
+  SHOAL_RETURN_IF_ERROR(health());
+  SHOAL_ASSIGN_OR_RETURN(const ReopenableDb::Lease db, db_.Borrow());
+  std::vector<rocksdb::Range> keys;
+  for (const KeyRange& range : ranges)
+    keys.emplace_back(range.begin, range.end);
+  std::vector<uint64_t> sizes(keys.size());
+  SHOAL_RETURN_IF_ERROR(ReadStatus(db->GetApproximateSizes(
+      keys.data(), static_cast<int>(keys.size()), sizes.data())));
+  return sizes;
+}
+
 std::vector<Database::Pending> Database::TakeGroup() {
   absl::MutexLock lock(&mutex_);
   while (waiting_.empty() && !closing_) has_work_.Wait(&mutex_);

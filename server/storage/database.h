@@ -3,6 +3,7 @@
 
 #include <memory>
 #include <optional>
+#include <span>
 #include <string>
 #include <thread>
 #include <utility>
@@ -80,6 +81,12 @@ class Database {
   // If the keys of `range`, which are deleted, still take much of the disk,
   // frees that room now rather than when later writes lead to it. It waits.
   absl::Status ReclaimIfLarge(const KeyRange& range);
+
+  // About what each of `ranges` takes in the tables, and so without the latest
+  // writes. After a failed write it fails, rather than wait for a Reopen.
+  absl::StatusOr<std::vector<uint64_t>> TableBytes(
+      std::span<const KeyRange> ranges) const;
+  DiskUse MeasureDisk() const { return directory_->MeasureDisk(); }
 
   // The durable entries of this moment. It must not outlive the database.
   absl::StatusOr<std::unique_ptr<Snapshot>> TakeSnapshot();

@@ -121,6 +121,8 @@ absl::Status GraphStore::RenewUids(Database& database,
   return database.Sync();
 }
 
+KeyRange GraphStore::keys() const { return KeysOfGraph(kGraphPrefix, number_); }
+
 std::unique_ptr<InputLog> GraphStore::OpenInputLog() {
   return std::make_unique<LocalInputLog>(*this);
 }
@@ -239,11 +241,11 @@ absl::Status GraphStore::Sync() {
 absl::Status GraphStore::Drop() {
   SHOAL_RETURN_IF_ERROR(database_.health());
   Abandon(GraphDeleted(definition_.id));
-  database_.Write({.deletions = {KeysOfGraph(kDefinitionPrefix, number_),
-                                 KeysOfGraph(kGraphPrefix, number_)}},
-                  nullptr);
+  database_.Write(
+      {.deletions = {KeysOfGraph(kDefinitionPrefix, number_), keys()}},
+      nullptr);
   SHOAL_RETURN_IF_ERROR(database_.Sync());
-  database_.ReclaimSoon(KeysOfGraph(kGraphPrefix, number_));
+  database_.ReclaimSoon(keys());
   return absl::OkStatus();
 }
 

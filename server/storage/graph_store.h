@@ -58,6 +58,8 @@ class GraphStore {
 
   uint64_t number() const { return number_; }
   const GraphDefinition& definition() const { return definition_; }
+  // All but that of the definition.
+  KeyRange keys() const;
 
   // The input log in this database. It must not outlive the store.
   std::unique_ptr<InputLog> OpenInputLog();

@@ -48,6 +48,12 @@ class Api:
     def stats(self, graph="g"):
         return self.GetGraphStats(graph=graph)
 
+    def lasting_stats(self, graph="g", view="FULL"):
+        """Those that follow from the graph's inputs alone."""
+        stats = self.GetGraphStats(graph=graph, view=view)
+        stats.ClearField("activity")
+        return stats
+
     def pages(self, method, **fields):
         token = ""
         while True:

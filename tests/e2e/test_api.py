@@ -218,7 +218,7 @@ def test_statistics_of_two_cliques_with_a_bridge(api):
     api.publish(cliques("ab") + [change("a0", "b0")])
     api.AdvanceClock(graph="g", time=at(60))
 
-    basic = api.stats()
+    basic = api.lasting_stats(view="BASIC")
     assert (basic.node_count, basic.edge_count, basic.total_weight) == (10, 21, 21)
     assert (basic.community_count, basic.changes.applied) == (2, 21)
     types = [Event.Type.Name(event.type) for event in api.events()]
@@ -226,7 +226,7 @@ def test_statistics_of_two_cliques_with_a_bridge(api):
     assert all(n == types.count(name) for name, n in basic.event_counts.items())
     assert basic.detector_figures["resolution"] > 0
 
-    full = api.GetGraphStats(graph="g", view="FULL")
+    full = api.lasting_stats()
     structure = full.structure
     assert [(b.min_size, b.max_size, b.count) for b in structure.sizes] == [(4, 7, 2)]
     assert (structure.median_size, structure.largest_size) == (5, 5)

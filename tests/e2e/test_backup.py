@@ -37,7 +37,7 @@ def everything(api, name):
     graph = api.GetGraph(name=name)
     at = {"revision": graph.oldest_revision}
     replies = [
-        api.GetGraphStats(graph=name, view="FULL"),
+        api.lasting_stats(name),
         api.GetProducer(graph=name, producer_id="p"),
         api.ListCommunities(parent=name),
         api.ListCommunities(parent=name, at=at),

@@ -15,7 +15,7 @@ def restart(server, end):
 def snapshot(api, graph="g"):
     return (
         api.GetGraph(name=graph),
-        api.GetGraphStats(graph=graph, view="FULL"),
+        api.lasting_stats(graph),
         api.ListCommunities(parent=graph),
         api.events(graph),
     )

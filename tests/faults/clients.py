@@ -179,6 +179,7 @@ class Reader(Client):
 async def outcome_of(api: Api, graph: str) -> Outcome:
     stats = await api.GetGraphStats(graph=graph, view="FULL")
     stats.header.ClearField("graph_uid")
+    stats.ClearField("activity")
     return Outcome(stats, await api.edges(graph))
 
 

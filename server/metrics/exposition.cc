@@ -1,0 +1,266 @@
+#include "server/metrics/exposition.h"
+
+#include <array>
+#include <chrono>
+#include <optional>
+#include <sstream>
+#include <utility>
+#include <vector>
+
+#include "absl/functional/function_ref.h"
+#include "absl/strings/ascii.h"
+#include "prometheus/metric_family.h"
+#include "prometheus/text_serializer.h"
+#include "server/base/memory_budget.h"
+
+namespace shoal {
+namespace {
+
+using prometheus::ClientMetric;
+using prometheus::MetricType;
+using Labels = std::vector<ClientMetric::Label>;
+
+// Set as the program loads, and so before any graph is recovered.
+const auto kStartTime = std::chrono::system_clock::now();
+
+// By RefusalReason.
+constexpr std::array<const char*, kRefusalReasons> kReasonNames = {
+    "invalid", "conflict", "limit", "unavailable"};
+
+// One graph at one moment, so that its metrics agree with each other.
+struct GraphSample {
+  std::string id;
+  EngineStats stats;
+  GraphMeter::Reading meter;
+  ClientMetric step_latency;
+  ClientMetric commit_latency;
+  Audience::Reading audience;
+  std::optional<uint64_t> disk_bytes;
+};
+
+std::vector<GraphSample> SampleGraphs(const Host& host, const Caller& caller) {
+  std::vector<Host::GraphPtr> graphs = host.List();
+  std::erase_if(graphs, [&](const Host::GraphPtr& graph) {
+    return !caller.May(Right::kRead, graph->definition().id);
+  });
+  std::vector<GraphSample> samples;
+  std::vector<KeyRange> keys;
+  for (const Host::GraphPtr& graph : graphs) {
+    const MeterClock::time_point now = MeterClock::now();
+    Summary summary = graph->published().summary();
+    const GraphMeter& meter = graph->meter();
+    samples.push_back({graph->definition().id, std::move(summary.stats),
+                       meter.Read(now), meter.step_latency(),
+                       meter.commit_latency(),
+                       graph->audience().Read(summary.moment.revision, now)});
+    keys.push_back(graph->store().keys());
+  }
+  if (const auto sizes = host.database().TableBytes(keys); sizes.ok()) {
+    for (size_t index = 0; index < samples.size(); ++index) {
+      samples[index].disk_bytes = (*sizes)[index];
+    }
+  }
+  return samples;
+}
+
+// The series of one metric.
+class Series {
+ public:
+  Series(const char* name, MetricType type, const char* help)
+      : families_{{name, help, type}} {}
+
+  void Add(Labels labels, ClientMetric metric) {
+    metric.label = std::move(labels);
+    families_.front().metric.push_back(std::move(metric));
+  }
+  void Add(Labels labels, double value) {
+    Add(std::move(labels), {.counter = {value}, .gauge = {value}});
+  }
+
+  void WriteTo(std::ostream& out) const {
+    if (families_.front().metric.empty()) return;
+    prometheus::TextSerializer().Serialize(out, families_);
+  }
+
+ private:
+  std::vector<prometheus::MetricFamily> families_;  // Only one.
+};
+
+// Writes each metric at once, so that only one is ever held as objects.
+class Exposition {
+ public:
+  explicit Exposition(std::vector<GraphSample> graphs)
+      : graphs_(std::move(graphs)) {}
+
+  void ServerGauge(const char* name, const char* help, double value,
+                   Labels labels = {}) {
+    Series series(name, MetricType::Gauge, help);
+    series.Add(std::move(labels), value);
+    series.WriteTo(out_);
+  }
+
+  void PerGraph(const char* name, MetricType type, const char* help,
+                absl::FunctionRef<void(const GraphSample&, Series&)> add) {
+    Series series(name, type, help);
+    for (const GraphSample& graph : graphs_) add(graph, series);
+    series.WriteTo(out_);
+  }
+
+  // For a metric with no other label. `value` gives a number or a histogram.
+  template <typename Value>
+  void OnePerGraph(const char* name, MetricType type, const char* help,
+                   Value value) {
+    PerGraph(name, type, help, [&](const GraphSample& graph, Series& series) {
+      series.Add({{"graph", graph.id}}, value(graph));
+    });
+  }
+
+  template <typename Value>
+  void GraphGauge(const char* name, const char* help, Value value) {
+    OnePerGraph(name, MetricType::Gauge, help, value);
+  }
+
+  size_t graph_count() const { return graphs_.size(); }
+  std::string Finish() && { return std::move(out_).str(); }
+
+ private:
+  const std::vector<GraphSample> graphs_;
+  std::ostringstream out_;
+};
+
+void WriteServer(const Host& host, size_t memory_budget_bytes,
+                 Exposition& out) {
+  out.ServerGauge("shoal_build_info", "Always 1; the label is the version.", 1,
+                  {{"version", SHOAL_VERSION}});
+  out.ServerGauge(
+      "process_start_time_seconds", "When the server started, since 1970.",
+      std::chrono::duration<double>(kStartTime.time_since_epoch()).count());
+  out.ServerGauge("shoal_writable", "1, or 0 while writes fail.",
+                  host.health().ok() ? 1 : 0);
+  out.ServerGauge("shoal_graphs", "Graphs that this caller may read.",
+                  out.graph_count());
+  out.ServerGauge("shoal_resident_memory_bytes",
+                  "Resident memory apart from mapped files.", ResidentBytes());
+  out.ServerGauge("shoal_memory_budget_bytes",
+                  "The resident memory past which new data is refused.",
+                  memory_budget_bytes);
+  const DiskUse disk = host.database().MeasureDisk();
+  if (disk.store_bytes) {
+    out.ServerGauge("shoal_store_bytes", "The size of the store's files.",
+                    *disk.store_bytes);
+  }
+  if (disk.free_bytes) {
+    out.ServerGauge("shoal_disk_free_bytes",
+                    "The room left on the store's file system.",
+                    *disk.free_bytes);
+  }
+}
+
+void WriteInput(Exposition& out) {
+  out.PerGraph(
+      "shoal_graph_changes_total", MetricType::Counter,
+      "Changes taken, by what became of them.",
+      [](const GraphSample& graph, Series& series) {
+        const ChangeCounts& counts = graph.stats.changes;
+        for (const auto& [outcome, count] :
+             {std::pair{"applied", counts.applied},
+              {"too_late", counts.too_late},
+              {"self_loop", counts.self_loops},
+              {"absent", counts.absent}}) {
+          series.Add({{"graph", graph.id}, {"outcome", outcome}}, count);
+        }
+      });
+  out.OnePerGraph("shoal_graph_late_changes_total", MetricType::Counter,
+                  "Applied changes that were behind the graph's clock.",
+                  [](const auto& graph) { return graph.stats.changes.late; });
+  out.PerGraph("shoal_graph_refused_pushes_total", MetricType::Counter,
+               "Push requests that were refused.",
+               [](const GraphSample& graph, Series& series) {
+                 for (size_t reason = 0; reason < kRefusalReasons; ++reason) {
+                   series.Add(
+                       {{"graph", graph.id}, {"reason", kReasonNames[reason]}},
+                       graph.meter.refused_pushes[reason]);
+                 }
+               });
+  out.OnePerGraph(
+      "shoal_graph_refused_changes_total", MetricType::Counter,
+      "The changes in refused push requests.",
+      [](const auto& graph) { return graph.meter.refused_changes; });
+  out.GraphGauge("shoal_graph_waiting_inputs",
+                 "Inputs that are accepted and not yet answered.",
+                 [](const auto& graph) { return graph.meter.waiting_inputs; });
+  out.GraphGauge("shoal_graph_input_lag_seconds",
+                 "How long the oldest waiting input has waited.",
+                 [](const auto& graph) { return SecondsIn(graph.meter.lag); });
+  out.OnePerGraph("shoal_graph_step_duration_seconds", MetricType::Histogram,
+                  "The engine's time for one input, with all steps it ends.",
+                  [](const auto& graph) { return graph.step_latency; });
+  out.OnePerGraph(
+      "shoal_graph_commit_duration_seconds", MetricType::Histogram,
+      "From accepting an input until it and its events are durable and shown.",
+      [](const auto& graph) { return graph.commit_latency; });
+}
+
+void WriteOutput(Exposition& out) {
+  out.GraphGauge("shoal_graph_nodes", "Nodes that have an edge.",
+                 [](const auto& graph) { return graph.stats.node_count; });
+  out.GraphGauge("shoal_graph_edges", "Live edges.",
+                 [](const auto& graph) { return graph.stats.edge_count; });
+  out.GraphGauge("shoal_graph_communities", "Published communities.",
+                 [](const auto& graph) { return graph.stats.community_count; });
+  out.PerGraph(
+      "shoal_graph_events_total", MetricType::Counter, "Published events.",
+      [](const GraphSample& graph, Series& series) {
+        for (const EventType type : kEventTypes) {
+          series.Add({{"graph", graph.id},
+                      {"type", absl::AsciiStrToLower(EventTypeName(type))}},
+                     graph.stats.events[type]);
+        }
+      });
+  out.GraphGauge("shoal_graph_subscribers", "Open watches.",
+                 [](const auto& graph) { return graph.audience.subscribers; });
+  out.GraphGauge("shoal_graph_subscriber_lag_events",
+                 "The most events that a subscriber has yet to be sent.",
+                 [](const auto& graph) { return graph.audience.lag_events; });
+  out.GraphGauge(
+      "shoal_graph_subscriber_lag_seconds",
+      "The longest that a subscriber has been without catching up.",
+      [](const auto& graph) { return SecondsIn(graph.audience.lag); });
+}
+
+void WriteResources(Exposition& out) {
+  out.GraphGauge(
+      "shoal_graph_checkpoint_age_seconds",
+      "Time since the last checkpoint, or else since the graph was opened.",
+      [](const auto& graph) { return SecondsIn(graph.meter.checkpoint_age); });
+  out.GraphGauge("shoal_graph_replay_bytes",
+                 "The inputs and events that a restart would replay.",
+                 [](const auto& graph) { return graph.meter.replay_bytes; });
+  out.GraphGauge("shoal_graph_checkpoint_due_bytes",
+                 "The bytes to replay at which a checkpoint is due.",
+                 [](const auto& graph) { return graph.meter.checkpoint_due; });
+  out.GraphGauge(
+      "shoal_graph_estimated_memory_bytes",
+      "An estimate from the graph's nodes, edges and checkpoint.",
+      [](const auto& graph) { return graph.meter.estimated_memory_bytes; });
+  out.PerGraph("shoal_graph_disk_bytes", MetricType::Gauge,
+               "About what the graph takes in the store's tables.",
+               [](const GraphSample& graph, Series& series) {
+                 if (!graph.disk_bytes) return;
+                 series.Add({{"graph", graph.id}}, *graph.disk_bytes);
+               });
+}
+
+}  // namespace
+
+std::string RenderMetrics(const Host& host, const Caller& caller,
+                          size_t memory_budget_bytes) {
+  Exposition out(SampleGraphs(host, caller));
+  WriteServer(host, memory_budget_bytes, out);
+  WriteInput(out);
+  WriteOutput(out);
+  WriteResources(out);
+  return std::move(out).Finish();
+}
+
+}  // namespace shoal
