@@ -1,3 +1,4 @@
+find_package(Boost 1.81 REQUIRED GLOBAL)
 find_package(CLI11 REQUIRED)
 find_package(PkgConfig REQUIRED)
 find_package(spdlog REQUIRED)
@@ -19,7 +20,8 @@ target_compile_definitions(server_metrics PRIVATE
   SHOAL_VERSION="${PROJECT_VERSION}")
 shoal_library(service server_metrics core_analysis proto_convert
   ${GRPC_REFLECTION})
-shoal_library(program server_service CLI11::CLI11)
+shoal_library(web server_service web_assets Boost::headers OpenSSL::SSL)
+shoal_library(program server_web CLI11::CLI11)
 target_compile_definitions(server_program PRIVATE
   SHOAL_VERSION="${PROJECT_VERSION}")
 shoal_program(shoald program/main.cc server_program)

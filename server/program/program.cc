@@ -19,6 +19,7 @@
 #include "server/host/restore.h"
 #include "server/program/settings.h"
 #include "server/service/server.h"
+#include "server/web/site.h"
 
 namespace shoal {
 namespace {
@@ -55,6 +56,10 @@ std::string NotEmpty(const std::string& path) {
   return path.empty() ? "it is empty" : "";
 }
 
+std::string HostAndPort(const std::string& text) {
+  return std::string(ParseListenAddress(text).status().message());
+}
+
 std::string Positive(const std::string& text) {
   uint64_t value = 0;
   return absl::SimpleAtoi(text, &value) && value > 0
@@ -83,6 +88,12 @@ void DeclareAccess(CLI::App& app, Settings& settings) {
        "That certificate's key");
   file("--tls-client-ca", "SHOAL_TLS_CLIENT_CA", settings.tls_client_ca,
        "Require a client certificate from this CA");
+  app.add_option("--http-name", settings.site.host_names,
+                 "Answer under these host names too, without tokens or TLS")
+      ->type_name("NAME")
+      ->envname("SHOAL_HTTP_NAME")
+      ->delimiter(',')
+      ->group("Access");
 }
 
 void DeclareLimits(CLI::App& app, Settings& settings) {
@@ -112,6 +123,8 @@ void DeclareLimits(CLI::App& app, Settings& settings) {
         "The most producer ids that a graph remembers");
   limit("--max-calls", "SHOAL_MAX_CALLS", limits.calls,
         "The most unanswered calls of one kind to a graph");
+  limit("--max-http-watches", "SHOAL_MAX_HTTP_WATCHES",
+        settings.site.max_watches, "The most open watches over HTTP, in all");
 }
 
 absl::Status Serve(const DataDirectory& data, const Settings& settings,
@@ -122,13 +135,22 @@ absl::Status Serve(const DataDirectory& data, const Settings& settings,
   RaiseFileLimit();
   const std::shared_ptr<absl::Notification> stop = WatchForStopSignal();
 
-  SHOAL_ASSIGN_OR_RETURN(const Endpoint endpoint, settings.LoadEndpoint());
+  SHOAL_ASSIGN_OR_RETURN(const Endpoint endpoint,
+                         settings.LoadEndpoint(settings.listen));
   SHOAL_ASSIGN_OR_RETURN(const std::unique_ptr<Gate> gate, settings.LoadGate());
   SHOAL_ASSIGN_OR_RETURN(const std::unique_ptr<Host> host,
                          Host::Open(data, settings.host));
   SHOAL_ASSIGN_OR_RETURN(
       const std::unique_ptr<Server> server,
       Server::Start(*host, *gate, endpoint, settings.limits));
+  std::unique_ptr<Site> site;
+  if (!settings.http.empty()) {
+    SHOAL_ASSIGN_OR_RETURN(const Endpoint http,
+                           settings.LoadEndpoint(settings.http));
+    SHOAL_ASSIGN_OR_RETURN(site,
+                           Site::Start(*server, *gate, http, settings.site));
+    Announce(absl::StrCat("page at ", site->url()));
+  }
   Announce(absl::StrCat("shoald " SHOAL_VERSION " listening on ",
                         server->address().ToString()));
   while (!stop->WaitForNotificationWithTimeout(tick)) {
@@ -172,9 +194,12 @@ int RunShoald(int argc, char** argv, const ProgramOptions& options) {
       ->type_name("HOST:PORT")
       ->envname("SHOAL_LISTEN")
       ->capture_default_str()
-      ->check([](const std::string& text) {
-        return std::string(ParseListenAddress(text).status().message());
-      });
+      ->check(HostAndPort);
+  app.add_option("--http", settings.http,
+                 "Also serve the page, metrics and health here")
+      ->type_name("HOST:PORT")
+      ->envname("SHOAL_HTTP")
+      ->check(HostAndPort);
   app.add_option("--log-level", level, "The least that is logged")
       ->type_name("LEVEL")
       ->envname("SHOAL_LOG_LEVEL")

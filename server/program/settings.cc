@@ -8,10 +8,20 @@
 #include "server/base/memory_budget.h"
 
 namespace shoal {
+namespace {
+
+absl::Status RequireLoopback(const std::string& text, absl::string_view harm) {
+  SHOAL_ASSIGN_OR_RETURN(const ListenAddress address, ParseListenAddress(text));
+  if (address.IsLoopback()) return absl::OkStatus();
+  return absl::InvalidArgumentError(
+      absl::StrCat("whoever reaches ", text, " could ", harm,
+                   " every graph; give --tokens FILE, or --allow-anonymous if "
+                   "all of them are trusted"));
+}
+
+}  // namespace
 
 absl::Status Settings::Validate() const {
-  SHOAL_ASSIGN_OR_RETURN(const ListenAddress address,
-                         ParseListenAddress(listen));
   if (tls_cert.empty() != tls_key.empty()) {
     return absl::InvalidArgumentError(
         "--tls-cert and --tls-key must be given together");
@@ -24,21 +34,19 @@ absl::Status Settings::Validate() const {
     return absl::InvalidArgumentError(
         "give either --tokens or --allow-anonymous, not both");
   }
-  if (tokens.empty() && !allow_anonymous && !address.IsLoopback()) {
-    return absl::InvalidArgumentError(absl::StrCat(
-        "whoever reaches ", listen,
-        " could read and delete every graph; give --tokens FILE, or "
-        "--allow-anonymous if all of them are trusted"));
-  }
-  return absl::OkStatus();
+  if (!tokens.empty() || allow_anonymous) return absl::OkStatus();
+  SHOAL_RETURN_IF_ERROR(RequireLoopback(listen, "read and delete"));
+  return http.empty() ? absl::OkStatus() : RequireLoopback(http, "read");
 }
 
-absl::StatusOr<Endpoint> Settings::LoadEndpoint() const {
+absl::StatusOr<Endpoint> Settings::LoadEndpoint(
+    const std::string& address) const {
   Endpoint endpoint;
-  SHOAL_ASSIGN_OR_RETURN(endpoint.address, ParseListenAddress(listen));
+  SHOAL_ASSIGN_OR_RETURN(endpoint.address, ParseListenAddress(address));
   if (tls_cert.empty()) {
     if (!tokens.empty() && !endpoint.address.IsLoopback()) {
-      Log(LogLevel::kWarning, "without TLS, the network can read the tokens");
+      Log(LogLevel::kWarning,
+          "without TLS, the network can read the tokens sent to ", address);
     }
     return endpoint;
   }

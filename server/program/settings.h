@@ -11,6 +11,7 @@
 #include "server/host/hosted_graph.h"
 #include "server/service/endpoint.h"
 #include "server/service/limits.h"
+#include "server/web/site.h"
 
 namespace shoal {
 
@@ -20,10 +21,11 @@ struct Settings {
   absl::Status Validate() const;
 
   // Each reads the files that it needs.
-  absl::StatusOr<Endpoint> LoadEndpoint() const;
+  absl::StatusOr<Endpoint> LoadEndpoint(const std::string& address) const;
   absl::StatusOr<std::unique_ptr<Gate>> LoadGate() const;
 
   std::string listen = "127.0.0.1:7465";
+  std::string http;  // Empty if there is no Site.
   std::string tokens;
   bool allow_anonymous = false;
   std::string tls_cert;
@@ -31,6 +33,7 @@ struct Settings {
   std::string tls_client_ca;
   HostOptions host;
   Limits limits;
+  SiteOptions site;
 };
 
 // Three quarters of what the process can have. The rest is for checkpoints, and

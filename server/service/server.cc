@@ -123,6 +123,10 @@ absl::StatusOr<std::unique_ptr<Server>> Server::Start(Host& host,
   return server;
 }
 
+std::shared_ptr<grpc::Channel> Server::OpenChannel() {
+  return grpc_->InProcessChannel({});
+}
+
 Server::~Server() {
   if (grpc_ == nullptr) return;
   grpc_->GetHealthCheckService()->Shutdown();

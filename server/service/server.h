@@ -1,6 +1,7 @@
 #ifndef SHOAL_SERVER_SERVICE_SERVER_H_
 #define SHOAL_SERVER_SERVICE_SERVER_H_
 
+#include <atomic>
 #include <chrono>
 #include <memory>
 #include <string>
@@ -12,8 +13,9 @@
 #include "server/service/limits.h"
 
 namespace grpc {
+class Channel;
 class Server;
-}
+}  // namespace grpc
 
 namespace shoal {
 
@@ -39,6 +41,13 @@ class Server {
   // With the real port.
   const ListenAddress& address() const { return address_; }
 
+  // Whether it takes writes, as the health service says. For any thread.
+  bool healthy() const { return healthy_; }
+
+  // A way to the API from within the process. Its calls need tokens as others
+  // do, but no TLS. It must not outlive the server.
+  std::shared_ptr<grpc::Channel> OpenChannel();
+
   // To be called once a second. Ticks the host, and reports its health.
   void Tick();
 
@@ -55,7 +64,7 @@ class Server {
   const std::unique_ptr<Guard> guard_;
   const std::unique_ptr<Router> router_;
   std::unique_ptr<grpc::Server> grpc_;
-  bool healthy_ = true;  // As it was last reported.
+  std::atomic<bool> healthy_ = true;
 };
 
 }  // namespace shoal

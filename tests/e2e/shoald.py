@@ -19,6 +19,7 @@ class Server:
 
     def __init__(self, folder, *flags):
         self.flags = flags
+        self.url = None  # Of the page, with --http. It has no slash at its end.
         self.data = folder / "data"
         self.address = "127.0.0.1:0"
         self._log = folder / "shoald.log"
@@ -55,6 +56,10 @@ class Server:
                 raise AssertionError(f"shoald did not start:\n{self.log()}")
             time.sleep(0.01)
         self.address = ready[1]
+        if page := re.search(r"page at (\w+://(\S+))/", self.log()):
+            self.url = page[1]
+            place = self.flags.index("--http") + 1
+            self.flags = (*self.flags[:place], page[2], *self.flags[place + 1:])
 
     def kill(self):
         """As kill -9."""

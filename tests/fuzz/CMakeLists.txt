@@ -12,4 +12,4 @@ function(shoal_fuzzer name)
 endfunction()
 
 shoal_fuzzer(client_fuzzer client_formats)
-shoal_fuzzer(server_fuzzer server_service tests_support)
+shoal_fuzzer(server_fuzzer server_web tests_support)

@@ -1,4 +1,4 @@
-// The decoders of what the server reads: stored data, tokens and names.
+// The decoders of what the server reads: stored data, tokens, names and URLs.
 
 #include <memory>
 #include <string>
@@ -12,6 +12,8 @@
 #include "server/service/names.h"
 #include "server/storage/input_record.h"
 #include "server/storage/records.h"
+#include "server/web/api_routes.h"
+#include "server/web/url.h"
 #include "tests/fuzz/fuzzer.h"
 #include "tests/support/script.h"
 
@@ -120,11 +122,18 @@ void ReadText(absl::string_view text) {
   ParseListingToken(text).IgnoreError();
   ParseReadingToken(text).IgnoreError();
   ParseEdgeToken(text).IgnoreError();
+  IsOwnHost(text, {});
+  if (const absl::StatusOr<Url> url = ParseUrl(text); url.ok()) {
+    ResolveApiCall(*url).IgnoreError();
+  }
 }
 
 std::vector<std::string> SampleTexts() {
   return {"[::1]:7465",
           "desk 0123456789abcdef read:calls,eu-* write:sandbox # note\n",
+          "/v1/graphs/g/events?types=merge&nodes=a%20b&at.revision=7",
+          "/v1/graphs/g/timeline?startTime=2024-03-01T12:00:00Z&budget=5",
+          "/v1/graphs/g/watch?start_at_oldest=true&communities=4",
           CommunityName("g", 4),
           NameToken("a"),
           ListingToken({"u"}),

@@ -1,0 +1,56 @@
+#ifndef SHOAL_SERVER_WEB_GATEWAY_H_
+#define SHOAL_SERVER_WEB_GATEWAY_H_
+
+#include <cstddef>
+#include <memory>
+
+#include "absl/status/statusor.h"
+#include "absl/synchronization/mutex.h"
+#include "server/base/quota.h"
+#include "server/base/worker_pool.h"
+#include "server/web/http.h"
+#include "server/web/url.h"
+
+namespace grpc {
+class Channel;
+}
+
+namespace shoal {
+
+// Answers requests under /v1 as a client of the gRPC service, so that they meet
+// the same handlers, rights and limits. Replies are Protobuf's JSON, and those
+// of a watch are server-sent events.
+class Gateway {
+ public:
+  // Those under way, from the request until the reply has been sent.
+  static constexpr size_t kMaxQueries = 256;
+
+  Gateway(std::shared_ptr<grpc::Channel> channel, size_t max_watches);
+
+  // Requires that every PendingResponse is gone. Waits for their calls to end.
+  ~Gateway();
+
+  absl::StatusOr<std::unique_ptr<PendingResponse>> Open(
+      const Url& url, const HttpRequest& request);
+
+ private:
+  class Call;
+  class Query;
+  class Watch;
+
+  const std::shared_ptr<grpc::Channel> channel_;
+  Quota queries_;
+  Quota watches_;
+
+  // They write the JSON, which neither gRPC's threads nor the HTTP server's may
+  // be kept busy with. Apart, so that no query queues behind many watches.
+  WorkerPool query_writers_;
+  WorkerPool watch_writers_;
+
+  absl::Mutex mutex_;
+  size_t call_count_ ABSL_GUARDED_BY(mutex_) = 0;
+};
+
+}  // namespace shoal
+
+#endif  // SHOAL_SERVER_WEB_GATEWAY_H_

@@ -1,0 +1,254 @@
+#include "server/web/http_connection.h"
+
+#include <optional>
+#include <string>
+#include <utility>
+
+#include "absl/strings/str_cat.h"
+#include "boost/asio/post.hpp"
+#include "boost/asio/ssl/stream.hpp"
+#include "boost/asio/write.hpp"
+#include "boost/beast/core/flat_buffer.hpp"
+#include "boost/beast/core/tcp_stream.hpp"
+#include "boost/beast/http/empty_body.hpp"
+#include "boost/beast/http/parser.hpp"
+#include "boost/beast/http/read.hpp"
+
+namespace shoal {
+namespace {
+
+namespace asio = boost::asio;
+namespace beast = boost::beast;
+namespace http = beast::http;
+
+// Room for the longest names and page tokens in a URL.
+constexpr size_t kMaxHeaderBytes = size_t{64} << 10;
+
+// For a handshake, for a request to arrive, and for a part to be taken.
+constexpr auto kClientPatience = std::chrono::seconds(60);
+
+// The page loads nothing from elsewhere, and no other site may embed a reply.
+constexpr absl::string_view kCommonHeaders =
+    "Cache-Control: no-store\r\n"
+    "Content-Security-Policy: default-src 'none'; script-src 'self'; "
+    "style-src 'self'; img-src 'self' data:; connect-src 'self'; "
+    "base-uri 'none'; form-action 'none'; frame-ancestors 'none'\r\n"
+    "Cross-Origin-Resource-Policy: same-origin\r\n"
+    "Referrer-Policy: no-referrer\r\n"
+    "X-Content-Type-Options: nosniff\r\n";
+
+absl::string_view View(beast::string_view text) {
+  return {text.data(), text.size()};
+}
+
+// The response to a request that could not be read, if anyone is left to tell.
+std::optional<HttpResponse> Complaint(const beast::error_code& error) {
+  if (error == http::error::header_limit) {
+    return ErrorResponse(
+        absl::ResourceExhaustedError(absl::StrCat(
+            "the URL and headers are over ", kMaxHeaderBytes, " bytes")),
+        431);
+  }
+  if (error.category() != make_error_code(http::error::bad_method).category() ||
+      error == http::error::end_of_stream) {
+    return std::nullopt;
+  }
+  return ErrorResponse(absl::InvalidArgumentError(
+      absl::StrCat("this is not an HTTP/1.1 request: ", error.message())));
+}
+
+class BeastConnection final
+    : public HttpConnection,
+      public std::enable_shared_from_this<BeastConnection> {
+ public:
+  BeastConnection(asio::ip::tcp::socket socket, asio::ssl::context* tls,
+                  const HttpHandler& handler)
+      : handler_(handler), tcp_(std::move(socket)) {
+    if (tls != nullptr) tls_.emplace(tcp_, *tls);
+  }
+
+  void Serve(Task closed) override {
+    closed_ = std::move(closed);
+    if (!tls_) return Read();
+    tcp_.expires_after(kClientPatience);
+    tls_->async_handshake(
+        asio::ssl::stream_base::server,
+        [self = shared_from_this()](const beast::error_code& error) {
+          error ? self->Close() : self->Read();
+        });
+  }
+
+  void Close() override {
+    tcp_.close();
+    pending_.reset();
+    if (closed_) std::exchange(closed_, nullptr)();
+  }
+
+  Instant idle_since() const override {
+    return pending_ ? Instant::max() : idle_since_;
+  }
+
+ private:
+  // How the present request is to be answered.
+  struct Framing {
+    bool keep_alive = false;
+    bool head_only = false;
+    bool knows_chunks = false;
+    bool begun = false;
+  };
+
+  using Step = void (BeastConnection::*)(const beast::error_code&);
+
+  // Starts `operation` on the stream, and goes on with `next`.
+  template <typename Operation>
+  void Transfer(Operation operation, Step next) {
+    tcp_.expires_after(kClientPatience);
+    auto done = [self = shared_from_this(), next](
+                    const beast::error_code& error, size_t /*bytes*/) {
+      if (self->closed_) (*self.*next)(error);
+    };
+    if (tls_) return operation(*tls_, std::move(done));
+    operation(tcp_, std::move(done));
+  }
+
+  void Read() {
+    idle_since_ = std::chrono::steady_clock::now();
+    framing_ = {};
+    parser_.emplace();
+    parser_->header_limit(kMaxHeaderBytes);
+    Transfer(
+        [this](auto& stream, auto done) {
+          http::async_read_header(stream, input_, *parser_, std::move(done));
+        },
+        &BeastConnection::OnRead);
+  }
+
+  void OnRead(const beast::error_code& error) {
+    if (error) {
+      std::optional<HttpResponse> complaint = Complaint(error);
+      return complaint ? Send(*std::move(complaint)) : Close();
+    }
+    HttpAnswer answer = Answer(parser_->get());
+    if (auto* ready = std::get_if<HttpResponse>(&answer)) {
+      return Send(std::move(*ready));
+    }
+    pending_ = std::get<std::unique_ptr<PendingResponse>>(std::move(answer));
+    AwaitPart();
+  }
+
+  HttpAnswer Answer(const http::request<http::empty_body>& request) {
+    // A body is never read, so nothing can follow one.
+    framing_ = {.keep_alive = request.keep_alive() && parser_->is_done(),
+                .head_only = request.method() == http::verb::head,
+                .knows_chunks = request.version() >= 11};
+    if (request.method() != http::verb::get && !framing_.head_only) {
+      HttpResponse refusal = ErrorResponse(
+          absl::UnimplementedError("HTTP only reads; make changes over gRPC"),
+          405);
+      refusal.headers.emplace_back("Allow", "GET, HEAD");
+      return refusal;
+    }
+    return handler_({.target = View(request.target()),
+                     .host = View(request[http::field::host]),
+                     .authorization = View(request[http::field::authorization]),
+                     .last_event_id = View(request["Last-Event-ID"])});
+  }
+
+  // The part comes on another thread, which must not own the connection.
+  void AwaitPart() {
+    pending_->Next([weak = weak_from_this(),
+                    executor = tcp_.get_executor()](HttpResponse part) {
+      asio::post(executor, [weak, part = std::move(part)]() mutable {
+        const auto self = weak.lock();
+        if (self && self->closed_) self->Send(std::move(part));
+      });
+    });
+  }
+
+  std::string Head(const HttpResponse& response) const {
+    const auto status = static_cast<http::status>(response.status);
+    std::string head = absl::StrCat(
+        "HTTP/1.1 ", response.status, " ", View(http::obsolete_reason(status)),
+        "\r\n", kCommonHeaders, "Content-Type: ", response.content_type,
+        "\r\nConnection: ", framing_.keep_alive ? "keep-alive" : "close",
+        "\r\n");
+    for (const auto& [name, value] : response.headers) {
+      absl::StrAppend(&head, name, ": ", value, "\r\n");
+    }
+    if (!response.continued) {
+      absl::StrAppend(&head, "Content-Length: ", response.body.size(), "\r\n");
+    } else if (framing_.knows_chunks) {
+      absl::StrAppend(&head, "Transfer-Encoding: chunked\r\n");
+    }
+    return head + "\r\n";
+  }
+
+  void Send(HttpResponse part) {
+    const bool streams = framing_.begun || part.continued;
+    // Without chunks, only closing can mark the end.
+    if (streams && !framing_.knows_chunks) framing_.keep_alive = false;
+    output_ = std::exchange(framing_.begun, true) ? "" : Head(part);
+    continued_ = part.continued && !framing_.head_only;
+    if (!framing_.head_only) AppendBody(part, streams && framing_.knows_chunks);
+    Transfer(
+        [this](auto& stream, auto done) {
+          asio::async_write(stream, asio::buffer(output_), std::move(done));
+        },
+        &BeastConnection::OnSent);
+  }
+
+  void AppendBody(const HttpResponse& part, bool chunked) {
+    if (!chunked) return absl::StrAppend(&output_, part.body);
+    if (!part.body.empty()) {
+      absl::StrAppend(&output_, absl::Hex(part.body.size()), "\r\n", part.body,
+                      "\r\n");
+    }
+    if (!part.continued) output_ += "0\r\n\r\n";
+  }
+
+  void OnSent(const beast::error_code& error) {
+    std::string().swap(output_);
+    if (error) return Close();
+    if (continued_) return AwaitPart();
+    pending_.reset();
+    if (framing_.keep_alive) return Read();
+    beast::error_code ignored;
+    tcp_.socket().shutdown(asio::socket_base::shutdown_send, ignored);
+    tcp_.expires_after(kClientPatience);
+    Discard();
+  }
+
+  // Closing with unread input would reset the connection, and the client might
+  // lose the response.
+  void Discard() {
+    input_.clear();
+    tcp_.async_read_some(
+        input_.prepare(kMaxHeaderBytes / 16),
+        [self = shared_from_this()](const beast::error_code& error, size_t) {
+          error ? self->Close() : self->Discard();
+        });
+  }
+
+  const HttpHandler& handler_;
+  beast::tcp_stream tcp_;
+  std::optional<asio::ssl::stream<beast::tcp_stream&>> tls_;
+  Task closed_;  // Null once it is closed.
+  Instant idle_since_ = std::chrono::steady_clock::now();
+
+  beast::flat_buffer input_;
+  std::optional<http::request_parser<http::empty_body>> parser_;
+  Framing framing_;
+  std::unique_ptr<PendingResponse> pending_;
+  std::string output_;
+  bool continued_ = false;  // Whether a part follows `output_`.
+};
+
+}  // namespace
+
+std::shared_ptr<HttpConnection> HttpConnection::Create(
+    asio::ip::tcp::socket socket, asio::ssl::context* tls,
+    const HttpHandler& handler) {
+  return std::make_shared<BeastConnection>(std::move(socket), tls, handler);
+}
+
+}  // namespace shoal

@@ -1,0 +1,117 @@
+#include "server/web/site.h"
+
+#include <algorithm>
+#include <cstdint>
+#include <functional>
+#include <utility>
+
+#include "absl/memory/memory.h"
+#include "absl/strings/str_cat.h"
+#include "core/base/status_macros.h"
+#include "core/base/text.h"
+#include "server/web/url.h"
+#include "web/assets.h"
+
+namespace shoal {
+namespace {
+
+constexpr size_t kMaxScrapes = 16;
+
+// Connections beyond those that can be pending, so that a health check always
+// finds one to take the place of.
+constexpr size_t kSpareConnections = 512;
+
+constexpr const char* kTextType = "text/plain; charset=utf-8";
+constexpr const char* kMetricsType = "text/plain; version=0.0.4; charset=utf-8";
+
+// A response that a worker makes.
+class PostedResponse final : public PendingResponse {
+ public:
+  PostedResponse(WorkerPool& workers, Quota::Share share,
+                 std::function<HttpResponse()> make)
+      : workers_(workers), share_(std::move(share)), make_(std::move(make)) {}
+
+  void Next(Deliver deliver) override {
+    workers_.Post(
+        [make = make_, deliver = std::move(deliver)] { deliver(make()); });
+  }
+
+ private:
+  WorkerPool& workers_;
+  const Quota::Share share_;
+  const std::function<HttpResponse()> make_;
+};
+
+HttpResponse Health(bool serving) {
+  return {.status = serving ? 200 : 503,
+          .content_type = kTextType,
+          .body = serving ? "SERVING\n" : "NOT_SERVING\n"};
+}
+
+}  // namespace
+
+Site::Site(Server& server, const Gate& gate, bool has_tls, SiteOptions options)
+    : server_(server),
+      gate_(gate),
+      options_(std::move(options)),
+      checks_host_(!has_tls && gate.Identify("").ok()),
+      gateway_(server.OpenChannel(), options_.max_watches),
+      scrapes_({"unanswered scrapes; try again later", kMaxScrapes}) {}
+
+absl::StatusOr<std::unique_ptr<Site>> Site::Start(Server& server,
+                                                  const Gate& gate,
+                                                  const Endpoint& endpoint,
+                                                  SiteOptions options) {
+  // The sum must not wrap around.
+  const size_t max_connections = std::min(options.max_watches, SIZE_MAX / 2) +
+                                 Gateway::kMaxQueries + kMaxScrapes +
+                                 kSpareConnections;
+  auto site = absl::WrapUnique(
+      new Site(server, gate, endpoint.tls.has_value(), std::move(options)));
+  const auto handler = [&site = *site](const HttpRequest& request) {
+    absl::StatusOr<HttpAnswer> answer = site.Answer(request);
+    return answer.ok() ? *std::move(answer) : ErrorResponse(answer.status());
+  };
+  SHOAL_ASSIGN_OR_RETURN(site->http_,
+                         HttpServer::Start(endpoint, max_connections, handler));
+  site->url_ = absl::StrCat(endpoint.tls ? "https" : "http", "://",
+                            site->http_->address().ToString(), "/");
+  return site;
+}
+
+Site::~Site() {
+  if (http_ != nullptr) http_->Stop();
+}
+
+absl::StatusOr<HttpAnswer> Site::Answer(const HttpRequest& request) {
+  SHOAL_ASSIGN_OR_RETURN(const Url url, ParseUrl(request.target));
+  if (url.path == "/healthz") return Health(true);
+  if (url.path == "/readyz") return Health(server_.healthy());
+  for (const WebAsset& asset : PageAssets()) {
+    if (url.path != asset.path) continue;
+    return HttpResponse{.content_type = std::string(asset.content_type),
+                        .body = std::string(asset.bytes)};
+  }
+
+  if (checks_host_ && !IsOwnHost(request.host, options_.host_names)) {
+    return absl::PermissionDeniedError(absl::StrCat(
+        "without tokens or TLS, this server does not answer as ",
+        Quote(request.host), "; give shoald that name with --http-name"));
+  }
+  SHOAL_ASSIGN_OR_RETURN(const Caller caller,
+                         gate_.Identify(request.authorization));
+  if (url.path == "/metrics") return Scrape(caller);
+  SHOAL_ASSIGN_OR_RETURN(auto pending, gateway_.Open(url, request));
+  return pending;
+}
+
+absl::StatusOr<HttpAnswer> Site::Scrape(const Caller& caller) {
+  SHOAL_ASSIGN_OR_RETURN(Quota::Share share, scrapes_.Take("the HTTP server"));
+  return std::make_unique<PostedResponse>(
+      scrape_workers_, std::move(share), [this, caller] {
+        return HttpResponse{.content_type = kMetricsType,
+                            .body = server_.Metrics(caller)};
+      });
+}
+
+}  // namespace shoal
