@@ -4,6 +4,7 @@ set -euo pipefail
 
 bin=$(cd "$(dirname "${BASH_SOURCE[0]}")/../build/bin" && pwd)
 types=birth,merge,split,death,resurge
+first_hour=1704067200
 
 usage() {
   cat <<'EOF'
@@ -12,6 +13,8 @@ Usage: ./dev demo [FILE... [OPTION...]]
 Without FILE, replays a small generated stream. With it, replays your files and
 finalizes at their end. The options are those of `shoal create`, and those with
 which `shoal push` reads files. Without --ttl, no interaction expires.
+
+On a terminal it then goes on until Ctrl-C, so that you can look at the page.
 EOF
 }
 
@@ -75,25 +78,38 @@ wait_until() {
 start_server() {
   local log=$folder/shoald.log
   : >"$log"
-  "$bin/shoald" --data "$folder/data" --listen 127.0.0.1:0 2>>"$log" &
+  "$bin/shoald" --data "$folder/data" --listen 127.0.0.1:0 --http 127.0.0.1:0 2>>"$log" &
   if ! wait_until $! grep -q 'listening on ' "$log"; then
     cat "$log" >&2
     exit 1
   fi
+  server=$!
   SHOAL_SERVER=$(sed -n 's/.*listening on \([^ ]*\).*/\1/p' "$log")
   export SHOAL_SERVER
-  say "Started shoald on $SHOAL_SERVER"
+  page=$(sed -n 's/.*page at //p' "$log")
+  say "Started shoald on $SHOAL_SERVER. Its page is at $page"
 }
 
-# Prints a small stream over five seconds.
+# trickle PIECES PAUSE OPTION...: prints a generated stream, a piece at a time.
 trickle() {
   local piece
-  "$bin/shoal" generate planted --names --groups 6 --min-size 10 --max-size 16 \
-    --mu 0.1 --degree 24 --events 4 --length 7 --ttl 1h --output "$folder/stream"
-  split --number l/50 "$folder/stream" "$folder/piece."
+  "$bin/shoal" generate planted --names --min-size 10 --mu 0.1 --degree 24 --ttl 1h \
+    --output "$folder/stream" "${@:3}"
+  split --number "l/$1" "$folder/stream" "$folder/piece."
   for piece in "$folder"/piece.*; do
     cat "$piece"
-    sleep 0.1
+    sleep "$2"
+  done
+  rm "$folder"/piece.*
+}
+
+# Prints one day of new talk after another, each over 96 seconds.
+talk_for_ever() {
+  local day
+  for ((day = 0; ; ++day)); do
+    trickle 240 0.4 --groups 10 --max-size 30 --events 20 --length 24 \
+      --seed $((day + 2)) --start $((first_hour + (7 + 24 * day) * 3600)) |
+      sed --unbuffered "$((day == 0 ? 1 : 2)),\$!d"
   done
 }
 
@@ -101,6 +117,8 @@ has_shown() { (($(wc -l <"$folder/shown") >= $1)); }
 
 if ((${#files[@]} == 0)); then
   create_options=(--ttl 1h)
+  # An endless stream outruns the wall clock, and would fill the disk.
+  [[ ! -t 1 ]] || create_options+=(--max-skew 50000w --retain 2d)
 else
   push_options+=(--finalize)
   if [[ " ${create_options[*]} " != *" --ttl"[\ =]* ]]; then
@@ -117,7 +135,8 @@ if ((${#files[@]} == 0)); then
   say "Pushing seven hours of talk in five seconds. Six groups form; then one" \
     "more is born, two merge, one splits and one falls silent."
   mkfifo "$folder/input"
-  trickle >"$folder/input" &
+  trickle 50 0.1 --groups 6 --max-size 16 --events 4 --length 7 \
+    --start $first_hour >"$folder/input" &
   files=(-)
   input=$folder/input
 else
@@ -140,4 +159,15 @@ wait_until "$watcher" has_shown "$published"
 
 say "shoal communities demo"
 "$bin/shoal" communities demo
-say "Stopping the server and removing its data"
+
+if [[ ! -t 1 ]]; then
+  say "Stopping the server and removing its data"
+elif [[ $input == /dev/null ]]; then
+  say "Look at them on $page and stop with Ctrl-C"
+  wait "$server"
+else
+  say "More groups come and go. Watch them on $page and stop with Ctrl-C"
+  talk_for_ever >"$input" &
+  "$bin/shoal" push demo - <"$input" &
+  wait $!
+fi

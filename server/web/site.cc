@@ -68,10 +68,7 @@ absl::StatusOr<std::unique_ptr<Site>> Site::Start(Server& server,
                                  kSpareConnections;
   auto site = absl::WrapUnique(
       new Site(server, gate, endpoint.tls.has_value(), std::move(options)));
-  const auto handler = [&site = *site](const HttpRequest& request) {
-    absl::StatusOr<HttpAnswer> answer = site.Answer(request);
-    return answer.ok() ? *std::move(answer) : ErrorResponse(answer.status());
-  };
+  const auto handler = std::bind_front(&Site::Answer, site.get());
   SHOAL_ASSIGN_OR_RETURN(site->http_,
                          HttpServer::Start(endpoint, max_connections, handler));
   site->url_ = absl::StrCat(endpoint.tls ? "https" : "http", "://",
@@ -83,8 +80,16 @@ Site::~Site() {
   if (http_ != nullptr) http_->Stop();
 }
 
-absl::StatusOr<HttpAnswer> Site::Answer(const HttpRequest& request) {
-  SHOAL_ASSIGN_OR_RETURN(const Url url, ParseUrl(request.target));
+HttpAnswer Site::Answer(const HttpRequest& request) {
+  const absl::StatusOr<Url> url = ParseUrl(request.target);
+  if (!url.ok()) return ErrorResponse(url.status());
+  absl::StatusOr<HttpAnswer> answer = Route(*url, request);
+  if (!answer.ok()) return ErrorResponse(answer.status());
+  return *std::move(answer);
+}
+
+absl::StatusOr<HttpAnswer> Site::Route(const Url& url,
+                                       const HttpRequest& request) {
   if (url.path == "/healthz") return Health(true);
   if (url.path == "/readyz") return Health(server_.healthy());
   for (const WebAsset& asset : PageAssets()) {

@@ -37,7 +37,8 @@ class Site {
  private:
   Site(Server& server, const Gate& gate, bool has_tls, SiteOptions options);
 
-  absl::StatusOr<HttpAnswer> Answer(const HttpRequest& request);
+  HttpAnswer Answer(const HttpRequest& request);
+  absl::StatusOr<HttpAnswer> Route(const Url& url, const HttpRequest& request);
   absl::StatusOr<HttpAnswer> Scrape(const Caller& caller);
 
   const Server& server_;

@@ -1,9 +1,12 @@
 """tools/demo.sh, which `./dev demo` runs."""
 
+import json
 import os
+import pty
 import re
 import signal
 import subprocess
+from urllib.request import urlopen
 
 import pytest
 from shoald import PATIENCE, ROOT
@@ -20,13 +23,13 @@ def demo(tmp_path):
     scratch.mkdir()
     started = []
 
-    def start(*words):
+    def start(*words, output=subprocess.PIPE):
         started.append(
             subprocess.Popen(
                 [ROOT / "tools" / "demo.sh", *words],
                 cwd=tmp_path,
                 env={**os.environ, "TMPDIR": str(scratch)},
-                stdout=subprocess.PIPE,
+                stdout=output,
                 stderr=subprocess.STDOUT,
                 text=True,
                 start_new_session=True,
@@ -80,3 +83,17 @@ def test_it_stops_on_ctrl_c(demo):
     os.killpg(process.pid, signal.SIGINT)
     finish(process)
     assert process.returncode == 130
+
+
+def test_on_a_terminal_it_goes_on_replaying_for_its_page(demo):
+    screen, terminal = pty.openpty()
+    process = demo(output=terminal)
+    os.close(terminal)
+    with open(screen) as lines:
+        told = next(line for line in lines if "stop with Ctrl-C" in line)
+        assert any(re.search(r" r\d+ +[A-Z]+ ", line) for line in lines)
+        page = re.search(r"http://\S+", told)[0]
+        with urlopen(f"{page}v1/graphs/demo/stats", timeout=PATIENCE) as reply:
+            assert json.load(reply)["header"]["clock"] > "2024-01-01T07"
+        os.killpg(process.pid, signal.SIGINT)
+        assert process.wait(PATIENCE) == 130

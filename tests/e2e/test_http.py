@@ -1,10 +1,11 @@
 """`shoald --http`: the API's queries as JSON, its events, and health."""
 
 import contextlib
+import resource
 import ssl
 
 import pytest
-from api import Api, at, clique, cliques, eventually, noise, stars, team
+from api import Api, at, clique, cliques, eventually, fails_with, noise, stars, team
 from google.protobuf.json_format import MessageToDict
 from pki import Tokens, certify
 from shoald import Server, run_shoald
@@ -287,6 +288,20 @@ def test_many_open_pages_cannot_starve_the_health_check(start):
             return response.status == 200
 
     eventually(has_room)
+
+
+def test_it_is_alive_but_not_ready_while_it_cannot_write(server, api, web):
+    api.create()
+    resource.prlimit(server.pid, resource.RLIMIT_FSIZE, (100_000, 100_000))
+    with fails_with("UNAVAILABLE"):
+        api.push(noise(50))
+
+    def readiness():
+        with web.open("/readyz") as response:
+            return response.status, response.read()
+
+    eventually(lambda: readiness() == (503, b"NOT_SERVING\n"))
+    assert web.text("/healthz") == "SERVING\n"
 
 
 def test_it_stops_with_pages_open(server, api, web):
