@@ -27,9 +27,10 @@ USER 7465:7465
 # Inside a container, loopback would be out of everyone's reach. So the server
 # starts only with --tokens or --allow-anonymous.
 ENV SHOAL_DATA=/data \
-    SHOAL_LISTEN=0.0.0.0:7465
+    SHOAL_LISTEN=0.0.0.0:7465 \
+    SHOAL_HTTP=0.0.0.0:7466
 VOLUME /data
-EXPOSE 7465
+EXPOSE 7465 7466
 # It needs no token. With TLS, it reads SHOAL_CA_CERT and its like.
 HEALTHCHECK --interval=10s --timeout=5s --start-period=2m \
   CMD shoal --server "localhost:${SHOAL_LISTEN##*:}" health

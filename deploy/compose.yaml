@@ -8,10 +8,11 @@ services:
     image: shoal
     restart: unless-stopped
     # Without tokens, only this machine may reach it. Before you publish the
-    # port more widely, see docs/security.md.
+    # ports more widely, see docs/security.md.
     command: [--allow-anonymous]
     ports:
       - 127.0.0.1:7465:7465
+      - 127.0.0.1:7466:7466
     environment:
       SHOAL_LOG_LEVEL: info
     volumes:

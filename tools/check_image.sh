@@ -52,7 +52,8 @@ setting() { buildah inspect --type image --format "{{$1}}" shoal; }
 # container shares this machine's network, so it keeps to loopback.
 inside() {
   buildah run --volume "$work/data:/data" --env "SHOAL_LISTEN=127.0.0.1:$port" \
-    --env "SHOAL_SERVER=127.0.0.1:$port" "$1" -- "${@:2}"
+    --env SHOAL_HTTP=127.0.0.1:0 --env "SHOAL_SERVER=127.0.0.1:$port" \
+    "$1" -- "${@:2}"
 }
 
 # Starts the image's entry point in a new container, and waits for its own
@@ -77,6 +78,8 @@ start_server() {
   [[ $(stat -c %u "/proc/$server_pid") != 0 ]] || fail "the server runs as root"
   inside "$container" sh -c "$(setting 'index .Docker.Config.Healthcheck.Test 1')" ||
     fail "the health check fails"
+  curl --silent --fail --noproxy '*' --output /dev/null \
+    "$(sed -n 's/.*page at //p' "$work/server.log")" || fail "the page is not served"
 }
 
 stop_server() {

@@ -161,7 +161,7 @@ def test_one_connection_serves_many_requests(api, web):
 
 
 def test_ordered_events_resume_by_their_id_across_a_restart(server, api, web):
-    api.create()
+    api.create(step={"count": 1000})
     api.publish(cliques("ab") + clique([ODD_NAME, "x", "y"]))
     with web.open(f"{GRAPH}/watch?start_at_oldest=true") as response:
         messages = []
