@@ -109,6 +109,7 @@ absl::StatusOr<Past::Communities> Past::At(Revision revision) {
 }
 
 void Past::Tick() {
+  outlines_.Tick();
   if (!mutex_.TryLock()) return;
   for (Kept& kept : kept_) ++kept.idle_ticks;
   kept_.remove_if(

@@ -13,6 +13,7 @@
 #include "absl/synchronization/mutex.h"
 #include "core/base/time.h"
 #include "core/lifecycle/event.h"
+#include "server/history/outlines.h"
 #include "server/storage/history_store.h"
 
 namespace shoal {
@@ -60,6 +61,7 @@ class Past {
   explicit Past(const HistoryStore& store) : store_(store) {}
 
   const HistoryStore& store() const { return store_; }
+  Outlines& outlines() { return outlines_; }
 
   // As Rebuild.
   absl::StatusOr<Communities> At(Revision revision);
@@ -75,6 +77,7 @@ class Past {
   };
 
   const HistoryStore& store_;
+  Outlines outlines_{store_};
 
   absl::Mutex mutex_;
   std::list<Kept> kept_ ABSL_GUARDED_BY(mutex_);  // The last read first.

@@ -1,7 +1,5 @@
 #include "server/host/event_feed.h"
 
-#include <algorithm>
-
 #include "core/base/status_macros.h"
 
 namespace shoal {
@@ -22,17 +20,10 @@ absl::StatusOr<std::vector<EventFragment>> EventFeed::Read(Revision published) {
 
 absl::StatusOr<bool> EventFeed::Passes(const EventFragment& first) const {
   const Event& event = first.event;
-  if (!filter_.types.empty() && !filter_.types.contains(event.type)) {
+  if (!filter_.PassesHead(event.type, event.community, event.related)) {
     return false;
   }
-  const auto wanted = [&](CommunityId id) {
-    return filter_.communities.contains(id);
-  };
-  if (!filter_.communities.empty() && !wanted(event.community) &&
-      std::ranges::none_of(event.related, wanted)) {
-    return false;
-  }
-  if (filter_.nodes.empty() || NamesNode(event)) return true;
+  if (filter_.nodes.empty() || filter_.NamesNode(event)) return true;
 
   EventCursor ahead = cursor_;
   ahead.StepOver(first);
@@ -40,18 +31,10 @@ absl::StatusOr<bool> EventFeed::Passes(const EventFragment& first) const {
     SHOAL_ASSIGN_OR_RETURN(
         const std::vector<EventFragment> next,
         store_.ReadEvents(ahead, event.revision, /*max_bytes=*/1));
-    if (NamesNode(next.front().event)) return true;
+    if (filter_.NamesNode(next.front().event)) return true;
     ahead.StepOver(next.front());
   }
   return false;
-}
-
-bool EventFeed::NamesNode(const Event& event) const {
-  const auto wanted = [&](const std::string& name) {
-    return filter_.nodes.contains(name);
-  };
-  return std::ranges::any_of(event.added, wanted) ||
-         std::ranges::any_of(event.removed, wanted);
 }
 
 }  // namespace shoal

@@ -1,23 +1,15 @@
 #ifndef SHOAL_SERVER_HOST_EVENT_FEED_H_
 #define SHOAL_SERVER_HOST_EVENT_FEED_H_
 
-#include <string>
 #include <utility>
 #include <vector>
 
-#include "absl/container/flat_hash_set.h"
 #include "absl/status/statusor.h"
 #include "core/lifecycle/event.h"
+#include "server/history/event_filter.h"
 #include "server/storage/graph_store.h"
 
 namespace shoal {
-
-// An event must pass each set that is not empty.
-struct EventFilter {
-  absl::flat_hash_set<EventType> types;
-  absl::flat_hash_set<CommunityId> communities;
-  absl::flat_hash_set<std::string> nodes;
-};
 
 // One subscriber's place in a graph's events. It always reads the stored log,
 // whose newest part RocksDB has in memory. So there is no queue to grow, and no
@@ -38,7 +30,6 @@ class EventFeed {
  private:
   // Judges a whole event from its first fragment, which is at the cursor.
   absl::StatusOr<bool> Passes(const EventFragment& first) const;
-  bool NamesNode(const Event& event) const;
 
   const GraphStore& store_;
   const EventFilter filter_;

@@ -80,6 +80,26 @@ Page Membership::ReadPage(const PageQuery& query) const {
   return page;
 }
 
+CommunityRanking Membership::Rank(size_t budget) const {
+  std::vector<CommunitySize> sizes;
+  heads_.Scan({}, [&](const Head& head) {
+    sizes.push_back({head.id, head.size});
+    return true;
+  });
+  CommunityRanking ranking = {.community_count = std::ssize(sizes)};
+  KeepLargest(sizes, budget);
+  for (const CommunitySize& one : sizes) {
+    Community community = {one.id, Find(one.id)->birth_time};
+    by_community_.Scan({one.id}, [&](const Member& member) {
+      if (member.community != one.id) return false;
+      community.members.push_back(member.name);
+      return community.members.size() < kFewNames;
+    });
+    ranking.largest.push_back({std::move(community), one.size});
+  }
+  return ranking;
+}
+
 Publication Membership::ToPublication() const {
   Publication publication = {revision_, last_id_, event_counts_};
   for (Page::Entry& entry : ReadPage({}).entries) {

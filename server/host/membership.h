@@ -11,6 +11,7 @@
 #include "core/engine/engine.h"
 #include "core/lifecycle/event.h"
 #include "server/base/cow_set.h"
+#include "server/history/ranking.h"
 
 namespace shoal {
 
@@ -54,6 +55,8 @@ class Membership {
   Revision revision() const { return revision_; }
   std::optional<Time> BirthTime(CommunityId community) const;
   Page ReadPage(const PageQuery& query) const;
+  // Takes time for each community, but not for each member.
+  CommunityRanking Rank(size_t budget) const;
   Publication ToPublication() const;
 
  private:

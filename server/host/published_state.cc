@@ -62,6 +62,11 @@ absl::StatusOr<PublishedState::Listing> PublishedState::List(
   return listing;
 }
 
+std::pair<Moment, CommunityRanking> PublishedState::Rank(size_t budget) const {
+  absl::MutexLock lock(&members_mutex_);
+  return {moment(), membership_.Rank(budget)};
+}
+
 void PublishedState::Await(Revision seen, Task wake) {
   {
     absl::MutexLock lock(&mutex_);

@@ -4,6 +4,7 @@
 #include <list>
 #include <optional>
 #include <span>
+#include <utility>
 #include <vector>
 
 #include "absl/base/thread_annotations.h"
@@ -47,6 +48,9 @@ class PublishedState {
   // that has lapsed.
   absl::StatusOr<Listing> List(const PageQuery& query,
                                const std::optional<Moment>& at);
+
+  // The largest communities, and the moment at which they are.
+  std::pair<Moment, CommunityRanking> Rank(size_t budget) const;
 
   // Calls `wake` once: when the revision is above `seen`, at the next tick or
   // on closing, whichever is first. It must be brief.

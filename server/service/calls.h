@@ -14,6 +14,7 @@
 #include "absl/strings/string_view.h"
 #include "server/access/gate.h"
 #include "server/base/callback.h"
+#include "server/history/event_filter.h"
 #include "server/host/host.h"
 #include "shoal/v1/shoal.pb.h"
 
@@ -67,6 +68,9 @@ absl::Status ListCommunities(Host& host,
 absl::Status GetCommunity(Host& host, const v1::GetCommunityRequest& request,
                           v1::GetCommunityResponse& response);
 absl::Status NoSuchCommunity(const HostedGraph& graph, CommunityId community);
+// `community` has some or all of its `size` members.
+void DescribeCommunity(const HostedGraph& graph, Community community,
+                       int64_t size, v1::Community& out);
 
 // The past: history_calls.cc.
 
@@ -79,12 +83,40 @@ absl::Status ListMemberships(Host& host,
                              const v1::ListMembershipsRequest& request,
                              v1::ListMembershipsResponse& response);
 
+// The retained history, and the moment at which it ends.
+struct HistoryView {
+  Retained retained;
+  Moment moment;
+};
+
+HistoryView Present(HostedGraph& graph);
+
+// `view` cut short at `point`, which is the value of `field`.
+absl::StatusOr<HistoryView> Rewind(const HostedGraph& graph,
+                                   const HistoryView& view,
+                                   absl::string_view field,
+                                   const v1::HistoryPoint& point);
+
 // As PublishedState::List, but the first page is at the point `at`.
 absl::StatusOr<PublishedState::Listing> ListPast(
     HostedGraph& graph, const PageQuery& query, const v1::HistoryPoint& at,
     const std::optional<Moment>& first_page);
 bool IsSet(const v1::HistoryPoint& point);
 v1::Event Describe(const EventFragment& fragment);
+
+// Overviews: overview_calls.cc.
+
+absl::Status RankCommunities(Host& host,
+                             const v1::RankCommunitiesRequest& request,
+                             v1::RankCommunitiesResponse& response);
+absl::Status ListEvents(Host& host, const v1::ListEventsRequest& request,
+                        v1::ListEventsResponse& response);
+absl::Status GetTimeline(Host& host, const v1::GetTimelineRequest& request,
+                         v1::Timeline& response);
+
+// For a WatchRequest or a ListEventsRequest.
+template <typename Request>
+absl::StatusOr<EventFilter> FilterOf(const Request& request);
 
 // The live graph: edge_calls.cc, node_calls.cc, periphery_calls.cc and
 // stats_calls.cc.
@@ -97,6 +129,8 @@ absl::Status ListNeighbors(Host& host, const v1::ListNeighborsRequest& request,
                            v1::ListNeighborsResponse& response, Waiter done);
 absl::Status RankBridges(Host& host, const v1::RankBridgesRequest& request,
                          v1::RankBridgesResponse& response, Waiter done);
+absl::Status GetSubgraph(Host& host, const v1::GetSubgraphRequest& request,
+                         v1::Subgraph& response, Waiter done);
 absl::Status ListPeripheries(Host& host,
                              const v1::ListPeripheriesRequest& request,
                              v1::ListPeripheriesResponse& response,

@@ -38,13 +38,8 @@ absl::Status ReadPage(HostedGraph& graph, PageQuery query,
   const std::optional<Member>& next = listing.page.next;
   for (auto& [community, size] : listing.page.entries) {
     v1::Community& out = *response.add_communities();
-    out.set_name(CommunityName(definition.id, community.id));
-    out.set_id(community.id);
-    *out.mutable_birth_time() = ToProto(community.birth_time);
-    out.set_size(size);
-    for (std::string& name : community.members)
-      out.add_members(std::move(name));
-    out.set_continued(next && next->community == community.id);
+    DescribeCommunity(graph, std::move(community), size, out);
+    out.set_continued(next && next->community == out.id());
   }
   if (next) {
     response.set_next_page_token(
@@ -85,6 +80,15 @@ absl::Status GetCommunity(Host& host, const v1::GetCommunityRequest& request,
   *response.mutable_community() = std::move(*page.mutable_communities(0));
   response.set_next_page_token(page.next_page_token());
   return absl::OkStatus();
+}
+
+void DescribeCommunity(const HostedGraph& graph, Community community,
+                       int64_t size, v1::Community& out) {
+  out.set_name(CommunityName(graph.definition().id, community.id));
+  out.set_id(community.id);
+  *out.mutable_birth_time() = ToProto(community.birth_time);
+  out.set_size(size);
+  for (std::string& name : community.members) out.add_members(std::move(name));
 }
 
 absl::Status NoSuchCommunity(const HostedGraph& graph, CommunityId community) {

@@ -19,52 +19,21 @@ namespace {
 
 constexpr size_t kMaxItemsPerPage = 10'000;
 
-// The retained history, and the moment at which it ends.
-struct View {
-  Retained retained;
-  Moment moment;
-};
-
-// In this order, the horizon cannot be past the moment.
-View Present(HostedGraph& graph) {
-  const Revision horizon = graph.store().horizon();
-  const Moment now = graph.published().moment();
-  return {{horizon, now.revision}, now};
-}
-
 // The view of a listing's first page, as its token recalls it.
-absl::StatusOr<View> Recall(HostedGraph& graph, absl::string_view uid,
-                            const Moment& moment) {
+absl::StatusOr<HistoryView> Recall(HostedGraph& graph, absl::string_view uid,
+                                   const Moment& moment) {
   if (uid != graph.definition().uid) return ListingLapsed();
   const Retained now = Present(graph).retained;
   SHOAL_ASSIGN_OR_RETURN(const StepBoundary end,
                          Locate(graph.store(), now, moment.revision));
   if (end.revision != moment.revision) return BadPageToken();
-  return View{{now.horizon, moment.revision}, moment};
-}
-
-// `view` cut short at `point`, which is the value of `field`.
-absl::StatusOr<View> Rewind(const HostedGraph& graph, const View& view,
-                            absl::string_view field,
-                            const v1::HistoryPoint& point) {
-  if (!IsSet(point)) return view;
-  const auto locate = [&]() -> absl::StatusOr<StepBoundary> {
-    if (point.has_revision()) {
-      return Locate(graph.store(), view.retained, point.revision());
-    }
-    SHOAL_ASSIGN_OR_RETURN(const Time time, FromProto(point.time()));
-    return Locate(graph.store(), view.retained, time);
-  };
-  const absl::StatusOr<StepBoundary> end = locate();
-  SHOAL_RETURN_IF_ERROR(Prefixed(field, end.status()));
-  return View{{view.retained.horizon, end->revision},
-              {.revision = end->revision, .clock = end->time}};
+  return HistoryView{{now.horizon, moment.revision}, moment};
 }
 
 // The view of a listing that reads events. Sets `place` from `token`, if there
 // is one.
-absl::StatusOr<View> Resume(HostedGraph& graph, absl::string_view token,
-                            StaySearch& place) {
+absl::StatusOr<HistoryView> Resume(HostedGraph& graph, absl::string_view token,
+                                   StaySearch& place) {
   if (token.empty()) return Present(graph);
   SHOAL_ASSIGN_OR_RETURN(ReadingPlace read, ParseReadingToken(token));
   place = std::move(read.search);
@@ -124,6 +93,31 @@ absl::StatusOr<bool> ReadLineagePage(const GraphStore& store,
 
 }  // namespace
 
+// In this order, the horizon cannot be past the moment.
+HistoryView Present(HostedGraph& graph) {
+  const Revision horizon = graph.store().horizon();
+  const Moment now = graph.published().moment();
+  return {{horizon, now.revision}, now};
+}
+
+absl::StatusOr<HistoryView> Rewind(const HostedGraph& graph,
+                                   const HistoryView& view,
+                                   absl::string_view field,
+                                   const v1::HistoryPoint& point) {
+  if (!IsSet(point)) return view;
+  const auto locate = [&]() -> absl::StatusOr<StepBoundary> {
+    if (point.has_revision()) {
+      return Locate(graph.store(), view.retained, point.revision());
+    }
+    SHOAL_ASSIGN_OR_RETURN(const Time time, FromProto(point.time()));
+    return Locate(graph.store(), view.retained, time);
+  };
+  const absl::StatusOr<StepBoundary> end = locate();
+  SHOAL_RETURN_IF_ERROR(Prefixed(field, end.status()));
+  return HistoryView{{view.retained.horizon, end->revision},
+                     {.revision = end->revision, .clock = end->time}};
+}
+
 bool IsSet(const v1::HistoryPoint& point) {
   return point.kind_case() != v1::HistoryPoint::KIND_NOT_SET;
 }
@@ -138,9 +132,9 @@ absl::StatusOr<PublishedState::Listing> ListPast(
     HostedGraph& graph, const PageQuery& query, const v1::HistoryPoint& at,
     const std::optional<Moment>& first_page) {
   SHOAL_ASSIGN_OR_RETURN(
-      const View view, first_page
-                           ? Recall(graph, graph.definition().uid, *first_page)
-                           : Rewind(graph, Present(graph), "at", at));
+      const HistoryView view,
+      first_page ? Recall(graph, graph.definition().uid, *first_page)
+                 : Rewind(graph, Present(graph), "at", at));
   SHOAL_ASSIGN_OR_RETURN(const Past::Communities communities,
                          graph.past().At(view.moment.revision));
   return PublishedState::Listing{view.moment, ReadPage(*communities, query)};
@@ -158,8 +152,8 @@ absl::Status ListCommunityChanges(
   SHOAL_ASSIGN_OR_RETURN(const Host::GraphPtr graph,
                          FindGraph(host, "graph", request.graph()));
   // Where `start` is looked up. Later pages must find what the first did.
-  View whole = Present(*graph);
-  View end;
+  HistoryView whole = Present(*graph);
+  HistoryView end;
   if (request.page_token().empty()) {
     SHOAL_ASSIGN_OR_RETURN(end, Rewind(*graph, whole, "end", request.end()));
   } else {
@@ -169,7 +163,7 @@ absl::Status ListCommunityChanges(
     whole = end;
     query.from = std::move(place.next);
   }
-  SHOAL_ASSIGN_OR_RETURN(const View start,
+  SHOAL_ASSIGN_OR_RETURN(const HistoryView start,
                          Rewind(*graph, whole, "start", request.start()));
   const Revision first = start.moment.revision;
   const Revision last = end.moment.revision;
@@ -207,7 +201,7 @@ absl::Status ListLineage(Host& host, const v1::ListLineageRequest& request,
                          ParseCommunityName(request.name()));
   SHOAL_ASSIGN_OR_RETURN(const Host::GraphPtr graph, host.Find(ref.graph_id));
   StaySearch place;
-  SHOAL_ASSIGN_OR_RETURN(const View view,
+  SHOAL_ASSIGN_OR_RETURN(const HistoryView view,
                          Resume(*graph, request.page_token(), place));
   SHOAL_ASSIGN_OR_RETURN(const std::vector<Revision> lineage,
                          TraceLineage(graph->past().store(), view.retained,
@@ -239,7 +233,7 @@ absl::Status ListMemberships(Host& host,
   SHOAL_ASSIGN_OR_RETURN(const Host::GraphPtr graph,
                          FindGraph(host, "graph", request.graph()));
   StaySearch search;
-  SHOAL_ASSIGN_OR_RETURN(const View view,
+  SHOAL_ASSIGN_OR_RETURN(const HistoryView view,
                          Resume(*graph, request.page_token(), search));
   if (request.page_token().empty()) {
     SHOAL_ASSIGN_OR_RETURN(search,

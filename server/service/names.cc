@@ -167,11 +167,16 @@ absl::Status BadPageToken() {
       "page_token: it is not a next_page_token of this listing");
 }
 
-absl::StatusOr<size_t> PageSize(int32_t page_size, size_t limit) {
-  if (page_size < 0) {
-    return absl::InvalidArgumentError("page_size: it is negative");
+absl::StatusOr<size_t> AskedCount(absl::string_view field, int32_t value,
+                                  size_t usual, size_t limit) {
+  if (value < 0) {
+    return absl::InvalidArgumentError(absl::StrCat(field, ": it is negative"));
   }
-  return std::min<size_t>(page_size == 0 ? kDefaultPageSize : page_size, limit);
+  return std::min<size_t>(value == 0 ? usual : value, limit);
+}
+
+absl::StatusOr<size_t> PageSize(int32_t page_size, size_t limit) {
+  return AskedCount("page_size", page_size, kDefaultPageSize, limit);
 }
 
 }  // namespace shoal

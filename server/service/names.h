@@ -63,6 +63,10 @@ absl::StatusOr<EdgePlace> ParseEdgeToken(absl::string_view token);
 // The error for a token that the server did not give out for this call.
 absl::Status BadPageToken();
 
+// The number that `value`, the value of `field`, asks for. Zero means `usual`.
+absl::StatusOr<size_t> AskedCount(absl::string_view field, int32_t value,
+                                  size_t usual, size_t limit);
+
 // The number of items that a request's `page_size` asks for.
 absl::StatusOr<size_t> PageSize(int32_t page_size, size_t limit);
 

@@ -1,12 +1,14 @@
 #include <algorithm>
 #include <functional>
 #include <optional>
+#include <span>
 #include <string>
 #include <utility>
 #include <vector>
 
 #include "absl/strings/str_cat.h"
 #include "core/analysis/bridges.h"
+#include "core/analysis/portrait.h"
 #include "core/analysis/structure.h"
 #include "core/base/status_macros.h"
 #include "core/base/text.h"
@@ -17,8 +19,11 @@ namespace shoal::calls {
 namespace {
 
 constexpr size_t kMaxNeighborsPerPage = 10'000;
-constexpr int32_t kDefaultBridges = 20;
-constexpr int32_t kMaxBridges = 10'000;
+constexpr size_t kDefaultBridges = 20;
+constexpr size_t kMaxBridges = 10'000;
+constexpr size_t kDefaultSubgraphNodes = 200;
+constexpr size_t kMaxSubgraphNodes = 1'000;
+constexpr size_t kMaxSubgraphLinks = 5'000;
 
 // Calls `read` on the live graph, with the node that `request` names.
 template <typename Request>
@@ -95,6 +100,25 @@ void ReadBridges(const Engine& engine, size_t budget,
   }
 }
 
+void DescribePortrait(const Engine& engine, const Portrait& portrait,
+                      v1::Subgraph& response) {
+  for (const Portrait::Vertex& vertex : portrait.vertices) {
+    v1::Subgraph::Vertex& out = *response.add_nodes();
+    Describe(engine, vertex.node, out);
+    out.set_member(vertex.member);
+    out.set_inner_weight(ToDouble(vertex.inner_weight));
+    out.set_crossing_edge_count(vertex.crossing_edges);
+  }
+  for (const Portrait::Tie& tie : portrait.ties) {
+    v1::Subgraph::Link& out = *response.add_links();
+    out.set_source(tie.source);
+    out.set_target(tie.target);
+    out.set_weight(ToDouble(tie.weight));
+  }
+  response.set_outsider_count(portrait.outsider_count);
+  response.set_link_count(portrait.tie_count);
+}
+
 }  // namespace
 
 absl::Status GetNode(Host& host, const v1::GetNodeRequest& request,
@@ -128,18 +152,40 @@ absl::Status ListNeighbors(Host& host, const v1::ListNeighborsRequest& request,
 
 absl::Status RankBridges(Host& host, const v1::RankBridgesRequest& request,
                          v1::RankBridgesResponse& response, Waiter done) {
-  if (request.budget() < 0) {
-    return absl::InvalidArgumentError("budget: it is negative");
-  }
-  const size_t budget = request.budget() == 0
-                            ? kDefaultBridges
-                            : std::min(request.budget(), kMaxBridges);
+  SHOAL_ASSIGN_OR_RETURN(
+      const size_t budget,
+      AskedCount("budget", request.budget(), kDefaultBridges, kMaxBridges));
   SHOAL_ASSIGN_OR_RETURN(const Host::GraphPtr graph,
                          FindGraph(host, "graph", request.graph()));
   graph->Query(
       [graph, budget, &response](const StateMachine& machine) {
         *response.mutable_header() = Header(*graph, machine.moment());
         ReadBridges(machine.engine(), budget, response);
+        return absl::OkStatus();
+      },
+      std::move(done));
+  return absl::OkStatus();
+}
+
+absl::Status GetSubgraph(Host& host, const v1::GetSubgraphRequest& request,
+                         v1::Subgraph& response, Waiter done) {
+  SHOAL_ASSIGN_OR_RETURN(const size_t budget,
+                         AskedCount("budget", request.budget(),
+                                    kDefaultSubgraphNodes, kMaxSubgraphNodes));
+  SHOAL_ASSIGN_OR_RETURN(const CommunityRef ref,
+                         ParseCommunityName(request.name()));
+  SHOAL_ASSIGN_OR_RETURN(const Host::GraphPtr graph, host.Find(ref.graph_id));
+  const PortraitLimits limits = {
+      .vertices = budget, .ties = kMaxSubgraphLinks, .bytes = kPageBytes};
+  graph->Query(
+      [graph, id = ref.community, limits,
+       &response](const StateMachine& machine) {
+        const Engine& engine = machine.engine();
+        const std::span<const NodeId> members = engine.MembersOf(id);
+        if (members.empty()) return NoSuchCommunity(*graph, id);
+        *response.mutable_header() = Header(*graph, machine.moment());
+        response.set_member_count(std::ssize(members));
+        DescribePortrait(engine, Portray(engine, members, limits), response);
         return absl::OkStatus();
       },
       std::move(done));

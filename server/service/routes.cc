@@ -18,6 +18,9 @@ void AddRoutes(Router& router) {
   router.Add("ListCommunities", Need::OnGraph(kRead, "parent"),
              calls::ListCommunities);
   router.Add("GetCommunity", read_community, calls::GetCommunity);
+  router.Add("RankCommunities", read, calls::RankCommunities);
+  router.Add("ListEvents", read, calls::ListEvents);
+  router.Add("GetTimeline", read, calls::GetTimeline);
   router.Add("ListCommunityChanges", read, calls::ListCommunityChanges);
   router.Add("ListLineage", read_community, calls::ListLineage);
   router.Add("ListMemberships", read, calls::ListMemberships);
@@ -28,6 +31,7 @@ void AddRoutes(Router& router) {
   router.Add("RankBridges", read, calls::RankBridges);
   router.Add("GetGraphStats", read, calls::GetGraphStats);
   router.Add("GetCommunityStats", read_community, calls::GetCommunityStats);
+  router.Add("GetSubgraph", read_community, calls::GetSubgraph);
 
   router.Add("Push", write.AndMemory(), calls::Push);
   router.Add("StreamPush", write.AndMemory(), OpenPushStream);

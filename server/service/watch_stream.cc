@@ -6,8 +6,6 @@
 
 #include "absl/strings/str_cat.h"
 #include "core/base/status_macros.h"
-#include "proto/convert/convert.h"
-#include "server/base/status.h"
 #include "server/host/event_feed.h"
 #include "server/service/calls.h"
 #include "server/service/reactors.h"
@@ -19,20 +17,6 @@ using SteadyClock = std::chrono::steady_clock;
 
 // A stream that has been silent this long sends a notice at the next tick.
 constexpr auto kNoticeInterval = std::chrono::seconds(2);
-
-absl::StatusOr<EventFilter> FilterOf(const v1::WatchRequest& request) {
-  EventFilter filter = {
-      .communities = {request.communities().begin(),
-                      request.communities().end()},
-      .nodes = {request.nodes().begin(), request.nodes().end()}};
-  for (const int value : request.types()) {
-    const absl::StatusOr<EventType> type =
-        FromProto(static_cast<v1::Event::Type>(value));
-    SHOAL_RETURN_IF_ERROR(Prefixed("types", type.status()));
-    filter.types.insert(*type);
-  }
-  return filter;
-}
 
 absl::StatusOr<Revision> StartOf(const v1::WatchRequest& request,
                                  const GraphStore& store, Revision published) {
@@ -75,7 +59,7 @@ class WatchStream final
   }
 
   absl::Status Begin() {
-    SHOAL_ASSIGN_OR_RETURN(EventFilter filter, FilterOf(request_));
+    SHOAL_ASSIGN_OR_RETURN(EventFilter filter, calls::FilterOf(request_));
     SHOAL_ASSIGN_OR_RETURN(const Host::GraphPtr graph,
                            calls::FindGraph(host_, "graph", request_.graph(),
                                             request_.graph_uid()));

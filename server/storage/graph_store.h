@@ -28,7 +28,8 @@ struct EventCursor {
   Revision revision = 1;
   int64_t fragment = 0;
 
-  void StepOver(const EventFragment& read) {
+  template <typename Fragment>
+  void StepOver(const Fragment& read) {
     *this = read.continued ? EventCursor{revision, fragment + 1}
                            : EventCursor{revision + 1};
   }

@@ -4,6 +4,7 @@
 #include <string>
 #include <utility>
 
+#include "absl/strings/str_cat.h"
 #include "core/base/status_macros.h"
 #include "server/storage/keys.h"
 
@@ -39,14 +40,40 @@ absl::StatusOr<SnapshotHead> HistoryStore::FindSnapshot(
 
 absl::StatusOr<std::vector<Community>> HistoryStore::ReadSnapshot(
     SnapshotHead head) const {
-  if (head.revision == 0) return std::vector<Community>();
-  SHOAL_ASSIGN_OR_RETURN(
-      const std::string bytes,
-      store_.ReadChunks(KeyKind::kSnapshotChunk, head.revision));
-  if (bytes.size() != head.size) {
-    return store_.ExplainAbsence(head.revision, "a part of a snapshot");
-  }
+  SHOAL_ASSIGN_OR_RETURN(const std::string bytes, ReadSnapshotBytes(head));
   return DecodeSnapshot(bytes);
+}
+
+absl::Status HistoryStore::SkimSnapshot(SnapshotHead head,
+                                        CommunitySkimmer visit) const {
+  SHOAL_ASSIGN_OR_RETURN(const std::string bytes, ReadSnapshotBytes(head));
+  return SkimCommunities(bytes, visit);
+}
+
+absl::Status HistoryStore::SkimEvents(Revision first, Revision last,
+                                      EventSkimmer visit) const {
+  if (first > last) return absl::OkStatus();
+  EventCursor next = {first};
+  SkimmedFragment fragment;
+  bool wanted = true;
+  const auto read = [&](absl::string_view key,
+                        absl::string_view value) -> absl::StatusOr<bool> {
+    SHOAL_RETURN_IF_ERROR(SkimFragment(value, fragment));
+    if (fragment.head.revision != next.revision ||
+        LastNumberIn(key) != InKey(next.fragment)) {
+      return false;
+    }
+    next.StepOver(fragment);
+    wanted = visit(fragment, key.size() + value.size());
+    return wanted;
+  };
+  SHOAL_RETURN_IF_ERROR(
+      store_.database_.Scan({store_.Key(KeyKind::kEvent, {InKey(first)}),
+                             store_.Key(KeyKind::kEvent, {InKey(last) + 1})},
+                            read));
+  if (!wanted || next.revision > last) return absl::OkStatus();
+  return store_.ExplainAbsence(next.revision,
+                               absl::StrCat("event ", next.revision));
 }
 
 absl::StatusOr<SnapshotHead> HistoryStore::WriteSnapshot(
@@ -107,6 +134,18 @@ absl::Status HistoryStore::DeleteBefore(Revision revision) {
   SHOAL_RETURN_IF_ERROR(
       store_.database_.ReclaimIfLarge(before_base(KeyKind::kEvent)));
   return store_.database_.ReclaimIfLarge(before_base(KeyKind::kSnapshotChunk));
+}
+
+absl::StatusOr<std::string> HistoryStore::ReadSnapshotBytes(
+    SnapshotHead head) const {
+  if (head.revision == 0) return EncodeSnapshot({});
+  SHOAL_ASSIGN_OR_RETURN(
+      std::string bytes,
+      store_.ReadChunks(KeyKind::kSnapshotChunk, head.revision));
+  if (bytes.size() != head.size) {
+    return store_.ExplainAbsence(head.revision, "a part of a snapshot");
+  }
+  return bytes;
 }
 
 absl::Status HistoryStore::DeleteSomeEvents(Revision end) {

@@ -3,8 +3,10 @@
 
 #include <cstdint>
 #include <span>
+#include <string>
 #include <vector>
 
+#include "absl/functional/function_ref.h"
 #include "absl/status/statusor.h"
 #include "core/lifecycle/event.h"
 #include "server/storage/graph_store.h"
@@ -31,6 +33,14 @@ class HistoryStore {
   // The latest snapshot that is not after `revision`.
   absl::StatusOr<SnapshotHead> FindSnapshot(Revision revision) const;
   absl::StatusOr<std::vector<Community>> ReadSnapshot(SnapshotHead head) const;
+  absl::Status SkimSnapshot(SnapshotHead head, CommunitySkimmer visit) const;
+
+  // As GraphStore::VisitEvents, but it copies no names, which last only for the
+  // visit.
+  using EventSkimmer =
+      absl::FunctionRef<bool(const SkimmedFragment& fragment, size_t bytes)>;
+  absl::Status SkimEvents(Revision first, Revision last,
+                          EventSkimmer visit) const;
 
   // Returns once it is durable. A crash leaves all of it or nothing to find.
   absl::StatusOr<SnapshotHead> WriteSnapshot(
@@ -50,6 +60,8 @@ class HistoryStore {
   absl::Status DeleteBefore(Revision revision);
 
  private:
+  absl::StatusOr<std::string> ReadSnapshotBytes(SnapshotHead head) const;
+
   // Deletes a batch of the events from `kept_from_` on, but not `end`.
   absl::Status DeleteSomeEvents(Revision end);
 

@@ -136,6 +136,11 @@ std::vector<std::string> GetNames(Decoder& in) {
   return names;
 }
 
+void SkimNames(Decoder& in, std::vector<absl::string_view>& names) {
+  names.resize(in.GetCount());
+  for (absl::string_view& name : names) name = in.GetString();
+}
+
 }  // namespace
 
 std::string EncodeDefinition(const GraphDefinition& definition) {
@@ -192,6 +197,15 @@ absl::StatusOr<EventFragment> DecodeFragment(absl::string_view bytes) {
   return fragment;
 }
 
+absl::Status SkimFragment(absl::string_view bytes, SkimmedFragment& fragment) {
+  Decoder in(bytes);
+  fragment.head = GetEventHead(in);
+  SkimNames(in, fragment.added);
+  SkimNames(in, fragment.removed);
+  fragment.continued = in.GetBool();
+  return CheckWhole(in, "an event");
+}
+
 bool IsMilestone(EventType type) {
   return type != EventType::kGrow && type != EventType::kShrink;
 }
@@ -216,6 +230,18 @@ absl::StatusOr<std::vector<Community>> DecodeSnapshot(absl::string_view bytes) {
   }
   SHOAL_RETURN_IF_ERROR(CheckWhole(in, "a snapshot"));
   return communities;
+}
+
+absl::Status SkimCommunities(absl::string_view bytes, CommunitySkimmer visit) {
+  Decoder in(bytes);
+  std::vector<absl::string_view> members;
+  for (size_t left = in.GetCount(); left > 0 && in.ok(); --left) {
+    const CommunityId id = in.GetInt();
+    const Time birth_time = in.GetTime();
+    SkimNames(in, members);
+    visit(id, birth_time, members);
+  }
+  return CheckWhole(in, "a snapshot");
 }
 
 std::string EncodeNumbers(std::initializer_list<uint64_t> numbers) {

@@ -10,6 +10,7 @@
 #include <string>
 #include <vector>
 
+#include "absl/functional/function_ref.h"
 #include "absl/status/statusor.h"
 #include "absl/strings/string_view.h"
 #include "core/base/codec.h"
@@ -65,12 +66,29 @@ struct EventFragment {
 std::vector<std::string> EncodeFragments(const Event& event);
 absl::StatusOr<EventFragment> DecodeFragment(absl::string_view bytes);
 
+// A fragment whose names are left in its stored bytes.
+struct SkimmedFragment {
+  Event head;  // Without names.
+  std::vector<absl::string_view> added;
+  std::vector<absl::string_view> removed;
+  bool continued = false;
+};
+
+// Overwrites `fragment`, and so can use its room again.
+absl::Status SkimFragment(absl::string_view bytes, SkimmedFragment& fragment);
+
 // Whether the event starts or ends a community, as all do but GROW and SHRINK.
 bool IsMilestone(EventType type);
 
 // Without their peripheries.
 std::string EncodeSnapshot(std::span<const Community> communities);
 absl::StatusOr<std::vector<Community>> DecodeSnapshot(absl::string_view bytes);
+
+// Visits the communities by id, with their names left in `bytes`.
+using CommunitySkimmer =
+    absl::FunctionRef<void(CommunityId id, Time birth_time,
+                           std::span<const absl::string_view> members)>;
+absl::Status SkimCommunities(absl::string_view bytes, CommunitySkimmer visit);
 
 // DataLoss naming `record`, unless `in` has read all of its bytes and no more.
 absl::Status CheckWhole(const Decoder& in, absl::string_view record);

@@ -1,0 +1,41 @@
+#ifndef SHOAL_SERVER_HISTORY_EVENT_SEARCH_H_
+#define SHOAL_SERVER_HISTORY_EVENT_SEARCH_H_
+
+// Finding events from the latest back, and telling them in brief.
+
+#include <cstddef>
+#include <cstdint>
+#include <vector>
+
+#include "absl/status/statusor.h"
+#include "core/lifecycle/event.h"
+#include "server/history/event_filter.h"
+#include "server/history/past.h"
+
+namespace shoal {
+
+struct FoundEvents {
+  std::vector<Revision> revisions;  // The latest first.
+  Revision next = 0;                // The latest that has not been judged.
+};
+
+// The events of `range` that pass `filter`. It goes on until it has `limit` or
+// has read about `share_bytes`, and judges at least one.
+absl::StatusOr<FoundEvents> FindLatestEvents(Past& past, Retained range,
+                                             const EventFilter& filter,
+                                             size_t limit, size_t share_bytes);
+
+// As EventSummary in resources.proto.
+struct BriefEvent {
+  Event event;
+  int64_t added_count = 0;
+  int64_t removed_count = 0;
+  size_t stored_bytes = 0;  // How much was read for it.
+};
+
+absl::StatusOr<BriefEvent> ReadBrief(const HistoryStore& store,
+                                     Revision revision);
+
+}  // namespace shoal
+
+#endif  // SHOAL_SERVER_HISTORY_EVENT_SEARCH_H_

@@ -1,0 +1,101 @@
+#include "server/history/ranking.h"
+
+#include <algorithm>
+#include <span>
+#include <utility>
+
+#include "absl/container/flat_hash_map.h"
+#include "core/base/status_macros.h"
+#include "server/history/bulk_fold.h"
+
+namespace shoal {
+namespace {
+
+using Places = absl::flat_hash_map<CommunityId, size_t>;
+
+// As Rebuild, for the keys of `wanted`. They exist at `revision`, so no event
+// before it absorbs one.
+absl::StatusOr<std::vector<Community>> RebuildSome(const HistoryStore& store,
+                                                   Revision revision,
+                                                   const Places& wanted) {
+  SHOAL_ASSIGN_OR_RETURN(const SnapshotHead head, store.FindSnapshot(revision));
+  std::vector<Community> base;
+  SHOAL_RETURN_IF_ERROR(
+      store.SkimSnapshot(head, [&](CommunityId id, Time birth_time,
+                                   std::span<const absl::string_view> members) {
+        if (!wanted.contains(id)) return;
+        base.push_back({id, birth_time, {members.begin(), members.end()}});
+      }));
+  BulkFold fold(std::move(base));
+  SHOAL_RETURN_IF_ERROR(store.SkimEvents(
+      head.revision + 1, revision,
+      [&](const SkimmedFragment& fragment, size_t /*bytes*/) {
+        if (!wanted.contains(fragment.head.community)) return true;
+        Event event = fragment.head;
+        event.added = {fragment.added.begin(), fragment.added.end()};
+        event.removed = {fragment.removed.begin(), fragment.removed.end()};
+        fold.Apply(std::move(event));
+        return true;
+      }));
+  return std::move(fold).Finish();
+}
+
+}  // namespace
+
+void KeepLargest(std::vector<CommunitySize>& sizes, size_t budget) {
+  budget = std::min(budget, sizes.size());
+  std::ranges::partial_sort(
+      sizes, sizes.begin() + budget, {},
+      [](const CommunitySize& one) { return std::pair(-one.size, one.id); });
+  sizes.resize(budget);
+}
+
+absl::StatusOr<std::vector<CommunitySize>> SizesAt(Past& past,
+                                                   Revision revision) {
+  SHOAL_ASSIGN_OR_RETURN(const SnapshotHead head,
+                         past.store().FindSnapshot(revision));
+  // Going backward, the first word on a community is the last.
+  absl::flat_hash_map<CommunityId, int64_t> latest;
+  for (Revision next = revision; next > head.revision;) {
+    SHOAL_ASSIGN_OR_RETURN(const Outlines::RunPtr run,
+                           past.outlines().EndOf(head.revision + 1, next));
+    for (; next >= run->first(); --next) {
+      const EventOutline event = (*run)[next];
+      latest.emplace(event.community, event.size);
+      if (event.type != EventType::kMerge) continue;
+      for (const CommunityId id : event.related) latest.emplace(id, 0);
+    }
+  }
+  std::vector<CommunitySize> sizes;
+  SHOAL_RETURN_IF_ERROR(past.store().SkimSnapshot(
+      head, [&](CommunityId id, Time /*birth_time*/,
+                std::span<const absl::string_view> members) {
+        if (!latest.contains(id)) sizes.push_back({id, std::ssize(members)});
+      }));
+  for (const auto& [id, size] : latest) {
+    if (size > 0) sizes.push_back({id, size});
+  }
+  return sizes;
+}
+
+absl::StatusOr<CommunityRanking> RankAt(Past& past, Revision revision,
+                                        size_t budget) {
+  SHOAL_ASSIGN_OR_RETURN(std::vector<CommunitySize> sizes,
+                         SizesAt(past, revision));
+  CommunityRanking ranking = {.community_count = std::ssize(sizes)};
+  KeepLargest(sizes, budget);
+  Places places;
+  for (const CommunitySize& one : sizes) places.emplace(one.id, places.size());
+  SHOAL_ASSIGN_OR_RETURN(std::vector<Community> communities,
+                         RebuildSome(past.store(), revision, places));
+  ranking.largest.resize(sizes.size());
+  for (Community& community : communities) {
+    CommunityRanking::Place& place = ranking.largest[places[community.id]];
+    place.size = std::ssize(community.members);
+    community.members.resize(std::min(kFewNames, community.members.size()));
+    place.community = std::move(community);
+  }
+  return ranking;
+}
+
+}  // namespace shoal

@@ -1,0 +1,262 @@
+#include "server/history/timeline.h"
+
+#include <algorithm>
+#include <span>
+#include <utility>
+
+#include "absl/container/flat_hash_map.h"
+#include "core/base/status_macros.h"
+#include "server/history/ranking.h"
+
+namespace shoal {
+namespace {
+
+using Ids = absl::flat_hash_set<CommunityId>;
+
+// The events of a span, and the communities before them.
+struct Stretch {
+  template <typename Visit>
+  void ForEach(Visit visit) const {
+    for (const Outlines::RunPtr& run : runs) {
+      for (Revision next = run->first(); next <= run->last(); ++next) {
+        visit((*run)[next]);
+      }
+    }
+  }
+
+  // Those from `start` on.
+  template <typename Visit>
+  void ForEachMilestone(Visit visit) const {
+    ForEach([&](const EventOutline& event) {
+      if (IsMilestone(event.type) && event.time >= start) visit(event);
+    });
+  }
+
+  // Calls `resize` for each size before the events, with point 0, and then for
+  // each change in order, with the index of the first of `times` to show it.
+  template <typename Resize>
+  void Replay(std::span<const Time> times, Resize resize) const {
+    for (const CommunitySize& one : before) resize(one.id, one.size, 0);
+    size_t point = 0;
+    ForEach([&](const EventOutline& event) {
+      while (times[point] < event.time) ++point;
+      resize(event.community, event.size, point);
+      if (event.type != EventType::kMerge) return;
+      for (const CommunityId id : event.related) resize(id, 0, point);
+    });
+  }
+
+  Time start;
+  bool cut_short = false;
+  std::vector<CommunitySize> before;
+  std::vector<Outlines::RunPtr> runs;
+};
+
+absl::StatusOr<Time> TimeOf(const HistoryStore& store, Revision revision) {
+  SHOAL_ASSIGN_OR_RETURN(const OutlineRun run,
+                         OutlineRun::Read(store, revision, revision));
+  return run[revision].time;
+}
+
+// Reads from the end backward, so that it is the start that is cut off.
+absl::StatusOr<Stretch> ReadStretch(Past& past, Retained retained, Time start,
+                                    const ChartQuery& query) {
+  const GraphStore& store = past.store().events();
+  SHOAL_ASSIGN_OR_RETURN(const Revision base,
+                         LastEventBy(store, start - Duration(1),
+                                     retained.horizon + 1, retained.published));
+  SHOAL_ASSIGN_OR_RETURN(
+      const Revision last,
+      LastEventBy(store, query.end, base + 1, retained.published));
+  const Revision first = std::max(base, last - query.max_events) + 1;
+
+  Stretch stretch = {.start = start};
+  Revision next = last;
+  for (size_t bytes = 0; next >= first && bytes < query.max_stored_bytes;) {
+    SHOAL_ASSIGN_OR_RETURN(Outlines::RunPtr run,
+                           past.outlines().EndOf(first, next));
+    next = run->first() - 1;
+    bytes += run->stored_bytes();
+    stretch.runs.push_back(std::move(run));
+  }
+  std::ranges::reverse(stretch.runs);
+  SHOAL_ASSIGN_OR_RETURN(stretch.before, SizesAt(past, next));
+  if (next > base) {
+    SHOAL_ASSIGN_OR_RETURN(const Time unread, TimeOf(past.store(), next));
+    stretch.start = std::min(unread + Duration(1), query.end);
+    stretch.cut_short = true;
+  }
+  return stretch;
+}
+
+// Rounded down. The span times the count might overflow.
+std::vector<Time> SpaceEvenly(Time start, Time end, size_t count) {
+  const auto gaps = static_cast<int64_t>(count - 1);
+  const Duration span = end - start;
+  std::vector<Time> times;
+  for (int64_t point = 0; point <= gaps; ++point) {
+    times.push_back(start + span / gaps * point + span % gaps * point / gaps);
+  }
+  return times;
+}
+
+// A community within the span.
+struct Career {
+  bool visible() const { return seen || size > 0; }
+  int64_t peak() const { return std::max(earlier_peak, size); }
+
+  int64_t size = 0;
+  size_t since = 0;  // The point of its latest change.
+  int64_t earlier_peak = 0;
+  bool seen = false;  // Whether it existed at a point before `since`.
+};
+using Careers = absl::flat_hash_map<CommunityId, Career>;
+
+// Of the communities that existed in the span.
+Careers TraceCareers(const Stretch& stretch, std::span<const Time> times) {
+  Careers careers;
+  stretch.Replay(times, [&](CommunityId id, int64_t size, size_t point) {
+    Career& career = careers[id];
+    if (point > 0 && career.size > 0) {
+      career.earlier_peak = career.peak();
+      career.seen = career.seen || point > career.since;
+    }
+    career.size = size;
+    career.since = point;
+  });
+  absl::erase_if(careers,
+                 [](const auto& entry) { return entry.second.peak() == 0; });
+  return careers;
+}
+
+bool NamesAny(const EventOutline& event, const Ids& ids) {
+  const auto named = [&](CommunityId id) { return ids.contains(id); };
+  return named(event.community) || std::ranges::any_of(event.related, named);
+}
+
+Ids RelativesOf(const Ids& communities, const Stretch& stretch) {
+  Ids relatives;
+  stretch.ForEachMilestone([&](const EventOutline& event) {
+    if (event.related.empty() || !NamesAny(event, communities)) return;
+    relatives.insert(event.community);
+    relatives.insert(event.related.begin(), event.related.end());
+  });
+  return relatives;
+}
+
+// One that no point shows has a band only if it was asked for and there is room
+// to spare, so that its milestones can be seen.
+Ids ChooseBands(const Careers& careers, const Stretch& stretch,
+                const ChartQuery& query) {
+  Ids chosen;
+  const auto take_largest = [&](const auto& qualifies) {
+    std::vector<CommunitySize> peaks;
+    for (const auto& [id, career] : careers) {
+      if (qualifies(id, career) && !chosen.contains(id)) {
+        peaks.push_back({id, career.peak()});
+      }
+    }
+    KeepLargest(peaks, query.budget - chosen.size());
+    for (const CommunitySize& one : peaks) chosen.insert(one.id);
+  };
+  const Ids& asked = query.communities;
+  take_largest([&](CommunityId id, const Career& career) {
+    return career.visible() && (asked.empty() || asked.contains(id));
+  });
+  if (asked.empty()) return chosen;
+  const Ids relatives = RelativesOf(asked, stretch);
+  take_largest([&](CommunityId id, const Career& career) {
+    return career.visible() && relatives.contains(id);
+  });
+  take_largest([&](CommunityId id, const Career& /*career*/) {
+    return asked.contains(id);
+  });
+  return chosen;
+}
+
+std::vector<SizeChart::Series> SampleBands(const Ids& chosen,
+                                           const Stretch& stretch,
+                                           std::span<const Time> times) {
+  // Each list ends with the size at the point of the latest change.
+  absl::flat_hash_map<CommunityId, std::vector<int32_t>> lists;
+  for (const CommunityId id : chosen) lists[id] = {0};
+  const auto carry_on = [](std::vector<int32_t>& sizes, size_t count) {
+    const int32_t latest = sizes.back();
+    sizes.resize(count, latest);
+  };
+  stretch.Replay(times, [&](CommunityId id, int64_t size, size_t point) {
+    const auto list = lists.find(id);
+    if (list == lists.end()) return;
+    carry_on(list->second, point + 1);
+    list->second.back() = static_cast<int32_t>(size);
+  });
+  std::vector<SizeChart::Series> bands;
+  for (auto& [id, sizes] : lists) {
+    carry_on(sizes, times.size());
+    bands.push_back({id, std::move(sizes)});
+  }
+  std::ranges::sort(bands, {}, &SizeChart::Series::community);
+  return bands;
+}
+
+absl::Status AddMilestones(const HistoryStore& store, const Ids& chosen,
+                           const Stretch& stretch, const ChartQuery& query,
+                           SizeChart& chart) {
+  struct Candidate {
+    Revision revision = 0;
+    int64_t size = 0;
+    size_t related_count = 0;
+  };
+  std::vector<Candidate> candidates;
+  stretch.ForEachMilestone([&](const EventOutline& event) {
+    if (!NamesAny(event, chosen)) return;
+    candidates.push_back({event.revision, event.size, event.related.size()});
+  });
+  chart.milestone_count = std::ssize(candidates);
+  const size_t count = std::min(candidates.size(), query.max_milestones);
+  std::ranges::partial_sort(
+      candidates, candidates.begin() + count, {},
+      [](const Candidate& one) { return std::pair(-one.size, -one.revision); });
+
+  size_t room = query.max_related_ids;
+  for (const Candidate& one : std::span(candidates).first(count)) {
+    if (one.related_count > room) continue;
+    room -= one.related_count;
+    SHOAL_RETURN_IF_ERROR(store.SkimEvents(
+        one.revision, one.revision,
+        [&](const SkimmedFragment& fragment, size_t /*bytes*/) {
+          chart.milestones.push_back(fragment.head);
+          return false;
+        }));
+  }
+  std::ranges::sort(chart.milestones, {}, &Event::revision);
+  return absl::OkStatus();
+}
+
+}  // namespace
+
+absl::StatusOr<SizeChart> ChartSizes(Past& past, Retained retained,
+                                     const ChartQuery& query) {
+  SizeChart chart;
+  if (retained.published == 0) return chart;
+  // If every event has been dropped, the sizes are known from the last one on.
+  const Revision oldest = std::min(retained.horizon + 1, retained.published);
+  SHOAL_ASSIGN_OR_RETURN(const Time known, TimeOf(past.store(), oldest));
+  if (oldest > retained.horizon) chart.oldest_time = known;
+  const Time start = std::max(query.start, known);
+  if (start > query.end) return chart;
+
+  SHOAL_ASSIGN_OR_RETURN(const Stretch stretch,
+                         ReadStretch(past, retained, start, query));
+  chart.cut_short = stretch.cut_short;
+  chart.times = SpaceEvenly(stretch.start, query.end, query.point_count);
+  const Careers careers = TraceCareers(stretch, chart.times);
+  chart.community_count = std::ssize(careers);
+  const Ids chosen = ChooseBands(careers, stretch, query);
+  chart.bands = SampleBands(chosen, stretch, chart.times);
+  SHOAL_RETURN_IF_ERROR(
+      AddMilestones(past.store(), chosen, stretch, query, chart));
+  return chart;
+}
+
+}  // namespace shoal

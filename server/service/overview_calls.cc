@@ -1,0 +1,235 @@
+#include <algorithm>
+#include <tuple>
+#include <utility>
+
+#include "absl/functional/function_ref.h"
+#include "absl/strings/str_cat.h"
+#include "core/base/status_macros.h"
+#include "proto/convert/convert.h"
+#include "server/base/status.h"
+#include "server/history/event_search.h"
+#include "server/history/ranking.h"
+#include "server/history/timeline.h"
+#include "server/service/calls.h"
+#include "server/service/names.h"
+
+namespace shoal::calls {
+namespace {
+
+constexpr size_t kDefaultItems = 50;
+constexpr size_t kMaxItems = 1'000;
+constexpr size_t kDefaultPoints = 200;
+constexpr size_t kMaxPoints = 1'000;
+constexpr size_t kDefaultBands = 40;
+constexpr size_t kMaxBands = 200;
+
+// How much of the store a page of events reads to find them, and again to tell
+// them: some 500,000 small events.
+constexpr size_t kReadBytesPerPage = size_t{32} << 20;
+
+// Calls `read` with the present view, and again if retention deleted events
+// from under it.
+absl::Status ReadRetained(
+    HostedGraph& graph,
+    absl::FunctionRef<absl::Status(const HistoryView&)> read) {
+  constexpr int kAttempts = 4;
+  for (int attempt = 1;; ++attempt) {
+    const HistoryView view = Present(graph);
+    absl::Status status = read(view);
+    if (!absl::IsOutOfRange(status) || attempt == kAttempts ||
+        graph.store().horizon() == view.retained.horizon) {
+      return status;
+    }
+  }
+}
+
+// Where the page of `request` starts.
+absl::StatusOr<ReadingPlace> StartOfPage(const HostedGraph& graph,
+                                         const HistoryView& now,
+                                         const v1::ListEventsRequest& request) {
+  const std::string& uid = graph.definition().uid;
+  if (request.page_token().empty()) {
+    SHOAL_ASSIGN_OR_RETURN(const HistoryView view,
+                           Rewind(graph, now, "at", request.at()));
+    return ReadingPlace{uid, view.moment, {{view.moment.revision}}};
+  }
+  SHOAL_ASSIGN_OR_RETURN(ReadingPlace place,
+                         ParseReadingToken(request.page_token()));
+  if (place.graph_uid != uid) return ListingLapsed();
+  if (place.search.next.revision > place.moment.revision ||
+      place.moment.revision > now.retained.published) {
+    return BadPageToken();
+  }
+  return place;
+}
+
+// Adds the events of `found`, and takes back those for which there is no room.
+absl::Status AddSummaries(const HistoryStore& store, FoundEvents& found,
+                          v1::ListEventsResponse& response) {
+  size_t sent = 0;
+  size_t read = 0;
+  for (const Revision revision : found.revisions) {
+    if (sent >= kPageBytes || read >= kReadBytesPerPage) {
+      found.next = revision;
+      break;
+    }
+    SHOAL_ASSIGN_OR_RETURN(const BriefEvent brief, ReadBrief(store, revision));
+    v1::EventSummary& out = *response.add_events();
+    *out.mutable_event() = ToProto(brief.event);
+    out.set_added_count(brief.added_count);
+    out.set_removed_count(brief.removed_count);
+    sent += out.ByteSizeLong();
+    read += brief.stored_bytes;
+  }
+  return absl::OkStatus();
+}
+
+absl::StatusOr<Time> ReadTime(absl::string_view field,
+                              const google::protobuf::Timestamp& value) {
+  absl::StatusOr<Time> time = FromProto(value);
+  SHOAL_RETURN_IF_ERROR(Prefixed(field, time.status()));
+  return time;
+}
+
+// Its end has yet to be held to the graph's clock.
+absl::StatusOr<ChartQuery> QueryOf(const v1::GetTimelineRequest& request) {
+  ChartQuery query = {.end = kLatestTime,
+                      .communities = {request.communities().begin(),
+                                      request.communities().end()}};
+  if (request.has_start_time()) {
+    SHOAL_ASSIGN_OR_RETURN(query.start,
+                           ReadTime("start_time", request.start_time()));
+  }
+  if (request.has_end_time()) {
+    SHOAL_ASSIGN_OR_RETURN(query.end, ReadTime("end_time", request.end_time()));
+  }
+  if (query.start > query.end) {
+    return absl::InvalidArgumentError(
+        absl::StrCat("start_time: ", FormatTime(query.start),
+                     " is after end_time, ", FormatTime(query.end)));
+  }
+  if (request.point_count() == 1) {
+    return absl::InvalidArgumentError("point_count: it must be at least 2");
+  }
+  SHOAL_ASSIGN_OR_RETURN(query.point_count,
+                         AskedCount("point_count", request.point_count(),
+                                    kDefaultPoints, kMaxPoints));
+  SHOAL_ASSIGN_OR_RETURN(query.budget, AskedCount("budget", request.budget(),
+                                                  kDefaultBands, kMaxBands));
+  return query;
+}
+
+void DescribeChart(const SizeChart& chart, v1::Timeline& out) {
+  for (const Time time : chart.times) *out.add_times() = ToProto(time);
+  for (const SizeChart::Series& series : chart.bands) {
+    v1::Timeline::Band& band = *out.add_bands();
+    band.set_community(series.community);
+    band.mutable_sizes()->Add(series.sizes.begin(), series.sizes.end());
+  }
+  for (const Event& event : chart.milestones) {
+    *out.add_milestones() = ToProto(event);
+  }
+  out.set_milestone_count(chart.milestone_count);
+  out.set_community_count(chart.community_count);
+  out.set_cut_short(chart.cut_short);
+  if (chart.oldest_time) {
+    *out.mutable_oldest_time() = ToProto(*chart.oldest_time);
+  }
+}
+
+}  // namespace
+
+template <typename Request>
+absl::StatusOr<EventFilter> FilterOf(const Request& request) {
+  EventFilter filter = {
+      .communities = {request.communities().begin(),
+                      request.communities().end()},
+      .nodes = {request.nodes().begin(), request.nodes().end()}};
+  for (const int value : request.types()) {
+    const absl::StatusOr<EventType> type =
+        FromProto(static_cast<v1::Event::Type>(value));
+    SHOAL_RETURN_IF_ERROR(Prefixed("types", type.status()));
+    filter.types.insert(*type);
+  }
+  return filter;
+}
+template absl::StatusOr<EventFilter> FilterOf(const v1::WatchRequest& request);
+
+absl::Status RankCommunities(Host& host,
+                             const v1::RankCommunitiesRequest& request,
+                             v1::RankCommunitiesResponse& response) {
+  SHOAL_ASSIGN_OR_RETURN(
+      const size_t budget,
+      AskedCount("budget", request.budget(), kDefaultItems, kMaxItems));
+  SHOAL_ASSIGN_OR_RETURN(const Host::GraphPtr graph,
+                         FindGraph(host, "graph", request.graph()));
+  Moment moment;
+  CommunityRanking ranking;
+  if (IsSet(request.at())) {
+    SHOAL_ASSIGN_OR_RETURN(const HistoryView view,
+                           Rewind(*graph, Present(*graph), "at", request.at()));
+    moment = view.moment;
+    SHOAL_ASSIGN_OR_RETURN(ranking,
+                           RankAt(graph->past(), moment.revision, budget));
+  } else {
+    std::tie(moment, ranking) = graph->published().Rank(budget);
+  }
+
+  *response.mutable_header() = Header(*graph, moment);
+  response.set_community_count(ranking.community_count);
+  size_t bytes = 0;
+  for (auto& [community, size] : ranking.largest) {
+    size_t count = 0;
+    while (count < community.members.size() && bytes < kPageBytes) {
+      bytes += community.members[count++].size();
+    }
+    community.members.resize(count);
+    DescribeCommunity(*graph, std::move(community), size,
+                      *response.add_communities());
+  }
+  return absl::OkStatus();
+}
+
+absl::Status ListEvents(Host& host, const v1::ListEventsRequest& request,
+                        v1::ListEventsResponse& response) {
+  SHOAL_ASSIGN_OR_RETURN(
+      const size_t limit,
+      AskedCount("page_size", request.page_size(), kDefaultItems, kMaxItems));
+  SHOAL_ASSIGN_OR_RETURN(const EventFilter filter, FilterOf(request));
+  SHOAL_ASSIGN_OR_RETURN(const Host::GraphPtr graph,
+                         FindGraph(host, "graph", request.graph()));
+  return ReadRetained(*graph, [&](const HistoryView& now) -> absl::Status {
+    response.Clear();
+    SHOAL_ASSIGN_OR_RETURN(ReadingPlace place,
+                           StartOfPage(*graph, now, request));
+    const Retained rest = {now.retained.horizon, place.search.next.revision};
+    SHOAL_ASSIGN_OR_RETURN(FoundEvents found,
+                           FindLatestEvents(graph->past(), rest, filter, limit,
+                                            kReadBytesPerPage));
+    SHOAL_RETURN_IF_ERROR(AddSummaries(graph->past().store(), found, response));
+    *response.mutable_header() = Header(*graph, place.moment);
+    if (found.next > rest.horizon) {
+      place.search = {{found.next}};
+      response.set_next_page_token(ReadingToken(place));
+    }
+    return absl::OkStatus();
+  });
+}
+
+absl::Status GetTimeline(Host& host, const v1::GetTimelineRequest& request,
+                         v1::Timeline& response) {
+  SHOAL_ASSIGN_OR_RETURN(ChartQuery query, QueryOf(request));
+  SHOAL_ASSIGN_OR_RETURN(const Host::GraphPtr graph,
+                         FindGraph(host, "graph", request.graph()));
+  const Time end = query.end;
+  return ReadRetained(*graph, [&](const HistoryView& now) -> absl::Status {
+    query.end = std::min(end, now.moment.clock.value_or(end));
+    SHOAL_ASSIGN_OR_RETURN(const SizeChart chart,
+                           ChartSizes(graph->past(), now.retained, query));
+    *response.mutable_header() = Header(*graph, now.moment);
+    DescribeChart(chart, response);
+    return absl::OkStatus();
+  });
+}
+
+}  // namespace shoal::calls
