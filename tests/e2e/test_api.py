@@ -117,6 +117,10 @@ def test_every_call_names_a_graph_that_is_not_there(api, graph, code):
         lambda: api.GetNode(graph=graph, node="a"),
         lambda: api.ListNeighbors(graph=graph, node="a"),
         lambda: api.RankBridges(graph=graph),
+        lambda: api.RankCommunities(graph=graph),
+        lambda: api.ListEvents(graph=graph),
+        lambda: api.GetTimeline(graph=graph),
+        lambda: api.GetSubgraph(name=community),
         lambda: api.GetGraphStats(graph=graph),
         lambda: api.GetCommunityStats(name=community),
     ]:
