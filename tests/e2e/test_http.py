@@ -1,11 +1,26 @@
 """`shoald --http`: the API's queries as JSON, its events, and health."""
 
 import contextlib
+import random
+import re
 import resource
 import ssl
+from concurrent.futures import ThreadPoolExecutor
 
 import pytest
-from api import Api, at, clique, cliques, eventually, fails_with, noise, stars, team
+from api import (
+    BUSY_TTL,
+    Api,
+    at,
+    busy_requests,
+    clique,
+    cliques,
+    eventually,
+    fails_with,
+    noise,
+    stars,
+    team,
+)
 from google.protobuf.json_format import MessageToDict
 from pki import Tokens, certify
 from shoald import Server, run_shoald
@@ -302,6 +317,27 @@ def test_it_is_alive_but_not_ready_while_it_cannot_write(server, api, web):
 
     eventually(lambda: readiness() == (503, b"NOT_SERVING\n"))
     assert web.text("/healthz") == "SERVING\n"
+
+
+def test_clients_may_leave_at_any_moment(api, web):
+    api.create(ttl=BUSY_TTL)
+    paths = [f"{GRAPH}/watch?start_revision=1", f"{GRAPH}/edges", "/metrics", "/"]
+
+    def come_and_go(seed):
+        rng = random.Random(seed)
+        for _ in range(100):
+            with web.socket() as connection:
+                connection.sendall(f"GET {rng.choice(paths)} HTTP/1.1\r\n\r\n".encode())
+                if rng.random() < 0.5:
+                    assert connection.recv(rng.randint(1, 1000)).startswith(b"H")
+
+    with ThreadPoolExecutor() as pool:
+        clients = pool.map(come_and_go, range(4))
+        for changes in busy_requests(40):
+            api.push(changes)
+        list(clients)
+
+    eventually(lambda: re.search(r"subscribers\S* 0\n", web.text("/metrics")))
 
 
 def test_it_stops_with_pages_open(server, api, web):
