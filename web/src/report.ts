@@ -1,3 +1,41 @@
-import { select } from "d3-selection";
+// The viewer inside a file written by `shoal run --report`.
 
-select("body").append("h1").text("shoal");
+import { optionalTime } from "./model/time";
+import { eventsOf, type ReportData } from "./report/data";
+import { ReportSource } from "./report/source";
+import { h, name } from "./ui/dom";
+import { count, moment } from "./ui/format";
+import { router } from "./ui/router";
+import { Explorer } from "./views/explorer";
+import { figures } from "./views/figures";
+import { masthead, searchForm } from "./views/masthead";
+
+const data = JSON.parse(
+  document.getElementById("data")?.textContent ?? "",
+) as ReportData;
+const clock = optionalTime(data.clock);
+const explorer = new Explorer(new ReportSource(eventsOf(data), clock));
+
+document.title = `${data.title} · shoal report`;
+document.body.append(
+  masthead(
+    h("span.brand", "shoal"),
+    h("h1", name(data.title)),
+    searchForm(),
+    h("span.status", "Report"),
+  ),
+  h(
+    "main",
+    figures([
+      ["Events", count(data.events.length)],
+      ["Nodes at the end", count(data.nodes)],
+      ["Edges at the end", count(data.edges)],
+      ["Algorithm", data.algorithm],
+      ["TTL", data.ttl],
+      ["Ends (UTC)", moment(clock)],
+    ]),
+    explorer.element,
+  ),
+);
+router.start(() => explorer.navigate());
+explorer.reload();

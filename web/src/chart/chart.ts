@@ -1,0 +1,266 @@
+import { bisectCenter } from "d3-array";
+import { participants } from "../model/events";
+import type { Stay, Timeline } from "../model/source";
+import type { Span, Time } from "../model/time";
+import { type Child, h, svg } from "../ui/dom";
+import { counted, moment } from "../ui/format";
+import { router } from "../ui/router";
+import { communityLink, evidence, headline } from "../views/phrases";
+import { AXIS_HEIGHT, drawAxis } from "./axis";
+import {
+  drawBands,
+  drawJunctions,
+  drawLabels,
+  drawTrail,
+  widestSlice,
+} from "./drawing";
+import { MOVES, onGestures, type Reframe } from "./gestures";
+import { sizeAt } from "./junctions";
+import { type Layout, layOut, type Ribbon } from "./layout";
+
+const KEYS: Record<string, readonly [number, number] | undefined> = {
+  "+": MOVES.in,
+  "=": MOVES.in,
+  "-": MOVES.out,
+  "0": MOVES.all,
+  ArrowLeft: MOVES.earlier,
+  ArrowRight: MOVES.later,
+};
+
+/** The alluvial chart, with its pointer and keys. */
+export class Chart {
+  private readonly marks = svg("g", {
+    transform: `translate(0 ${AXIS_HEIGHT})`,
+  });
+  private readonly axis = svg("g.axis");
+  private readonly cursor = svg("line.cursor", { y1: 0, y2: "100%" });
+  private readonly canvas = svg(
+    "svg",
+    { "aria-hidden": "true" },
+    this.axis,
+    this.marks,
+    this.cursor,
+  );
+  private readonly tip = h("div.tip", { hidden: "", role: "status" });
+  readonly element = h(
+    "div.chart",
+    {
+      tabindex: 0,
+      role: "application",
+      "aria-label":
+        "Timeline. Up and down choose a community and Enter opens it. Plus and minus zoom, and left and right move.",
+    },
+    this.canvas,
+    this.tip,
+  );
+
+  private timeline?: Timeline;
+  private layout?: Layout;
+  private span: Span = { start: 0, end: 1 };
+  private stays: Stay[] = [];
+  private width = 0;
+  /** The community under the pointer, or chosen by key. */
+  private pointed?: number;
+
+  constructor(private readonly reframe: Reframe) {
+    onGestures(this.element, reframe);
+    this.element.addEventListener("pointermove", (event) => this.hover(event));
+    this.element.addEventListener("pointerleave", () => this.point(undefined));
+    this.element.addEventListener("blur", () => this.point(undefined));
+    this.element.addEventListener("keydown", (event) => this.press(event));
+    this.element.addEventListener("pointerdown", (event) => this.hover(event));
+    // By `pointed`, since a live update may replace the band in mid-click.
+    this.element.addEventListener("click", (event) => {
+      if (this.pointed !== undefined) router.go({ community: this.pointed });
+      else
+        router.go(
+          { at: Math.round(this.timeAt(this.locate(event)[0])) },
+          "replace",
+        );
+    });
+    new ResizeObserver(() => {
+      if (this.element.clientWidth !== this.width)
+        requestAnimationFrame(() => this.draw(this.span));
+    }).observe(this.element);
+  }
+
+  /** Takes new data, for the next `draw`. */
+  load(timeline: Timeline, stays: Stay[]): void {
+    this.timeline = timeline;
+    this.layout = layOut(timeline);
+    this.stays = stays;
+  }
+
+  draw(span: Span): void {
+    const { timeline, layout } = this;
+    this.span = span;
+    this.width = this.element.clientWidth;
+    if (!timeline || !layout) return;
+    const x = (index: number): number => this.column(index);
+    const height = AXIS_HEIGHT + layout.height + 6;
+    this.canvas.setAttribute("height", String(height));
+    this.axis.replaceChildren(...drawAxis(span, this.width, height));
+    this.marks.replaceChildren(
+      ...drawBands(layout, x),
+      ...drawTrail(layout, x, timeline.times, this.stays),
+      ...drawJunctions(layout, x),
+      ...drawLabels(layout, x, this.width),
+    );
+    this.decorate();
+  }
+
+  /** Shows the slider's time, and makes the selection and its relatives stand out. */
+  decorate(): void {
+    const { at, community } = router.route;
+    const x = String(at === undefined ? -10 : this.position(at));
+    this.cursor.setAttribute("x1", x);
+    this.cursor.setAttribute("x2", x);
+
+    const families = this.timeline?.milestones.map(participants) ?? [];
+    const kin = new Set(
+      community === undefined
+        ? this.stays.map((stay) => stay.community)
+        : [
+            community,
+            ...families.filter((ids) => ids.includes(community)).flat(),
+          ],
+    );
+    for (const mark of this.marks.querySelectorAll<SVGElement>(
+      "[data-community]",
+    )) {
+      const id = Number(mark.dataset.community);
+      mark.classList.toggle(
+        "faded",
+        kin.size > 0 && !kin.has(id) && id !== this.pointed,
+      );
+      mark.classList.toggle("marked", id === community || id === this.pointed);
+    }
+  }
+
+  private position(time: Time): number {
+    return (
+      (this.width * (time - this.span.start)) /
+      (this.span.end - this.span.start)
+    );
+  }
+
+  private timeAt(x: number): Time {
+    return (
+      this.span.start + ((this.span.end - this.span.start) * x) / this.width
+    );
+  }
+
+  private column(index: number): number {
+    const times = this.timeline?.times ?? [];
+    // A history of one instant is drawn across the whole width.
+    return times[0] === times.at(-1)
+      ? (this.width * index) / (times.length - 1)
+      : this.position(times[index] ?? 0);
+  }
+
+  private locate({ clientX, clientY }: MouseEvent): [number, number] {
+    const { left, top } = this.element.getBoundingClientRect();
+    return [clientX - left, clientY - top];
+  }
+
+  private hover(event: PointerEvent): void {
+    const data = event.target instanceof SVGElement ? event.target.dataset : {};
+    const ribbon = this.layout?.ribbons.find(
+      ({ band }) => band.id === Number(data.community),
+    );
+    const milestone = this.timeline?.milestones.find(
+      ({ revision }) => revision === Number(data.revision),
+    );
+    const [x, y] = this.locate(event);
+    this.point(ribbon?.band.id);
+    if (milestone)
+      this.say(
+        x,
+        y,
+        h("div", ...headline(milestone)),
+        h("div.muted", evidence(milestone)),
+        h("div.muted", moment(milestone.time)),
+      );
+    else if (ribbon)
+      this.describe(
+        ribbon,
+        bisectCenter(this.timeline?.times ?? [], this.timeAt(x)),
+        x,
+        y,
+      );
+  }
+
+  private press(event: KeyboardEvent): void {
+    if (event.ctrlKey || event.metaKey || event.altKey) return;
+    const move = KEYS[event.key];
+    if (move) this.reframe(...move);
+    else if (event.key === "ArrowDown") this.step(1);
+    else if (event.key === "ArrowUp") this.step(-1);
+    else if (event.key === "Enter" && this.pointed !== undefined)
+      router.go({ community: this.pointed });
+    else return;
+    event.preventDefault();
+  }
+
+  private step(direction: 1 | -1): void {
+    const ribbons = this.layout?.ribbons ?? [];
+    const current = ribbons.findIndex(
+      ({ band }) => band.id === (this.pointed ?? router.route.community),
+    );
+    const ribbon = ribbons.at(
+      current < 0
+        ? Math.min(0, direction)
+        : (current + direction) % ribbons.length,
+    );
+    const slice = ribbon && widestSlice(ribbon);
+    if (!slice) return;
+    this.point(ribbon.band.id);
+    this.describe(
+      ribbon,
+      slice.index,
+      this.column(slice.index),
+      AXIS_HEIGHT + slice.middle,
+    );
+    this.tip.scrollIntoView({ block: "nearest" });
+  }
+
+  private point(community: number | undefined): void {
+    if (community === undefined) this.tip.hidden = true;
+    if (community === this.pointed) return;
+    this.pointed = community;
+    this.decorate();
+  }
+
+  private describe(
+    { band }: Ribbon,
+    index: number,
+    x: number,
+    y: number,
+  ): void {
+    // A band is drawn one point beyond its ends.
+    const point =
+      [index, index - 1, index + 1].find((near) => sizeAt(band, near) > 0) ??
+      index;
+    this.say(
+      x,
+      y,
+      h(
+        "div",
+        communityLink(band.id),
+        ` ${counted(sizeAt(band, point), "member")}`,
+      ),
+      h("div.muted", moment(this.timeline?.times[point])),
+    );
+  }
+
+  private say(x: number, y: number, ...content: Child[]): void {
+    this.tip.replaceChildren(h("div", ...content));
+    this.tip.hidden = false;
+    const left = Math.max(
+      0,
+      Math.min(x + 14, this.width - this.tip.offsetWidth),
+    );
+    const below = y + 16 + this.tip.offsetHeight < this.element.clientHeight;
+    this.tip.style.translate = `${left}px ${below ? y + 16 : y - 12 - this.tip.offsetHeight}px`;
+  }
+}

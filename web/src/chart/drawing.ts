@@ -1,0 +1,119 @@
+// The marks of the timeline.
+
+import { greatest, sort } from "d3-array";
+import { area, line } from "d3-shape";
+import { peak } from "../model/selection";
+import type { Stay } from "../model/source";
+import type { Time } from "../model/time";
+import { svg, tinted } from "../ui/dom";
+import type { Layout, Ribbon, Slice } from "./layout";
+
+/** Where each point of the timeline lies, from the left. */
+export type Columns = (index: number) => number;
+
+const MIN_LABELLED_THICKNESS = 8;
+const LABEL_WIDTH = 40;
+/** More dots than this would hide the bands. */
+const MAX_DOTS = 120;
+
+/** The thinner ones come later, so that they lie on top where they cross. */
+export function drawBands({ ribbons }: Layout, x: Columns): SVGElement[] {
+  const outline = area<Slice | undefined>()
+    .defined((slice) => slice !== undefined)
+    .x((_, index) => x(index))
+    .y0((slice) => (slice ? slice.middle - slice.thickness / 2 : 0))
+    .y1((slice) => (slice ? slice.middle + slice.thickness / 2 : 0));
+  return sort(ribbons, ({ band }) => -peak(band)).map(({ band, slices }) =>
+    tinted(
+      svg("path.band", { d: outline(slices) ?? "", "data-community": band.id }),
+      band.id,
+    ),
+  );
+}
+
+/** Each goes at the first place where its band is straight and thick enough. */
+export function drawLabels(
+  { ribbons }: Layout,
+  x: Columns,
+  width: number,
+): SVGElement[] {
+  return ribbons.flatMap(({ band, slices }) => {
+    let start: Slice | undefined;
+    for (const slice of slices) {
+      const fits =
+        slice &&
+        slice.thickness >= MIN_LABELLED_THICKNESS &&
+        x(slice.index) >= 0 &&
+        x(slice.index) <= width;
+      if (!fits) start = undefined;
+      else if (!start || Math.abs(slice.middle - start.middle) > 1.5)
+        start = slice;
+      else if (x(slice.index) - x(start.index) >= LABEL_WIDTH) {
+        return [
+          svg(
+            "text.label",
+            {
+              x: x(start.index) + 6,
+              y: start.middle,
+              "data-community": band.id,
+            },
+            `#${band.id}`,
+          ),
+        ];
+      }
+    }
+    return [];
+  });
+}
+
+/** A dot on each merge and split, or on the largest of them. */
+export function drawJunctions(
+  { ribbons, junctions }: Layout,
+  x: Columns,
+): SVGElement[] {
+  const byBand = new Map(ribbons.map((ribbon) => [ribbon.band, ribbon]));
+  return sort(junctions, ({ event }) => -event.size)
+    .slice(0, MAX_DOTS)
+    .flatMap(({ event, trunk, together }) => {
+      const slice = byBand.get(trunk)?.slices[together];
+      if (!slice) return [];
+      const place = {
+        cx: x(together),
+        cy: slice.middle,
+        r: 3,
+        "data-community": trunk.id,
+        "data-revision": event.revision,
+      };
+      return [svg(`circle.junction.${event.type.toLowerCase()}`, place)];
+    });
+}
+
+/** A line along the bands in which a node stayed. */
+export function drawTrail(
+  { ribbons }: Layout,
+  x: Columns,
+  times: Time[],
+  stays: Stay[],
+): SVGElement[] {
+  const path = line<Slice>()
+    .x(({ index }) => x(index))
+    .y(({ middle }) => middle);
+  return stays.flatMap(({ community, joined = -Infinity, left = Infinity }) => {
+    const slices =
+      ribbons.find(({ band }) => band.id === community)?.slices ?? [];
+    const during = slices.filter(
+      (slice, i): slice is Slice =>
+        !!slice &&
+        (times[i] ?? 0) >= joined &&
+        (times[i - 1] ?? -Infinity) < left,
+    );
+    return during.length > 0
+      ? [svg("path.trail", { d: path(during) ?? "" })]
+      : [];
+  });
+}
+
+/** The slice at which to point to a band without a pointer. */
+export function widestSlice({ slices }: Ribbon): Slice | undefined {
+  return greatest(slices, (slice) => slice?.thickness ?? 0);
+}

@@ -1,0 +1,127 @@
+// What the views read, from a server or from a report's own data. Wherever a
+// time `at` is undefined, it means the present.
+
+import type { CommunityEvent, EventFilter } from "./events";
+import type { Span, Time } from "./time";
+
+export interface Band {
+  id: number;
+  /** At each of the timeline's times; zero while it does not exist. */
+  sizes: number[];
+}
+
+export interface TimelineQuery {
+  start?: Time;
+  end?: Time;
+  points: number;
+  budget: number;
+  /** These and their relatives; if empty, the largest. */
+  communities: number[];
+}
+
+export interface Timeline {
+  revision: number;
+  /** All of the history that there is. */
+  history?: Span;
+  times: Time[];
+  bands: Band[];
+  milestones: CommunityEvent[];
+  communityCount: number;
+  cutShort: boolean;
+}
+
+export interface Group {
+  id: number;
+  size: number;
+  born: Time;
+  /** The first of them, if fewer than `size`. */
+  members: string[];
+}
+
+export interface Ranking {
+  groups: Group[];
+  count: number;
+}
+
+export interface EventPage {
+  revision: number;
+  /** The latest first. */
+  events: CommunityEvent[];
+  /** The token of the older ones, if there may be any. */
+  next?: string;
+}
+
+export interface Lineage {
+  events: CommunityEvent[];
+  /** Whether older events have been dropped. */
+  trimmed: boolean;
+}
+
+export interface Stay {
+  community: number;
+  joined?: Time;
+  left?: Time;
+  /** Whether it ended because the community was absorbed. */
+  merged: boolean;
+}
+
+export interface Measures {
+  innerWeight: number;
+  outerWeight: number;
+  conductance: number;
+  density: number;
+  clustering: number;
+}
+
+export interface Vertex {
+  name: string;
+  member: boolean;
+  communities: number[];
+  innerWeight: number;
+  crossingEdges: number;
+}
+
+export interface Subgraph {
+  nodes: Vertex[];
+  links: { source: number; target: number }[];
+  memberCount: number;
+  outsiderCount: number;
+}
+
+export interface Neighbor {
+  name: string;
+  weight: number;
+  communities: number[];
+}
+
+/** What needs the graph's edges, which exist only on a server and only now. */
+export interface LiveGraph {
+  measures(id: number): Promise<Measures>;
+  subgraph(id: number): Promise<Subgraph>;
+  neighbors(
+    node: string,
+  ): Promise<{ neighbors: Neighbor[]; complete: boolean }>;
+}
+
+export interface Source {
+  readonly live?: LiveGraph;
+  timeline(query: TimelineQuery): Promise<Timeline>;
+  largest(budget: number, at?: Time): Promise<Ranking>;
+  events(
+    filter: EventFilter,
+    count: number,
+    at?: Time,
+    token?: string,
+  ): Promise<EventPage>;
+  /** The community must exist at that time. */
+  community(id: number, at?: Time): Promise<Group>;
+  /** Its milestones, and those of its parents and children. */
+  lineage(id: number): Promise<Lineage>;
+  stays(node: string): Promise<Stay[]>;
+}
+
+/** News from a watch: whole events, and the time up to which there are no more. */
+export interface Progress {
+  events: CommunityEvent[];
+  clock?: Time;
+}

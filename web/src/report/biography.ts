@@ -1,0 +1,60 @@
+import { bisectRight, max } from "d3-array";
+import { type CommunityEvent, ends, starts } from "../model/events";
+import type { Group } from "../model/source";
+import type { Span, Time } from "../model/time";
+
+const encoder = new TextEncoder();
+
+/** The API's order of names: by length and then by bytes. */
+function sortedNames(names: Iterable<string>): string[] {
+  return Array.from(names, (name) => ({
+    name,
+    length: encoder.encode(name).length,
+  }))
+    .sort((a, b) => a.length - b.length || (a.name < b.name ? -1 : 1))
+    .map(({ name }) => name);
+}
+
+/** The events that changed one community's members, folded on demand. */
+export class Biography {
+  private readonly events: CommunityEvent[] = [];
+  private readonly times: Time[] = [];
+  private readonly sizes: number[] = [];
+
+  constructor(readonly id: number) {}
+
+  add(event: CommunityEvent, size: number): void {
+    this.events.push(event);
+    this.times.push(event.time);
+    this.sizes.push(size);
+  }
+
+  sizeAt(time: Time): number {
+    return this.sizes[bisectRight(this.times, time) - 1] ?? 0;
+  }
+
+  peakIn({ start, end }: Span): number {
+    const first = Math.max(0, bisectRight(this.times, start) - 1);
+    return max(this.sizes.slice(first, bisectRight(this.times, end))) ?? 0;
+  }
+
+  groupAt(time: Time): Group {
+    const members = new Set<string>();
+    let born = 0;
+    for (const event of this.events.slice(0, bisectRight(this.times, time))) {
+      if (starts(event, this.id)) born = event.time;
+      if (ends(event, this.id)) {
+        members.clear();
+        continue;
+      }
+      for (const name of event.removed) members.delete(name);
+      for (const name of event.added) members.add(name);
+    }
+    return {
+      id: this.id,
+      size: members.size,
+      born,
+      members: sortedNames(members),
+    };
+  }
+}

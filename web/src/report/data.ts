@@ -1,0 +1,41 @@
+// The data that `shoal run --report` writes into the file.
+
+import type { CommunityEvent, EventType } from "../model/events";
+import { optionalTime, parseTime } from "../model/time";
+
+/** As in `shoal run --events --json`. */
+interface ReportEvent {
+  revision: number;
+  time: string;
+  type: EventType;
+  community: number;
+  related: number[];
+  added: string[];
+  removed: string[];
+  size: number;
+  first_seen?: string | null;
+  evidence?: { weight: number; expected_weight: number } | null;
+}
+
+export interface ReportData {
+  title: string;
+  algorithm: string;
+  ttl: string;
+  clock?: string;
+  nodes: number;
+  edges: number;
+  events: ReportEvent[];
+}
+
+export function eventsOf(data: ReportData): CommunityEvent[] {
+  return data.events.map(({ time, first_seen, evidence, ...event }) => ({
+    ...event,
+    time: parseTime(time),
+    addedCount: event.added.length,
+    removedCount: event.removed.length,
+    firstSeen: optionalTime(first_seen),
+    evidence: evidence
+      ? { weight: evidence.weight, expected: evidence.expected_weight }
+      : undefined,
+  }));
+}

@@ -1,0 +1,186 @@
+import { range, sort } from "d3-array";
+import {
+  type CommunityEvent,
+  ends,
+  type EventFilter,
+  isMilestone,
+  participants,
+  passes,
+  sizesAfter,
+} from "../model/events";
+import type {
+  EventPage,
+  Group,
+  Lineage,
+  Ranking,
+  Source,
+  Stay,
+  Timeline,
+  TimelineQuery,
+} from "../model/source";
+import type { Span, Time } from "../model/time";
+import { Biography } from "./biography";
+
+/** Answers from a whole event log, as a server would. */
+export class ReportSource implements Source {
+  private readonly biographies = new Map<number, Biography>();
+  private readonly milestones: CommunityEvent[];
+  private readonly history?: Span;
+
+  constructor(
+    private readonly log: CommunityEvent[],
+    clock: Time | undefined,
+  ) {
+    for (const event of log) {
+      for (const [id, size] of sizesAfter(event)) {
+        const biography = this.biographies.get(id) ?? new Biography(id);
+        this.biographies.set(id, biography);
+        biography.add(event, size);
+      }
+    }
+    this.milestones = log.filter((event) => isMilestone(event.type));
+    const [first, last] = [log[0], log.at(-1)];
+    if (first && last)
+      this.history = { start: first.time, end: clock ?? last.time };
+  }
+
+  timeline(query: TimelineQuery): Promise<Timeline> {
+    const start = Math.max(
+      query.start ?? -Infinity,
+      this.history?.start ?? Infinity,
+    );
+    const end = Math.min(query.end ?? Infinity, this.history?.end ?? -Infinity);
+    const inner = range(query.points - 1).map(
+      (i) => start + ((end - start) * i) / (query.points - 1),
+    );
+    const times = start <= end ? [...inner, end] : [];
+    const milestones = this.milestones.filter(
+      ({ time }) => start <= time && time <= end,
+    );
+    const ranked =
+      start <= end ? this.rank((one) => one.peakIn({ start, end })) : [];
+
+    const named = new Set(query.communities);
+    const relatives = new Set(
+      milestones
+        .map(participants)
+        .filter((ids) => ids.some((id) => named.has(id)))
+        .flat(),
+    );
+    const wanted = [
+      ...ranked.filter(({ id }) => named.size === 0 || named.has(id)),
+      ...ranked.filter(({ id }) => relatives.has(id) && !named.has(id)),
+    ].slice(0, query.budget);
+    const shown = new Set(wanted.map(({ id }) => id));
+
+    return Promise.resolve({
+      revision: this.log.length,
+      history: this.history,
+      times,
+      bands: sort(wanted, ({ id }) => id).map((one) => ({
+        id: one.id,
+        sizes: times.map((time) => one.sizeAt(time)),
+      })),
+      milestones: milestones.filter((event) =>
+        participants(event).some((id) => shown.has(id)),
+      ),
+      communityCount: ranked.length,
+      cutShort: false,
+    });
+  }
+
+  largest(budget: number, at = Infinity): Promise<Ranking> {
+    const ranked = this.rank((one) => one.sizeAt(at));
+    return Promise.resolve({
+      groups: ranked.slice(0, budget).map((one) => one.groupAt(at)),
+      count: ranked.length,
+    });
+  }
+
+  events(
+    filter: EventFilter,
+    count: number,
+    at = Infinity,
+    token?: string,
+  ): Promise<EventPage> {
+    const before = Number(token ?? Infinity);
+    const matches = this.log.filter(
+      (event) =>
+        event.revision < before && event.time <= at && passes(event, filter),
+    );
+    const events = matches.slice(-count).reverse();
+    const next =
+      matches.length > count ? String(events.at(-1)?.revision) : undefined;
+    return Promise.resolve({ revision: this.log.length, events, next });
+  }
+
+  community(id: number, at = Infinity): Promise<Group> {
+    const biography = this.biographies.get(id);
+    return biography
+      ? Promise.resolve(biography.groupAt(at))
+      : Promise.reject(new Error(`there is no community ${id}`));
+  }
+
+  lineage(id: number): Promise<Lineage> {
+    // Each relative, with the revision that tied it to the community.
+    const ancestors = new Map<number, number>();
+    const descendants = new Map<number, number>();
+    for (const { community, related, revision } of this.milestones) {
+      if (community === id)
+        for (const other of related) ancestors.set(other, revision);
+      if (related.includes(id) && !descendants.has(community))
+        descendants.set(community, revision);
+    }
+    const events = this.milestones.filter((event) => {
+      const inherited = ["DEATH", "RESURGE"].includes(event.type)
+        ? [event.community]
+        : event.related;
+      return (
+        participants(event).includes(id) ||
+        event.revision < (ancestors.get(event.community) ?? 0) ||
+        inherited.some(
+          (other) => event.revision > (descendants.get(other) ?? Infinity),
+        )
+      );
+    });
+    return Promise.resolve({ events, trimmed: false });
+  }
+
+  stays(node: string): Promise<Stay[]> {
+    const stays: Stay[] = [];
+    const open = new Set<Stay>();
+    for (const event of this.log) {
+      for (const stay of open) {
+        if (
+          ends(event, stay.community) ||
+          (event.community === stay.community && event.removed.includes(node))
+        ) {
+          stay.left = event.time;
+          stay.merged = event.type === "MERGE";
+          open.delete(stay);
+        }
+      }
+      if (event.added.includes(node)) {
+        const stay = {
+          community: event.community,
+          joined: event.time,
+          merged: false,
+        };
+        stays.push(stay);
+        open.add(stay);
+      }
+    }
+    return Promise.resolve(stays);
+  }
+
+  /** Those whose size is not zero: the largest first, and then by id. */
+  private rank(size: (biography: Biography) => number): Biography[] {
+    return Array.from(this.biographies.values(), (one) => ({
+      one,
+      size: size(one),
+    }))
+      .filter((entry) => entry.size > 0)
+      .sort((a, b) => b.size - a.size || a.one.id - b.one.id)
+      .map(({ one }) => one);
+  }
+}

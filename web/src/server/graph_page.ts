@@ -1,0 +1,122 @@
+import type { Progress } from "../model/source";
+import { empty, h, name, notice, show } from "../ui/dom";
+import { count } from "../ui/format";
+import { Loader } from "../ui/loader";
+import { link, router } from "../ui/router";
+import { Explorer } from "../views/explorer";
+import { figures } from "../views/figures";
+import { masthead, searchForm } from "../views/masthead";
+import { type Connection, follow, type Listener } from "./follower";
+import { describeOptions, GRAPH_FIGURES } from "./graph_figures";
+import { ServerSource } from "./source";
+import { Status } from "./status";
+import { signOutButton } from "./token";
+import { type Graph, type GraphStats, integer } from "./wire";
+
+const STATS_REFRESH_MS = 2000;
+
+/** One graph, live, until `signal` ends. */
+export class GraphPage implements Listener {
+  readonly elements: HTMLElement[];
+
+  private readonly status = new Status();
+  private readonly summary = h("div");
+  private readonly body = h("div");
+  private readonly source: ServerSource;
+  private graph?: Graph;
+  private explorer?: Explorer;
+  private replaced = false;
+
+  constructor(
+    private readonly id: string,
+    signal: AbortSignal,
+  ) {
+    this.source = new ServerSource(id, signal);
+    const home = link({ graph: undefined }, "shoal");
+    home.className = "brand";
+    home.title = "All graphs";
+    this.elements = [
+      masthead(
+        home,
+        h("h1", name(id)),
+        searchForm(),
+        signOutButton,
+        this.status.pill,
+      ),
+      h("main", this.status.banner, this.summary, this.body),
+    ];
+    document.title = `${id} · shoal`;
+    new Loader(
+      async () => this.showStats(await this.source.stats()),
+      signal,
+    ).poll(STATS_REFRESH_MS, () => this.status.state === "live");
+    signal.addEventListener("abort", () => this.explorer?.close());
+    follow(id, this, signal);
+  }
+
+  navigate(): void {
+    this.explorer?.navigate();
+  }
+
+  connection(state: Connection, reason?: string): void {
+    this.status.set(state, reason);
+    if (state !== "missing") return;
+    this.closeExplorer();
+    show(this.summary);
+    show(
+      this.body,
+      empty(
+        this.graph ? "This graph has been deleted" : "There is no such graph",
+        "It will appear here once it exists and you may read it. ",
+        link({ graph: undefined }, "See all graphs"),
+      ),
+    );
+  }
+
+  restart(graph: Graph, stats: GraphStats): void {
+    if (this.graph && this.graph.uid !== graph.uid) {
+      this.replaced = true;
+      this.closeExplorer();
+      // Ids and times of the old history mean nothing in the new.
+      router.go(
+        { community: undefined, at: undefined, from: undefined, to: undefined },
+        "replace",
+      );
+    }
+    this.graph = graph;
+    this.showStats(stats);
+    if (!this.explorer) {
+      this.explorer = new Explorer(this.source);
+      this.body.replaceChildren(this.explorer.element);
+    }
+    this.explorer.reload();
+  }
+
+  progress(progress: Progress): void {
+    this.explorer?.progress(progress);
+  }
+
+  private closeExplorer(): void {
+    this.explorer?.close();
+    this.explorer = undefined;
+  }
+
+  private showStats(stats: GraphStats): void {
+    if (stats.header.graphUid !== this.graph?.uid) return;
+    show(
+      this.summary,
+      figures([
+        ...Object.entries(GRAPH_FIGURES).map(
+          ([label, read]): [string, string] => [label, read(stats)],
+        ),
+        ["Changes settling", count(integer(stats.settlingCount))],
+        ["Options", describeOptions(this.graph)],
+      ]),
+      this.replaced &&
+        notice(
+          "This graph was created anew or restored while the page was open. You see its new history.",
+        ),
+      ...(stats.notices ?? []).map(notice),
+    );
+  }
+}

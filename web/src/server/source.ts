@@ -1,0 +1,219 @@
+import {
+  abridged,
+  type CommunityEvent,
+  type EventFilter,
+} from "../model/events";
+import type {
+  EventPage,
+  Group,
+  Lineage,
+  LiveGraph,
+  Measures,
+  Neighbor,
+  Ranking,
+  Source,
+  Stay,
+  Subgraph,
+  Timeline,
+  TimelineQuery,
+} from "../model/source";
+import { optionalTime, parseTime, rfc3339, type Time } from "../model/time";
+import { get, graphPath, pages, type Query } from "./http";
+import * as wire from "./wire";
+
+const DRAWN_NODES = 120;
+/** A search for rare events stops after this many pages, until asked for more. */
+const EVENT_PAGES = 20;
+
+function timeText(time: Time | undefined): string | undefined {
+  return time === undefined ? undefined : rfc3339(time);
+}
+
+/** One graph of the server. Its requests end with `signal`. */
+export class ServerSource implements Source, LiveGraph {
+  readonly live = this;
+
+  constructor(
+    private readonly graph: string,
+    private readonly signal: AbortSignal,
+  ) {}
+
+  stats(): Promise<wire.GraphStats> {
+    return this.get("stats");
+  }
+
+  async timeline({
+    start,
+    end,
+    points,
+    budget,
+    communities,
+  }: TimelineQuery): Promise<Timeline> {
+    const query = {
+      startTime: timeText(start),
+      endTime: timeText(end),
+      pointCount: points,
+      budget,
+      communities,
+    };
+    const reply = await this.get<wire.Timeline>("timeline", query);
+    const oldest = optionalTime(reply.oldestTime);
+    const clock = optionalTime(reply.header.clock);
+    return {
+      revision: wire.integer(reply.header.revision),
+      history:
+        oldest === undefined || clock === undefined
+          ? undefined
+          : { start: oldest, end: clock },
+      times: (reply.times ?? []).map(parseTime),
+      bands: (reply.bands ?? []).map(({ community, sizes = [] }) => ({
+        id: wire.integer(community),
+        sizes,
+      })),
+      milestones: (reply.milestones ?? []).map(wire.toEvent),
+      communityCount: wire.integer(reply.communityCount),
+      cutShort: reply.cutShort ?? false,
+    };
+  }
+
+  async largest(budget: number, at?: Time): Promise<Ranking> {
+    const reply = await this.get<{
+      communities?: wire.Community[];
+      communityCount?: string;
+    }>("largest", { budget, "at.time": timeText(at) });
+    return {
+      groups: (reply.communities ?? []).map(wire.toGroup),
+      count: wire.integer(reply.communityCount),
+    };
+  }
+
+  async events(
+    { types, community, node }: EventFilter,
+    count: number,
+    at?: Time,
+    token?: string,
+  ): Promise<EventPage> {
+    const query = {
+      types,
+      communities: community,
+      nodes: node,
+      pageSize: count,
+      pageToken: token,
+      "at.time": timeText(at),
+    };
+    const result: EventPage = { revision: 0, events: [] };
+    let read = 0;
+    for await (const page of this.pages<wire.EventList>("events", query)) {
+      result.revision = wire.integer(page.header.revision);
+      result.next = page.nextPageToken;
+      for (const { event, addedCount, removedCount } of page.events ?? []) {
+        result.events.push({
+          ...wire.toEvent(event),
+          addedCount: wire.integer(addedCount),
+          removedCount: wire.integer(removedCount),
+        });
+      }
+      if (result.events.length >= count || ++read === EVENT_PAGES) break;
+    }
+    return result;
+  }
+
+  async community(id: number, at?: Time): Promise<Group> {
+    const reply = await this.get<{ community: wire.Community }>(
+      `communities/${id}`,
+      { "at.time": timeText(at) },
+    );
+    return wire.toGroup(reply.community);
+  }
+
+  async lineage(id: number): Promise<Lineage> {
+    const joiner = new wire.EventJoiner();
+    const events: CommunityEvent[] = [];
+    let trimmed = false;
+    for await (const page of this.pages<wire.Lineage>(
+      `communities/${id}/lineage`,
+      { depth: 2 },
+    )) {
+      events.push(...joiner.add(page.events).map(abridged));
+      trimmed = wire.integer(page.oldestRevision) > 1;
+    }
+    return { events, trimmed };
+  }
+
+  async stays(node: string): Promise<Stay[]> {
+    const stays: Stay[] = [];
+    for await (const page of this.pages<wire.Memberships>("memberships", {
+      node,
+    })) {
+      for (const { community, joined, left } of page.memberships ?? []) {
+        stays.push({
+          community: wire.integer(community),
+          joined: optionalTime(joined?.time),
+          left: optionalTime(left?.time),
+          merged: left?.type === "MERGE",
+        });
+      }
+    }
+    return stays;
+  }
+
+  async measures(id: number): Promise<Measures> {
+    const reply = await this.get<Partial<Measures>>(`communities/${id}/stats`);
+    return {
+      innerWeight: 0,
+      outerWeight: 0,
+      conductance: 0,
+      density: 0,
+      clustering: 0,
+      ...reply,
+    };
+  }
+
+  async subgraph(id: number): Promise<Subgraph> {
+    const reply = await this.get<wire.Subgraph>(`communities/${id}/subgraph`, {
+      budget: DRAWN_NODES,
+    });
+    return {
+      nodes: (reply.nodes ?? []).map((node) => ({
+        name: node.name,
+        member: node.member ?? false,
+        communities: wire.integers(node.communities),
+        innerWeight: node.innerWeight ?? 0,
+        crossingEdges: wire.integer(node.crossingEdgeCount),
+      })),
+      links: (reply.links ?? []).map(({ source = 0, target = 0 }) => ({
+        source,
+        target,
+      })),
+      memberCount: wire.integer(reply.memberCount),
+      outsiderCount: wire.integer(reply.outsiderCount),
+    };
+  }
+
+  async neighbors(
+    node: string,
+  ): Promise<{ neighbors: Neighbor[]; complete: boolean }> {
+    const reply = await this.get<wire.Neighbors>("neighbors", { node });
+    return {
+      neighbors: (reply.neighbors ?? []).map(
+        ({ name, weight = 0, communities }) => ({
+          name,
+          weight,
+          communities: wire.integers(communities),
+        }),
+      ),
+      complete: !reply.nextPageToken,
+    };
+  }
+
+  private get<Reply>(path: string, query: Query = {}): Promise<Reply> {
+    return get(`${graphPath(this.graph)}/${path}`, query, this.signal);
+  }
+
+  private pages<Reply extends wire.Paged>(
+    path: string,
+    query: Query,
+  ): AsyncGenerator<Reply> {
+    return pages(`${graphPath(this.graph)}/${path}`, query, this.signal);
+  }
+}

@@ -1,0 +1,185 @@
+// The server's replies, in Protobuf's JSON: defaults are left out, and 64-bit
+// integers are strings. Only the fields that the page reads are here.
+
+import type { CommunityEvent, EventType } from "../model/events";
+import type { Group } from "../model/source";
+import { optionalTime, parseTime } from "../model/time";
+
+export interface Header {
+  graphUid: string;
+  revision?: string;
+  clock?: string;
+}
+
+export interface Paged {
+  nextPageToken?: string;
+}
+
+export interface Graph {
+  name: string;
+  uid: string;
+  effectiveOptions: {
+    algorithm: string;
+    ttl: { duration?: string; forever?: boolean };
+  };
+}
+
+export interface GraphStats {
+  header: Header;
+  nodeCount?: string;
+  edgeCount?: string;
+  communityCount?: string;
+  settlingCount?: string;
+  notices?: string[];
+  activity?: { changesPerSecond?: number; lag?: string };
+}
+
+export interface Event {
+  revision: string;
+  time: string;
+  type: EventType;
+  community: string;
+  related?: string[];
+  added?: string[];
+  removed?: string[];
+  size?: string;
+  firstSeen?: string;
+  evidence?: { weight?: number; expectedWeight?: number };
+  continued?: boolean;
+}
+
+export interface WatchResponse {
+  header: Header;
+  events?: Event[];
+  throughRevision?: string;
+}
+
+export interface Community {
+  id: string;
+  birthTime: string;
+  size?: string;
+  members?: string[];
+}
+
+export interface Timeline {
+  header: Header;
+  times?: string[];
+  bands?: { community: string; sizes?: number[] }[];
+  milestones?: Event[];
+  communityCount?: string;
+  cutShort?: boolean;
+  oldestTime?: string;
+}
+
+export interface EventList extends Paged {
+  header: Header;
+  events?: { event: Event; addedCount?: string; removedCount?: string }[];
+}
+
+export interface Lineage extends Paged {
+  events?: Event[];
+  oldestRevision?: string;
+}
+
+export interface Memberships extends Paged {
+  memberships?: {
+    community: string;
+    joined?: { time: string };
+    left?: { time: string; type: EventType };
+  }[];
+}
+
+export interface Neighbors extends Paged {
+  neighbors?: { name: string; weight?: number; communities?: string[] }[];
+}
+
+export interface Subgraph {
+  nodes?: {
+    name: string;
+    member?: boolean;
+    communities?: string[];
+    innerWeight?: number;
+    crossingEdgeCount?: string;
+  }[];
+  links?: { source?: number; target?: number }[];
+  memberCount?: string;
+  outsiderCount?: string;
+}
+
+export interface Failure {
+  error?: { code?: number; message?: string };
+}
+
+export function integer(text: string | undefined): number {
+  return Number(text ?? 0);
+}
+
+export function integers(texts: string[] | undefined): number[] {
+  return (texts ?? []).map(Number);
+}
+
+/** Of a duration such as "1.5s". */
+export function milliseconds(text: string | undefined): number {
+  return parseFloat(text ?? "0") * 1000;
+}
+
+export function graphId(graph: Graph): string {
+  return graph.name.replace("graphs/", "");
+}
+
+export function toGroup({
+  id,
+  size,
+  birthTime,
+  members = [],
+}: Community): Group {
+  return {
+    id: integer(id),
+    size: integer(size),
+    born: parseTime(birthTime),
+    members,
+  };
+}
+
+export function toEvent({
+  added = [],
+  removed = [],
+  evidence,
+  ...event
+}: Event): CommunityEvent {
+  return {
+    revision: integer(event.revision),
+    time: parseTime(event.time),
+    type: event.type,
+    community: integer(event.community),
+    related: integers(event.related),
+    added,
+    removed,
+    addedCount: added.length,
+    removedCount: removed.length,
+    size: integer(event.size),
+    firstSeen: optionalTime(event.firstSeen),
+    evidence: evidence && {
+      weight: evidence.weight ?? 0,
+      expected: evidence.expectedWeight ?? 0,
+    },
+  };
+}
+
+/** Puts together the events that come in fragments. */
+export class EventJoiner {
+  private begun?: Event;
+
+  /** Returns the events that are now whole. */
+  add(fragments: Event[] = []): CommunityEvent[] {
+    return fragments.flatMap((fragment) => {
+      const event = {
+        ...fragment,
+        added: (this.begun?.added ?? []).concat(fragment.added ?? []),
+        removed: (this.begun?.removed ?? []).concat(fragment.removed ?? []),
+      };
+      this.begun = event.continued ? event : undefined;
+      return event.continued ? [] : [toEvent(event)];
+    });
+  }
+}

@@ -1,0 +1,86 @@
+import { type Child, h } from "./dom";
+import { formatRoute, parseRoute, type Route } from "./route";
+
+/** Browsers limit how often the address may change, and a drag would exceed it. */
+const ADDRESS_DELAY_MS = 300;
+
+/** Holds the route, and keeps it and the address bar in step. */
+class Router {
+  route = parseRoute(location.hash);
+
+  private changed?: () => void;
+  private timer?: number;
+
+  start(changed: () => void): void {
+    this.changed = changed;
+    addEventListener("hashchange", () => {
+      clearTimeout(this.timer);
+      this.route = parseRoute(location.hash);
+      changed();
+    });
+    // A link learns its whole address just before it can be used or copied.
+    for (const type of ["pointerover", "focusin", "click"]) {
+      addEventListener(type, ({ target }) => {
+        const anchor =
+          target instanceof Element ? target.closest("a[data-go]") : null;
+        anchor?.setAttribute(
+          "href",
+          formatRoute(this.after(unpack(anchor.getAttribute("data-go") ?? ""))),
+        );
+      });
+    }
+  }
+
+  /** Changes the fields that `change` has. With "replace", Back skips the change. */
+  go(change: Route, mode: "push" | "replace" = "push"): void {
+    this.route = this.after(change);
+    const address = formatRoute(this.route);
+    clearTimeout(this.timer);
+    if (mode === "replace")
+      this.timer = setTimeout(
+        () => history.replaceState(null, "", address),
+        ADDRESS_DELAY_MS,
+      );
+    else if (address !== location.hash) history.pushState(null, "", address);
+    this.changed?.();
+  }
+
+  private after(change: Route): Route {
+    if ("graph" in change) return change;
+    // A community and a node are not selected at once.
+    const selects = "community" in change || "node" in change;
+    return {
+      ...this.route,
+      ...(selects && { community: undefined, node: undefined }),
+      ...change,
+    };
+  }
+}
+
+export const router = new Router();
+
+// JSON has no undefined, which in a change means to clear the field.
+function pack(change: Route): string {
+  return JSON.stringify(change, (_, value: unknown) => value ?? null);
+}
+
+function unpack(text: string): Route {
+  return Object.fromEntries(
+    Object.entries(JSON.parse(text) as object).map(([key, value]) => [
+      key,
+      value ?? undefined,
+    ]),
+  );
+}
+
+/** The attributes of a link that changes the route. */
+export function linkTo(change: Route): Record<string, string> {
+  return {
+    href: formatRoute({ graph: router.route.graph, ...change }),
+    "data-go": pack(change),
+  };
+}
+
+export function link(change: Route, ...children: Child[]): HTMLAnchorElement {
+  return h("a", linkTo(change), ...children);
+}

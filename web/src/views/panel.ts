@@ -1,0 +1,39 @@
+import type { Progress } from "../model/source";
+import { type Child, h } from "../ui/dom";
+import { linkTo } from "../ui/router";
+
+/** One part of the explorer. It reads the route for itself. */
+export interface Panel {
+  readonly element: HTMLElement;
+  /** Reads all anew. */
+  reload(): void;
+  /** The route may have changed. */
+  navigate(): void;
+  progress(progress: Progress): void;
+}
+
+/** How long a panel rests between the reads that events cause. */
+export const REFRESH_MS = 1000;
+
+/** Tells whether a value differs from the one of the call before. */
+export function changeDetector(read: () => unknown): () => boolean {
+  let last = JSON.stringify(read());
+  return () => {
+    const previous = last;
+    last = JSON.stringify(read());
+    return last !== previous;
+  };
+}
+
+export function detailHeader(...title: Child[]): HTMLElement {
+  return h(
+    "header",
+    h("h2", { tabindex: -1 }, ...title),
+    h(
+      "a.button",
+      linkTo({ community: undefined }),
+      { title: "Close (Esc)" },
+      "Close",
+    ),
+  );
+}

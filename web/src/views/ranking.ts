@@ -1,0 +1,79 @@
+import type { Group, Progress, Source } from "../model/source";
+import { button, empty, h, show, tinted } from "../ui/dom";
+import { count, counted, moment } from "../ui/format";
+import { Loader } from "../ui/loader";
+import { router } from "../ui/router";
+import { changeDetector, type Panel, REFRESH_MS } from "./panel";
+import { communityLink, someNames } from "./phrases";
+
+const FIRST_BUDGET = 25;
+const MAX_BUDGET = 1000;
+
+function row({ id, size, members }: Group, largest: number): HTMLElement {
+  const bar = tinted(h("span.bar"), id);
+  bar.style.width = `${((100 * size) / largest).toFixed(0)}%`;
+  return h(
+    "li",
+    communityLink(id),
+    h("span", bar),
+    h("span.size", { title: counted(size, "member") }, count(size)),
+    h("span.names", ...someNames(members, size, 3)),
+  );
+}
+
+/** The largest communities at the slider's time. */
+export class RankingPanel implements Panel {
+  readonly element: HTMLElement;
+
+  private readonly caption = h("p.caption");
+  private readonly list = h("ol.ranking");
+  private readonly remark = h("div");
+  private readonly more = button("Show more", () => {
+    this.budget = Math.min(4 * this.budget, MAX_BUDGET);
+    this.loader.request();
+  });
+  private readonly loader: Loader;
+  private readonly timeChanged = changeDetector(() => router.route.at);
+  private budget = FIRST_BUDGET;
+
+  constructor(
+    private readonly source: Source,
+    signal: AbortSignal,
+  ) {
+    this.loader = new Loader(() => this.load(), signal);
+    this.more.hidden = true;
+    this.element = h(
+      "section.card.side#communities",
+      h("header", h("h2", { tabindex: -1 }, "Communities"), this.caption),
+      this.loader.problem,
+      this.list,
+      this.remark,
+      this.more,
+    );
+  }
+
+  reload(): void {
+    this.loader.request();
+  }
+
+  navigate(): void {
+    if (this.timeChanged()) this.loader.request();
+  }
+
+  progress({ events }: Progress): void {
+    if (events.some(({ time }) => time <= (router.route.at ?? Infinity)))
+      this.loader.refresh(REFRESH_MS);
+  }
+
+  private async load(): Promise<void> {
+    const { at } = router.route;
+    const { groups, count: total } = await this.source.largest(this.budget, at);
+    const latest = this.source.live ? "now" : "at the end";
+    const share =
+      groups.length < total ? `The ${count(groups.length)} largest of ` : "";
+    this.caption.textContent = `${share}${count(total)} ${at === undefined ? latest : `at ${moment(at)}`}`;
+    show(this.list, ...groups.map((group) => row(group, groups[0]?.size ?? 1)));
+    show(this.remark, total === 0 && empty("No communities at this time"));
+    this.more.hidden = groups.length === total || this.budget === MAX_BUDGET;
+  }
+}
