@@ -32,6 +32,25 @@ JsonObject StructureToJson(const Structure& structure) {
   return json;
 }
 
+JsonObject ActivityToJson(const client::Activity& activity) {
+  JsonObject json;
+  json.Add("changes_per_second", activity.changes_per_second)
+      .Add("waiting_inputs", activity.waiting_inputs)
+      .Add("lag_seconds", activity.lag);
+  return json;
+}
+
+std::string DescribeActivity(const client::Activity& activity) {
+  std::string text =
+      absl::StrFormat("%.1f changes a second", activity.changes_per_second);
+  if (activity.waiting_inputs > 0) {
+    absl::StrAppendFormat(&text, ", %s waiting for up to %.3f s",
+                          FormatCount(activity.waiting_inputs, "input"),
+                          std::chrono::duration<double>(activity.lag).count());
+  }
+  return text;
+}
+
 JsonObject GraphStatsToJson(const client::Reply<client::GraphStats>& stats) {
   const EngineStats& counts = stats.value.counts;
   JsonObject events;
@@ -47,7 +66,8 @@ JsonObject GraphStatsToJson(const client::Reply<client::GraphStats>& stats) {
       .Add("changes", ToJson(counts.changes))
       .Add("event_counts", events)
       .Add("detector_figures", counts.detector_figures)
-      .Add("notices", counts.notices);
+      .Add("notices", counts.notices)
+      .Add("activity", ActivityToJson(stats.value.activity));
   if (stats.value.structure) {
     json.Add("structure", StructureToJson(*stats.value.structure));
   }
@@ -85,6 +105,7 @@ void PrintGraphStats(const client::Reply<client::GraphStats>& stats) {
   table.AddRow({"revision", absl::StrCat(header.revision)});
   table.AddRow({"log position", absl::StrCat(header.log_position)});
   table.AddRow({"changes", DescribeCounts(counts.changes)});
+  table.AddRow({"activity", DescribeActivity(stats.value.activity)});
   table.AddRow({"nodes", FormatCount(counts.node_count)});
   table.AddRow({"edges", FormatCount(counts.edge_count)});
   table.AddRow({"total weight", FormatNumber(counts.total_weight)});

@@ -101,6 +101,9 @@ GraphStats FromReply(const v1::GraphStats& stats) {
     if (type.ok()) out.counts.events[*type] = count;
   }
   if (stats.has_structure()) out.structure = StructureFrom(stats.structure());
+  const v1::Activity& activity = stats.activity();
+  out.activity = {activity.changes_per_second(), activity.waiting_inputs(),
+                  FromProto(activity.lag()).value_or(Duration::zero())};
   return out;
 }
 

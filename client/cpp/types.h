@@ -180,9 +180,16 @@ struct BridgeRanking {
 
 enum class StatsView { kBasic, kFull };
 
+struct Activity {
+  double changes_per_second = 0;
+  int64_t waiting_inputs = 0;
+  Duration lag = Duration::zero();
+};
+
 struct GraphStats {
   EngineStats counts;
   std::optional<Structure> structure;  // In the full view.
+  Activity activity;
 };
 
 struct CommunityStats {

@@ -156,6 +156,9 @@ def test_stats(filled):
         "overlap": 0,
         "modularity": pytest.approx(12 / 13 - 0.5),
     }
+    assert stats["activity"].pop("changes_per_second") > 0
+    assert stats["activity"] == {"waiting_inputs": 0, "lag_seconds": 0}
+    assert re.search(r"\nactivity +[0-9.]+ changes a", filled("stats", "g").stdout)
     assert re.search(r"\nmodularity +0.423\n", filled("stats", "g").stdout)
 
     every = filled.json("stats", "g", "--communities")

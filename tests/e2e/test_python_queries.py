@@ -92,6 +92,8 @@ def test_live_graph(sdk, merged):
     stats = merged.stats(full=True)
     assert stats.edge_count == len(merged.edges()) == 21 + 45 + 1
     assert stats.event_counts["MERGE"] == 1
+    assert stats.activity.changes_per_second > 0 and not stats.activity.lag
+    assert merged.stats(full=True) == stats
     assert stats.structure.sizes == {range(4, 8): 1, range(8, 16): 1}
     measured = merged.community_stats(letters.id)
     assert (measured.age, measured.inner_weight, measured.density) == (HOUR, 21, 1)

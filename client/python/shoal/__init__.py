@@ -24,6 +24,7 @@ from ._errors import (
 from ._graph import Graph
 from ._options import AutomaticTtl, GraphOptions
 from ._results import (
+    Activity,
     Bridge,
     BridgeRanking,
     ChangeCounts,
@@ -50,6 +51,7 @@ from ._results import (
 from ._watch import Watch
 
 __all__ = [
+    "Activity",
     "AlreadyExistsError",
     "AutomaticTtl",
     "Bridge",

@@ -108,6 +108,7 @@ def membership(stay: Any) -> results.Membership:
 
 
 def graph_stats(stats: Any) -> results.GraphStats:
+    lag = _duration(stats.activity, "lag") or timedelta(0)
     return copy(
         results.GraphStats,
         stats,
@@ -116,6 +117,7 @@ def graph_stats(stats: Any) -> results.GraphStats:
         event_counts=dict(sorted(stats.event_counts.items())),
         detector_figures=dict(sorted(stats.detector_figures.items())),
         structure=_structure(stats.structure) if stats.HasField("structure") else None,
+        activity=copy(results.Activity, stats.activity, lag=lag),
     )
 
 

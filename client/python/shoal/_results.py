@@ -1,7 +1,7 @@
 """What calls return. The protos describe each field; times are in UTC."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import datetime, timedelta
 from enum import StrEnum
 from typing import TypeVar
@@ -198,6 +198,15 @@ class StructureStats:
 
 
 @dataclass(frozen=True, kw_only=True, slots=True)
+class Activity:
+    changes_per_second: float
+    """Over about the last ten seconds."""
+    waiting_inputs: int
+    lag: timedelta
+    """How long the oldest waiting input has waited."""
+
+
+@dataclass(frozen=True, kw_only=True, slots=True)
 class GraphStats:
     header: Header
     node_count: int
@@ -210,6 +219,8 @@ class GraphStats:
     detector_figures: dict[str, float]
     notices: tuple[str, ...]
     structure: StructureStats | None
+    activity: Activity = field(compare=False)
+    """It follows the server's clock, so comparisons leave it out."""
 
 
 @dataclass(frozen=True, kw_only=True, slots=True)
