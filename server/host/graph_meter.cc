@@ -17,7 +17,7 @@ prometheus::Histogram::BucketBoundaries LatencyBuckets() {
 constexpr size_t kBytesPerGraph = size_t{16} << 10;
 constexpr size_t kBytesPerNode = 400;
 constexpr size_t kBytesPerEdge = 100;
-constexpr size_t kBytesPerCheckpointByte = 3;
+constexpr size_t kBytesPerCheckpointByte = 4;
 
 RefusalReason ReasonFor(const absl::Status& status) {
   switch (status.code()) {

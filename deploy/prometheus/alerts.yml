@@ -1,0 +1,79 @@
+# docs/metrics.md says what to do about each.
+groups:
+  - name: shoal-server
+    rules:
+      - alert: ShoalDown
+        expr: up{job="shoal"} == 0
+        for: 2m
+        labels: {severity: critical}
+        annotations:
+          summary: "{{ $labels.instance }} cannot be scraped."
+
+      # Writing is tried again and again, so it may succeed at some scrapes.
+      - alert: ShoalCannotWrite
+        expr: min_over_time(shoal_writable[1m]) == 0
+        for: 2m
+        labels: {severity: critical}
+        annotations:
+          summary: "{{ $labels.instance }} cannot write to its disk, and refuses input."
+
+      - alert: ShoalMemoryNearBudget
+        expr: shoal_resident_memory_bytes / shoal_memory_budget_bytes > 0.9
+        for: 5m
+        labels: {severity: warning}
+        annotations:
+          summary: "{{ $labels.instance }} uses {{ $value | humanizePercentage }} of its memory budget."
+
+      - alert: ShoalDiskFilling
+        expr: >
+          shoal_disk_free_bytes < 2^30
+          or shoal_disk_free_bytes
+          and predict_linear(shoal_disk_free_bytes[1h], 6 * 3600) < 0
+        for: 15m
+        labels: {severity: warning}
+        annotations:
+          summary: "{{ $labels.instance }} has {{ $value | humanize1024 }}B of disk left."
+
+  - name: shoal-graphs
+    rules:
+      - alert: ShoalIngestLagging
+        expr: shoal_graph_input_lag_seconds > 30
+        for: 2m
+        labels: {severity: warning}
+        annotations:
+          summary: "An input to {{ $labels.graph }} has waited {{ $value | humanizeDuration }}."
+
+      - alert: ShoalPushesRefused
+        expr: increase(shoal_graph_refused_pushes_total[5m]) > 0
+        for: 10m
+        labels: {severity: warning}
+        annotations:
+          summary: "{{ $labels.graph }} keeps refusing pushes ({{ $labels.reason }})."
+
+      - alert: ShoalChangesTooLate
+        expr: >
+          sum without (outcome) (rate(shoal_graph_changes_total{outcome="too_late"}[5m]))
+          / sum without (outcome) (rate(shoal_graph_changes_total[5m])) > 0.01
+        for: 10m
+        labels: {severity: warning}
+        annotations:
+          summary: "{{ $value | humanizePercentage }} of the changes to {{ $labels.graph }} come too late to count."
+
+      - alert: ShoalSubscriberLagging
+        expr: shoal_graph_subscriber_lag_seconds > 300
+        for: 2m
+        labels: {severity: warning}
+        annotations:
+          summary: "A subscriber of {{ $labels.graph }} has been behind for {{ $value | humanizeDuration }}."
+
+      # A quiet graph's checkpoint may be of any age. One that is due is taken
+      # with the next input.
+      - alert: ShoalCheckpointOverdue
+        expr: >
+          shoal_graph_checkpoint_age_seconds > 900
+          and shoal_graph_replay_bytes >= shoal_graph_checkpoint_due_bytes
+          and increase(shoal_graph_step_duration_seconds_count[15m]) > 0
+        for: 10m
+        labels: {severity: warning}
+        annotations:
+          summary: "{{ $labels.graph }} needs a checkpoint, and has had none for {{ $value | humanizeDuration }}."
