@@ -300,8 +300,11 @@ DiskUse HeldDirectory::MeasureDisk() const {
     use.store_bytes = 0;
     for (const auto& file : files) *use.store_bytes += file.size_bytes;
   }
-  uint64_t room = 0;
-  if (env_.GetFreeSpace(store_, &room).ok()) use.free_bytes = room;
+  // For root, Env::GetFreeSpace would add the reserved blocks, which df does
+  // not.
+  std::error_code error;
+  const auto space = std::filesystem::space(store_, error);
+  if (!error) use.free_bytes = space.available;
   return use;
 }
 

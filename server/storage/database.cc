@@ -154,8 +154,10 @@ absl::StatusOr<std::vector<uint64_t>> Database::TableBytes(
   SHOAL_RETURN_IF_ERROR(health());
   SHOAL_ASSIGN_OR_RETURN(const ReopenableDb::Lease db, db_.Borrow());
   std::vector<rocksdb::Range> keys;
-  for (const KeyRange& range : ranges)
+  keys.reserve(ranges.size());
+  for (const KeyRange& range : ranges) {
     keys.emplace_back(range.begin, range.end);
+  }
   std::vector<uint64_t> sizes(keys.size());
   SHOAL_RETURN_IF_ERROR(ReadStatus(db->GetApproximateSizes(
       keys.data(), static_cast<int>(keys.size()), sizes.data())));

@@ -4,8 +4,8 @@ import argparse
 import sys
 from typing import Protocol
 
-from . import (algorithms, auto_ttl, batch, history, ingest, qca, quality, reading,
-               real, retention, subscribers, tiles, timerank)
+from . import (algorithms, auto_ttl, batch, history, ingest, metrics, qca, quality,
+               reading, real, retention, subscribers, tiles, timerank)
 from .programs import Failure
 
 
@@ -25,6 +25,7 @@ BENCHMARKS: dict[str, Benchmark] = {
     "retention": retention,
     "history": history,
     "subscribers": subscribers,
+    "metrics": metrics,
     "qca": qca,
     "quality": quality,
     "real": real,

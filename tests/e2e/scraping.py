@@ -1,5 +1,6 @@
 """Reads /metrics as a scraper would."""
 
+import functools
 import re
 import urllib.request
 
@@ -14,7 +15,10 @@ class Scrape:
         request = urllib.request.Request(f"{server.url}/metrics", headers=headers)
         with urllib.request.urlopen(request, timeout=PATIENCE) as reply:
             self.text = reply.read().decode()
-        self.samples = [
+
+    @functools.cached_property
+    def samples(self):
+        return [
             (name, dict(re.findall(r'(\w+)="([^"]*)"', labels)), float(value))
             for name, labels, value in re.findall(
                 r"^(\w+)(\{.*\})? (\S+)$", self.text, re.MULTILINE

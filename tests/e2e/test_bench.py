@@ -31,6 +31,11 @@ def test_subscribers_all_get_every_event():
     assert (stalled, events) == ("2", "0.6 MB")
 
 
+def test_metrics_have_as_many_series_as_the_docs_say():
+    series, *_ = bench("metrics --graphs 10 --scale 0.002")["10"]
+    assert int(series) == 10 * 52 + 8
+
+
 def test_history_lists_a_large_community_whole():
     rows = bench("history --events 300 --groups 20 --members 30000")
     assert "`communities --at r1`, 30,000 members" in rows

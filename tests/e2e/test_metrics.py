@@ -71,7 +71,7 @@ def test_counts_are_those_of_shoal_stats_also_after_a_restart(server, shoal):
         return scrape
 
     shoal("create", "g", "--ttl", "5m")
-    shoal("push", "g", shoal.write("".join(random_stream(1, 3000))))
+    shoal("push", "g", "-", input="".join(random_stream(1, 3000)))
     [stats] = shoal.json("stats", "g")
     changes = stats["changes"]
     assert all(changes.values())

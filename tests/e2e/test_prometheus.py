@@ -114,7 +114,7 @@ def test_the_metrics_are_well_named_and_are_those_of_rules_and_docs(
     in_rules = set(re.findall(r"shoal_\w+", (DEPLOY / "alerts.yml").read_text()))
     assert in_rules and in_rules <= {name for name, _, _ in scrape.samples}
     docs = (ROOT / "docs/metrics.md").read_text()
-    documented = re.findall(r"^\| `([a-z_]+)", docs, re.MULTILINE)
+    documented = re.findall(r"^\| `([a-z]+_\w+)", docs, re.MULTILINE)
     assert set(documented) == set(re.findall(r"# TYPE (\w+)", scrape.text))
 
 
