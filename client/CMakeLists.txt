@@ -28,5 +28,5 @@ target_link_libraries(client_formats PRIVATE
   pugixml::pugixml PkgConfig::uchardet PkgConfig::xxhash)
 shoal_library(cli client_cpp client_formats core_analysis
   core_analysis_generate core_analysis_offline core_analysis_simulate
-  absl::cleanup absl::cord CLI11::CLI11)
+  web_assets absl::cleanup absl::cord CLI11::CLI11)
 shoal_program(shoal cli/main.cc client_cli)

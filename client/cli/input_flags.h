@@ -28,6 +28,7 @@ class InputFlags {
   absl::StatusOr<Input> Load(const GraphOptions& options,
                              std::optional<Time> clock = std::nullopt) const;
 
+  const std::vector<std::string>& paths() const { return paths_; }
   const ReadOptions& spelling() const { return spelling_; }
   bool snapshots() const { return snapshots_ || snapshot_interval_; }
 

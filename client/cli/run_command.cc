@@ -1,7 +1,9 @@
 #include <memory>
+#include <string>
 
 #include "client/cli/command.h"
 #include "client/cli/graph_flags.h"
+#include "client/cli/html_report.h"
 #include "client/cli/input_flags.h"
 #include "client/cli/output.h"
 #include "client/cli/report.h"
@@ -13,13 +15,15 @@
 namespace shoal::cli {
 namespace {
 
-// Feeds an engine as the server would, and prints its events if asked to.
+// Feeds an engine as the server would. It prints the events if asked to, and
+// adds them to `report` if there is one.
 class EngineSink : public ChangeSink {
  public:
   EngineSink(Engine& engine, const Input& input, bool print_events,
-             const Globals& globals)
+             HtmlReport* report, const Globals& globals)
       : engine_(engine),
         print_events_(print_events),
+        report_(report),
         globals_(globals),
         progress_(input.size()) {}
 
@@ -42,6 +46,7 @@ class EngineSink : public ChangeSink {
  private:
   absl::Status TakeEvents() {
     const std::vector<Event> events = engine_.TakeEvents();
+    if (report_ != nullptr) SHOAL_RETURN_IF_ERROR(report_->Add(events));
     if (!print_events_) return absl::OkStatus();
     for (const Event& event : events) PrintEvent(event, globals_);
     return FlushOutput();
@@ -49,6 +54,7 @@ class EngineSink : public ChangeSink {
 
   Engine& engine_;
   const bool print_events_;
+  HtmlReport* const report_;
   const Globals& globals_;
   ProgressBar progress_;
   int64_t rows_ = 0;
@@ -59,7 +65,8 @@ absl::Status ApplySeeds(const SeedFiles& seeds, Engine& engine,
                         const Globals& globals) {
   engine.AwaitSeeds();
   SHOAL_RETURN_IF_ERROR([&] {
-    EngineSink sink(engine, seeds.edges, /*print_events=*/false, globals);
+    EngineSink sink(engine, seeds.edges, /*print_events=*/false,
+                    /*report=*/nullptr, globals);
     return seeds.edges.SendTo(sink);
   }());
   engine.AddSeeds(seeds.communities);
@@ -74,12 +81,16 @@ class RunCommand : public Command {
     syntax.summary = "Find the communities in files, without a server";
     syntax.example =
         "shoal run export.csv\n"
-        "shoal run calls.csv --ttl 7d --events";
+        "shoal run calls.csv --ttl 7d --events\n"
+        "shoal run calls.csv --ttl 7d --report calls.html";
     input_.Declare(syntax);
     graph_.Declare(syntax, GraphFlags::Ttl::kForeverByDefault);
     seeds_.Declare(syntax);
     syntax.Flag("--events", "Print the events instead of the last communities",
                 events_);
+    syntax.Option("--report", "FILE",
+                  "Also write the timeline and communities as one HTML file",
+                  Into(report_, ParseName));
     syntax.Flag("--no-finalize",
                 "Leave unpublished what is still settling at the end",
                 no_finalize_);
@@ -96,21 +107,16 @@ class RunCommand : public Command {
     if (all_frames_ && events_) {
       return UsageError("give --events or --all-frames, not both");
     }
+    if (all_frames_ && !report_.empty()) {
+      return UsageError("give --report or --all-frames, not both");
+    }
     if (all_frames_ && seeds_.given()) {
       return UsageError("--all-frames cannot start from seeds");
     }
     if (all_frames_) return ClusterAllFrames(input_, graph_, globals);
     SHOAL_ASSIGN_OR_RETURN(const GraphOptions options, graph_.Resolve());
     SHOAL_ASSIGN_OR_RETURN(const auto engine, Engine::Create(options));
-    SHOAL_ASSIGN_OR_RETURN(const auto seeds,
-                           seeds_.Load(options, input_.spelling()));
-    if (seeds) SHOAL_RETURN_IF_ERROR(ApplySeeds(*seeds, *engine, globals));
-    SHOAL_ASSIGN_OR_RETURN(const Input input,
-                           input_.Load(options, engine->clock()));
-
-    EngineSink sink(*engine, input, events_, globals);
-    SHOAL_RETURN_IF_ERROR(input.SendTo(sink));
-    SHOAL_RETURN_IF_ERROR(sink.Finish(!no_finalize_));
+    SHOAL_RETURN_IF_ERROR(Feed(options, *engine, globals));
 
     const EngineStats stats = engine->Stats();
     NoteCounts(stats.changes);
@@ -126,9 +132,29 @@ class RunCommand : public Command {
   }
 
  private:
+  // Runs the seeds and the input through `engine`, and writes the report.
+  absl::Status Feed(const GraphOptions& options, Engine& engine,
+                    const Globals& globals) const {
+    std::unique_ptr<HtmlReport> report;
+    if (!report_.empty()) {
+      SHOAL_ASSIGN_OR_RETURN(report, HtmlReport::Open(report_, input_.paths()));
+    }
+    SHOAL_ASSIGN_OR_RETURN(const auto seeds,
+                           seeds_.Load(options, input_.spelling()));
+    if (seeds) SHOAL_RETURN_IF_ERROR(ApplySeeds(*seeds, engine, globals));
+    SHOAL_ASSIGN_OR_RETURN(const Input input,
+                           input_.Load(options, engine.clock()));
+
+    EngineSink sink(engine, input, events_, report.get(), globals);
+    SHOAL_RETURN_IF_ERROR(input.SendTo(sink));
+    SHOAL_RETURN_IF_ERROR(sink.Finish(!no_finalize_));
+    return report ? report->Finish(engine) : absl::OkStatus();
+  }
+
   InputFlags input_;
   GraphFlags graph_;
   SeedFlags seeds_;
+  std::string report_;
   bool events_ = false;
   bool all_frames_ = false;
   bool finalize_ = false;

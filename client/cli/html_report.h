@@ -1,0 +1,47 @@
+#ifndef SHOAL_CLIENT_CLI_HTML_REPORT_H_
+#define SHOAL_CLIENT_CLI_HTML_REPORT_H_
+
+#include <cstdint>
+#include <memory>
+#include <span>
+#include <string>
+
+#include "absl/status/statusor.h"
+#include "absl/strings/string_view.h"
+#include "client/cli/draft_file.h"
+#include "core/engine/engine.h"
+#include "core/lifecycle/event.h"
+
+namespace shoal::cli {
+
+// The file of `shoal run --report`, written as the events come. It is there
+// only after Finish.
+class HtmlReport {
+ public:
+  // The files `inputs` give it its title. It replaces neither one of those nor
+  // any file that is not a web page.
+  static absl::StatusOr<std::unique_ptr<HtmlReport>> Open(
+      const std::string& path, std::span<const std::string> inputs);
+  ~HtmlReport();
+
+  absl::Status Add(std::span<const Event> events);
+
+  // Warns on standard error if it is too large for comfort.
+  absl::Status Finish(const Engine& engine);
+
+ private:
+  HtmlReport(std::string path, std::string title);
+
+  absl::Status WritePending();
+
+  const std::string title_;
+  DraftFile file_;
+  void (*const on_broken_pipe_)(int);  // What to restore.
+  std::string pending_;
+  int64_t event_count_ = 0;
+  int64_t written_bytes_ = 0;
+};
+
+}  // namespace shoal::cli
+
+#endif  // SHOAL_CLIENT_CLI_HTML_REPORT_H_
