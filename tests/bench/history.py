@@ -1,16 +1,22 @@
 """Questions about the past of a million events, and a community of 500,000.
 
 A time is that of the whole `shoal` command with `--json`, which has gRPC's default
-message limit. Past communities are checked against the fold of all events.
+message limit, or that of an RPC of the web page, with all of its pages. Past
+communities are checked against the fold of all events.
 """
 
 import argparse
+import importlib
 import json
 import random
+import sys
 import time
 from collections.abc import Iterable, Sequence
 from datetime import datetime, timezone
 from statistics import median
+from typing import Any
+
+from tests.e2e.shoald import ROOT
 
 from .churn import START, TTL_SECONDS, Bench, Churn, served
 from .programs import Failure, Json, from_lines
@@ -39,9 +45,32 @@ class Timings:
             started = time.monotonic()
             outputs.append(bench.text(*command))
             times.append(1000 * (time.monotonic() - started))
+        self.add(title, times)
+        return outputs
+
+    def call(
+        self, title: str, bench: Bench, method: str, requests: Iterable[Json]
+    ) -> list[Any]:
+        """Adds a row for the RPCs, and returns their last replies."""
+        sys.path.append(str(ROOT / "tests/e2e"))
+        api = importlib.import_module("api").Api(bench.server)
+        api.serving()
+        replies, times = [], []
+        for fields in requests:
+            started = time.monotonic()
+            if method == "ListEvents" and "page_size" in fields:
+                *_, reply = api.pages(method, **fields)
+            else:
+                reply = getattr(api, method)(**fields)
+            times.append(1000 * (time.monotonic() - started))
+            replies.append(reply)
+        api.channel.close()
+        self.add(f"`{method}`, {title}", times)
+        return replies
+
+    def add(self, title: str, times: list[float]) -> None:
         figures = (f"{figure:,.0f} ms" for figure in (median(times), max(times)))
         self.rows.append([title, str(len(times)), *figures])
-        return outputs
 
 
 def rfc3339(second: int) -> str:
@@ -70,6 +99,38 @@ def check(bench: Bench, listings: dict[str, str]) -> None:
             raise Failure(f"the communities at {moment} are not the folded events")
 
 
+def ask_overviews(
+    bench: Bench, listings: dict[int, str], node: str, timings: Timings
+) -> None:
+    """`listings` are by second."""
+
+    def call(title: str, method: str, *requests: Json) -> list[Any]:
+        asked = ({"graph": "bench", **fields} for fields in requests)
+        return timings.call(title, bench, method, asked)
+
+    plain: list[Json] = [{}] * 10
+    call("whole log, first call", "GetTimeline", {})
+    call("whole log, again", "GetTimeline", *plain)
+    spans = (
+        {"start_time": {"seconds": s}, "end_time": {"seconds": s + TTL_SECONDS}}
+        for s in listings
+    )
+    call("one TTL", "GetTimeline", *spans)
+    call("present", "RankCommunities", *plain)
+    points = ({"at": {"time": {"seconds": second}}} for second in listings)
+    for reply, listing in zip(
+        call("past", "RankCommunities", *points), listings.values()
+    ):
+        ranked = sorted((-c["size"], c["id"]) for c in from_lines(listing))
+        if [(-c.size, c.id) for c in reply.communities] != ranked[:50]:
+            raise Failure("a ranking differs from the listing of its moment")
+    call("latest 50", "ListEvents", *plain)
+    rare = {"page_size": 1000, "types": ["RESURGE"]}
+    call("whole log for a rare type", "ListEvents", *[rare] * 3)
+    by_node = {"page_size": 1000, "nodes": [node]}
+    call("whole log for a node", "ListEvents", *[by_node] * 3)
+
+
 def ask_long_log(bench: Bench, options: argparse.Namespace, timings: Timings) -> None:
     churn = Churn(options.groups)
     bench.ask("create", "--ttl", f"{TTL_SECONDS}s", "--settle", 0)
@@ -94,6 +155,7 @@ def ask_long_log(bench: Bench, options: argparse.Namespace, timings: Timings) ->
     timings.take("`history`", bench, (["history", str(c["id"])] for c in some))
     nodes = (community["members"][0] for community in some)
     timings.take("`memberships`", bench, (["memberships", node] for node in nodes))
+    ask_overviews(bench, dict(zip(seconds, listings)), some[0]["members"][0], timings)
     check(bench, dict(zip(moments, listings)))
 
 
@@ -116,6 +178,11 @@ def ask_large_community(bench: Bench, size: int, timings: Timings) -> None:
         (output,) = timings.take(title, bench, [command])
         if from_lines(output)[0][field] != names:
             raise Failure(f"{title}: some are missing")
+    for when, method, fields in (
+        ("", "GetSubgraph", {"name": "bench/communities/1"}),
+        ("past, ", "RankCommunities", {"graph": "bench", "at": {"revision": 1}}),
+    ):
+        timings.call(f"{when}{size:,} members", bench, method, [fields] * 3)
 
 
 def run(options: argparse.Namespace) -> None:

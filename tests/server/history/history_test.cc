@@ -16,9 +16,12 @@
 #include "core/engine/engine.h"
 #include "server/base/log.h"
 #include "server/history/archivist.h"
+#include "server/history/event_search.h"
 #include "server/history/lineage.h"
 #include "server/history/past.h"
+#include "server/history/ranking.h"
 #include "server/history/stays.h"
+#include "server/history/timeline.h"
 #include "server/host/comparison.h"
 #include "server/host/event_feed.h"
 #include "tests/server/support/scratch_disk.h"
@@ -31,12 +34,13 @@ namespace {
 using absl::StatusCode;
 using Communities = std::vector<Community>;
 
-std::vector<Event> EventsOf(const std::string& algorithm, uint64_t seed) {
+std::vector<Event> EventsOf(const std::string& algorithm, uint64_t seed,
+                            int change_count = 2500) {
   const std::unique_ptr<Engine> engine =
       Engine::Create(
           {.ttl = kScriptTtl, .algorithm = algorithm, .settle = Duration()})
           .value();
-  for (const ScriptedChange& scripted : RandomScript(seed, 2500)) {
+  for (const ScriptedChange& scripted : RandomScript(seed, change_count)) {
     const Change change = scripted.view();
     engine->Apply({&change, 1});
   }
@@ -398,6 +402,139 @@ TEST_F(HistoryTest, StoredFormatOfSnapshotsMilestonesAndTheHorizon) {
                          "h  010501", "l 00000000000000030000000000000001 ",
                          "m 00000000000000010000000000000000 0106040201610162",
                          "o  01", "r  0101", "s fffffffffffffffd 0108"}));
+}
+
+// Enough events for several blocks of outlines.
+class OverviewTest : public HistoryTest {
+ protected:
+  void SetUp() override {
+    HistoryTest::SetUp();
+    Store(EventsOf("tiles", 1, /*change_count=*/10'000));
+    ASSERT_GT(last(), 2100);
+    Tend();
+    past.emplace(*history);
+  }
+
+  ChartQuery Everything() const {
+    return {.end = events.back().time, .point_count = 30, .budget = 1000};
+  }
+
+  void ExpectFoldedSizes(const SizeChart& chart) const {
+    for (size_t point = 0; point < chart.times.size(); ++point) {
+      const auto later = std::ranges::upper_bound(events, chart.times[point],
+                                                  {}, &Event::time);
+      std::map<CommunityId, size_t> expected;
+      for (const Community& community : states[later - events.begin()]) {
+        expected[community.id] = community.members.size();
+      }
+      std::map<CommunityId, size_t> shown;
+      for (const SizeChart::Series& band : chart.bands) {
+        if (band.sizes[point] > 0) shown[band.community] = band.sizes[point];
+      }
+      EXPECT_EQ(shown, expected) << point;
+    }
+  }
+
+  std::optional<Past> past;
+};
+
+TEST_F(OverviewTest, RankingsFromSnapshotsAreTheLargestOfTheFold) {
+  for (Revision revision = 0; revision <= last(); revision += 37) {
+    Communities expected = states[EndOfStep(revision)];
+    std::ranges::stable_sort(expected, {}, [](const Community& community) {
+      return -std::ssize(community.members);
+    });
+    ASSERT_OK_AND_ASSIGN(const CommunityRanking ranking,
+                         RankAt(*past, EndOfStep(revision), 3));
+    EXPECT_EQ(ranking.community_count, expected.size());
+    ASSERT_EQ(ranking.largest.size(), std::min<size_t>(3, expected.size()));
+    for (size_t place = 0; place < ranking.largest.size(); ++place) {
+      std::vector<std::string>& members = expected[place].members;
+      EXPECT_EQ(ranking.largest[place].size, members.size());
+      members.resize(std::min(members.size(), kFewNames));
+      EXPECT_EQ(ranking.largest[place].community, expected[place]);
+    }
+  }
+}
+
+TEST_F(OverviewTest, ATimelineThatIsCutShortIsRightForTheRest) {
+  ChartQuery by_events = Everything();
+  by_events.max_events = 1100;
+  ChartQuery by_bytes = Everything();
+  by_bytes.max_stored_bytes = 1;
+  for (ChartQuery query : {by_events, by_bytes}) {
+    ASSERT_OK_AND_ASSIGN(const SizeChart cut,
+                         ChartSizes(*past, retained(), query));
+    EXPECT_TRUE(cut.cut_short);
+    EXPECT_GE(cut.times.front(), events[last() - 1101].time);
+    ExpectFoldedSizes(cut);
+    query = Everything();
+    query.start = cut.times.front();
+    ASSERT_OK_AND_ASSIGN(const SizeChart asked,
+                         ChartSizes(*past, retained(), query));
+    EXPECT_FALSE(asked.cut_short);
+    EXPECT_EQ(cut.milestones, asked.milestones);
+    EXPECT_EQ(cut.community_count, asked.community_count);
+  }
+}
+
+TEST_F(OverviewTest, OfTooManyMilestonesTheLargestAreKept) {
+  ChartQuery query = Everything();
+  std::vector<Event> expected =
+      ChartSizes(*past, retained(), query).value().milestones;
+  query.max_milestones = 20;
+  ASSERT_OK_AND_ASSIGN(const SizeChart few,
+                       ChartSizes(*past, retained(), query));
+  ASSERT_GT(expected.size(), 20);
+  EXPECT_EQ(few.milestone_count, expected.size());
+  std::ranges::stable_sort(expected, {}, &Event::size);
+  expected.erase(expected.begin(), expected.end() - 20);
+  std::ranges::sort(expected, {}, &Event::revision);
+  EXPECT_EQ(few.milestones, expected);
+
+  query.max_related_ids = 0;
+  std::erase_if(expected, [](const Event& e) { return !e.related.empty(); });
+  EXPECT_LT(expected.size(), 20);
+  EXPECT_EQ(ChartSizes(*past, retained(), query).value().milestones, expected);
+}
+
+TEST_F(OverviewTest, ATimelineThatADeletionOvertakesFailsAndNeverLies) {
+  const Retained stale = retained();
+  ExpectFoldedSizes(ChartSizes(*past, stale, Everything()).value());
+  Tend({.max_events = 1500});
+  EXPECT_TRUE(FailsWith(ChartSizes(*past, stale, Everything()),
+                        StatusCode::kOutOfRange, "no longer retained"));
+  ASSERT_OK_AND_ASSIGN(const SizeChart chart,
+                       ChartSizes(*past, retained(), Everything()));
+  EXPECT_EQ(chart.times.front(), events[last() - 1500].time);
+  ExpectFoldedSizes(chart);
+}
+
+TEST_F(OverviewTest, ASearchInSmallSharesFindsWhatAWatchDoes) {
+  const std::vector<EventFilter> filters = {
+      {.types = {EventType::kMerge}}, {.nodes = {events.front().added[0]}}};
+  for (const EventFilter& filter : filters) {
+    std::vector<Revision> expected;
+    for (EventFeed feed(*store, 1, filter); feed.through() < last();) {
+      ASSERT_OK_AND_ASSIGN(const auto passed, feed.Read(last()));
+      for (const EventFragment& fragment : passed) {
+        expected.insert(expected.begin(), fragment.event.revision);
+      }
+    }
+    for (const size_t share : {1, 5000, 1 << 20}) {
+      std::vector<Revision> found;
+      for (Revision next = last(); next > 0;) {
+        ASSERT_OK_AND_ASSIGN(
+            const FoundEvents page,
+            FindLatestEvents(*past, {0, next}, filter, 7, share));
+        ASSERT_LT(page.next, next);
+        next = page.next;
+        found.insert(found.end(), page.revisions.begin(), page.revisions.end());
+      }
+      EXPECT_FALSE(found.empty());
+      EXPECT_EQ(found, expected);
+    }
+  }
 }
 
 }  // namespace
