@@ -178,11 +178,10 @@ def ask_large_community(bench: Bench, size: int, timings: Timings) -> None:
         (output,) = timings.take(title, bench, [command])
         if from_lines(output)[0][field] != names:
             raise Failure(f"{title}: some are missing")
-    for when, method, fields in (
-        ("", "GetSubgraph", {"name": "bench/communities/1"}),
-        ("past, ", "RankCommunities", {"graph": "bench", "at": {"revision": 1}}),
-    ):
-        timings.call(f"{when}{size:,} members", bench, method, [fields] * 3)
+    subgraph = {"name": "bench/communities/1"}
+    timings.call(f"{size:,} members", bench, "GetSubgraph", [subgraph] * 3)
+    ranking = {"graph": "bench", "at": {"revision": 1}}
+    timings.call(f"past, {size:,} members", bench, "RankCommunities", [ranking] * 3)
 
 
 def run(options: argparse.Namespace) -> None:

@@ -6,6 +6,7 @@ from concurrent.futures import ThreadPoolExecutor
 import pytest
 from api import (BUSY_TTL, START, Event, at, busy_requests, change, clique, cliques,
                  eventually, fails_with, fold, stars, team)
+from test_timerank import work_beside_slow_steps
 
 MICROS = 10**6
 
@@ -335,6 +336,15 @@ def test_huge_events_and_long_names_fit_in_a_reply(api):
         assert [c.size for c in ranked.communities] == [301] + [9] * 100
         assert ranked.communities[0].members == whole[0].added[:8]
         assert not ranked.communities[-1].members and ranked.ByteSize() < 1.1 * 2**20
+
+
+def test_overviews_do_not_wait_for_a_slow_step(server, api):
+    call, _ = work_beside_slow_steps(api, steps=50_000)
+    for point in ({}, {"revision": 1}):
+        assert api.RankCommunities(graph="slow", at=point).communities
+    assert api.ListEvents(graph="slow").events and api.GetTimeline(graph="slow").bands
+    assert not call.done()
+    server.kill()
 
 
 def test_bad_requests_name_their_field(api):

@@ -165,7 +165,8 @@ def test_a_huge_report_comes_with_a_warning(offline, out):
     # Each of these characters takes six bytes in the report.
     rows = "".join(f"hub,{leaf}{'<' * 4000}\n" for leaf in range(2200))
     path = offline.write("source,target\n" + rows)
-    run = offline("run", path, "--step", 10**6, "--set", "resolution=1", "--report", out)
+    options = ["--step", 10**6, "--set", "resolution=1"]
+    run = offline("run", path, *options, "--report", out)
     assert "MB, so a browser may struggle" in run.stderr
     assert out.stat().st_size > 50e6
     out.unlink()
