@@ -109,6 +109,10 @@ class Browser:
     def click(self, selector, text=""):
         self.act(selector, lambda element: element.click(), text)
 
+    def click_over(self, selector):
+        """Clicks at its place, whichever element takes the click."""
+        self.act(selector, lambda at: ActionChains(self.driver).click(at).perform())
+
     def type(self, selector, *keys):
         self.act(selector, lambda element: element.send_keys(*keys))
 

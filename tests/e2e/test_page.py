@@ -16,6 +16,7 @@ pytestmark = pytest.mark.unsanitized
 
 START = 1_700_000_000  # 2023-11-14 22:13:20
 HEADER = "source,target,time\n"
+AT_EACH_PUSH = "--ttl forever --settle 0 --step 1000000".split()
 PLANTED = """
     generate planted --names --groups 6 --min-size 10 --max-size 16 --mu 0.1
     --degree 24 --events 4 --length 7 --ttl 1h
@@ -65,7 +66,7 @@ def push(shoal, rows, graph="g"):
 
 def three_teams(shoal):
     """#1 of 4 members, then #2 of 5 and #3 of 6, a hundred seconds apart."""
-    shoal("create", "g", "--ttl", "forever", "--settle", "0")
+    shoal("create", "g", *AT_EACH_PUSH)
     for index, prefix in enumerate("abc"):
         push(shoal, clique(team(prefix, 4 + index), START + 100 * index))
     push(shoal, f"a0,a1,{START + 400}\n")
@@ -73,6 +74,27 @@ def three_teams(shoal):
 
 def bands(browser):
     return sorted(map(int, browser.values(".band", "data-community")))
+
+
+def bands_meet(browser, event):
+    """Whether the two bands of a merge or split touch at its dot."""
+    return browser.run(
+        """
+        const [revision, ...ids] = arguments;
+        const dot = document.querySelector(`[data-revision="${revision}"]`);
+        const bands = ids.map((id) =>
+          document.querySelector(`.band[data-community="${id}"]`));
+        if (!dot || bands.includes(null)) return false;
+        const [x, middle] = [dot.cx.baseVal.value, dot.cy.baseVal.value];
+        const covers = (band, y) =>
+          [x - 0.3, x + 0.3].some((x) => band.isPointInFill(new DOMPoint(x, y)));
+        return Array.from({length: 200}, (_, i) => middle - 100 + i)
+          .some((y) => bands.every((band) => covers(band, y)));
+        """,
+        event["revision"],
+        event["community"],
+        event["related"][0],
+    )
 
 
 def forgive(browser, pattern):
@@ -112,7 +134,7 @@ def test_a_planted_stream_is_followed_live_and_through_a_restart(
     for headline in story(events):
         browser.sees("#feed .event", headline)
     for event in merge, split:
-        browser.sees(f".junction[data-revision='{event['revision']}']")
+        browser.until(lambda: bands_meet(browser, event))
     browser.sees("#feed .why", "Ties between them weigh")
     browser.until(lambda: bands(browser) == sorted({e["community"] for e in events}))
 
@@ -122,7 +144,7 @@ def test_a_planted_stream_is_followed_live_and_through_a_restart(
         for one in shoal.json("communities", "g")
         if one["id"] == piece_id
     )
-    browser.click(f".band[data-community='{piece_id}']")
+    browser.click_over(f".label[data-community='{piece_id}']")
     browser.lists("#community .members li", members)
     browser.sees("#community .event", story([split])[0])
     browser.sees("#community", "Conductance")
@@ -226,7 +248,7 @@ def test_events_extend_the_timeline_without_another_fetch(browser, server, shoal
         return browser.run(f'return document.querySelector("{band}").getBBox()')
 
     assert box(4)["height"] == pytest.approx(3 * box(1)["height"], rel=0.01)
-    assert box(4)["width"] == pytest.approx(box(1)["width"] / 6, rel=0.05)
+    assert box(4)["x"] == pytest.approx(5 * box(2)["x"], rel=0.03)
 
 
 def test_a_link_brings_back_the_slider_zoom_and_filter(browser, server, shoal):
@@ -298,7 +320,7 @@ def test_it_works_by_keyboard_alone(browser, server, shoal):
 
 
 def test_of_many_communities_it_shows_the_largest_and_says_so(browser, server, shoal):
-    shoal("create", "g", "--ttl", "forever", "--settle", "0")
+    shoal("create", "g", *AT_EACH_PUSH)
     sizes = [9] * 20 + [5] * 10
     push(shoal, "".join(clique(team(f"{i}-", n), START) for i, n in enumerate(sizes)))
     communities = shoal.json("communities", "g")
@@ -322,7 +344,6 @@ def test_a_page_that_falls_far_behind_skips_ahead(browser, server, shoal):
         " {attributes: true, attributeOldValue: true})"
     )
     triangles = (clique(team(f"{i}-", 3), START + 500) for i in range(12_000))
-    shoal("update", "g", "--step", "1000000")
     push(shoal, "".join(triangles))
     browser.sees("#timeline .caption", "of 12,003 communities")
     browser.sees("#feed .event", "#12003 formed")
@@ -361,7 +382,7 @@ def test_a_graph_may_be_missing_deleted_and_made_anew(browser, server, shoal):
     browser.sees("main", "This graph has been deleted")
     # A request may have been on its way.
     forgive(browser, "status of 404")
-    shoal("create", "g", "--ttl", "forever")
+    shoal("create", "g", *AT_EACH_PUSH)
     push(shoal, clique(team("new", 8), START))
     browser.sees(".notice", "created anew")
     browser.lists(".ranking .size", ["8"])
@@ -380,7 +401,7 @@ def test_history_that_retention_dropped_is_explained(browser, server, shoal):
     assert browser.console() == []
 
     browser.open(f"{server.url}/#graph=g&at=2023-11-14T22:13:30Z")
-    browser.sees("#communities .problem", "oldest")
+    browser.sees("#communities .problem", "no longer retained")
     browser.click("#timeline button", "Back to latest")
     browser.lists(".ranking .community", ["#3", "#2", "#1"])
     browser.lists(".problem", [])

@@ -25,11 +25,23 @@ export function drawAxis(
   height: number,
 ): SVGElement[] {
   const scale = scaleUtc().domain([start, end]).range([0, width]);
-  return scale.ticks(Math.max(2, width / TICK_SPACING)).flatMap((tick) => {
-    const x = Math.round(scale(tick) ?? 0) + 0.5;
-    const line = svg("line", { x1: x, x2: x, y1: AXIS_HEIGHT - 8, y2: height });
-    return x < 20 || x > width - 20
-      ? [line]
-      : [line, svg("text", { x, y: 13 }, label(tick))];
-  });
+  const ticks = scale
+    .ticks(Math.max(2, width / TICK_SPACING))
+    .flatMap((tick) => {
+      const x = Math.round(scale(tick) ?? 0) + 0.5;
+      const line = svg("line", {
+        x1: x,
+        x2: x,
+        y1: AXIS_HEIGHT - 8,
+        y2: height,
+      });
+      return x < 20 || x > width - 20
+        ? [line]
+        : [line, svg("text", { x, y: 13 }, label(tick))];
+    });
+  const top = AXIS_HEIGHT - 8;
+  return [
+    svg("rect", { x: width, y: top, width: "100%", height: height - top }),
+    ...ticks,
+  ];
 }

@@ -27,6 +27,22 @@ const KEYS: Record<string, readonly [number, number] | undefined> = {
   ArrowRight: MOVES.later,
 };
 
+/**
+ * Past the end of the span, the last state runs on for this many points and
+ * pixels, so that the latest birth or split can be seen. The slider's style
+ * leaves the same room.
+ */
+const RUN_OUT_POINTS = 28;
+const RUN_OUT_WIDTH = 60;
+
+function runOut(values: number[]): number[] {
+  return values.concat(
+    values
+      .slice(-1)
+      .flatMap((last) => Array<number>(RUN_OUT_POINTS).fill(last)),
+  );
+}
+
 /** The alluvial chart, with its pointer and keys. */
 export class Chart {
   private readonly marks = svg("g", {
@@ -74,7 +90,7 @@ export class Chart {
       if (this.pointed !== undefined) router.go({ community: this.pointed });
       else
         router.go(
-          { at: Math.round(this.timeAt(this.locate(event)[0])) },
+          { at: Math.ceil(this.timeAt(this.locate(event)[0])) },
           "replace",
         );
     });
@@ -86,8 +102,15 @@ export class Chart {
 
   /** Takes new data, for the next `draw`. */
   load(timeline: Timeline, stays: Stay[]): void {
-    this.timeline = timeline;
-    this.layout = layOut(timeline);
+    this.timeline = {
+      ...timeline,
+      times: runOut(timeline.times),
+      bands: timeline.bands.map(({ id, sizes }) => ({
+        id,
+        sizes: runOut(sizes),
+      })),
+    };
+    this.layout = layOut(this.timeline);
     this.stays = stays;
   }
 
@@ -99,7 +122,7 @@ export class Chart {
     const x = (index: number): number => this.column(index);
     const height = AXIS_HEIGHT + layout.height + 6;
     this.canvas.setAttribute("height", String(height));
-    this.axis.replaceChildren(...drawAxis(span, this.width, height));
+    this.axis.replaceChildren(...drawAxis(span, this.spanWidth(), height));
     this.marks.replaceChildren(
       ...drawBands(layout, x),
       ...drawTrail(layout, x, timeline.times, this.stays),
@@ -137,25 +160,30 @@ export class Chart {
     }
   }
 
+  private spanWidth(): number {
+    return Math.max(1, this.width - RUN_OUT_WIDTH);
+  }
+
   private position(time: Time): number {
     return (
-      (this.width * (time - this.span.start)) /
+      (this.spanWidth() * (time - this.span.start)) /
       (this.span.end - this.span.start)
     );
   }
 
   private timeAt(x: number): Time {
-    return (
-      this.span.start + ((this.span.end - this.span.start) * x) / this.width
-    );
+    const { start, end } = this.span;
+    return start + (end - start) * Math.min(1, x / this.spanWidth());
   }
 
   private column(index: number): number {
     const times = this.timeline?.times ?? [];
+    const last = times.length - 1 - RUN_OUT_POINTS;
+    const beyond = (Math.max(0, index - last) * RUN_OUT_WIDTH) / RUN_OUT_POINTS;
     // A history of one instant is drawn across the whole width.
-    return times[0] === times.at(-1)
-      ? (this.width * index) / (times.length - 1)
-      : this.position(times[index] ?? 0);
+    if (times[0] === times[last])
+      return (this.width * index) / (times.length - 1);
+    return this.position(times[index] ?? 0) + beyond;
   }
 
   private locate({ clientX, clientY }: MouseEvent): [number, number] {

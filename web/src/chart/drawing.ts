@@ -11,8 +11,8 @@ import type { Layout, Ribbon, Slice } from "./layout";
 /** Where each point of the timeline lies, from the left. */
 export type Columns = (index: number) => number;
 
-const MIN_LABELLED_THICKNESS = 8;
-const LABEL_WIDTH = 40;
+const MIN_LABELLED_THICKNESS = 7;
+const CHARACTER_WIDTH = 7.5;
 /** More dots than this would hide the bands. */
 const MAX_DOTS = 120;
 
@@ -48,16 +48,22 @@ export function drawLabels(
       if (!fits) start = undefined;
       else if (!start || Math.abs(slice.middle - start.middle) > 1.5)
         start = slice;
-      else if (x(slice.index) - x(start.index) >= LABEL_WIDTH) {
+      else if (
+        x(slice.index) - x(start.index) >=
+        4 + CHARACTER_WIDTH * `#${band.id}`.length
+      ) {
         return [
-          svg(
-            "text.label",
-            {
-              x: x(start.index) + 6,
-              y: start.middle,
-              "data-community": band.id,
-            },
-            `#${band.id}`,
+          tinted(
+            svg(
+              "text.label",
+              {
+                x: x(start.index) + 5,
+                y: start.middle,
+                "data-community": band.id,
+              },
+              `#${band.id}`,
+            ),
+            band.id,
           ),
         ];
       }

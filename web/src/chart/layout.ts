@@ -136,10 +136,7 @@ function trace(
         junction.together === index && junction.apart === index + 1,
     );
     const neighbour =
-      slices[index - 1] ??
-      (splitsOff || index === slices.length - 2
-        ? slices[index + 1]
-        : undefined);
+      slices[index - 1] ?? (splitsOff ? slices[index + 1] : undefined);
     return slice ?? (neighbour && { ...neighbour, index });
   });
 }

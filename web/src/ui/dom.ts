@@ -53,6 +53,9 @@ export function svg(
   );
 }
 
+/** How each child of `show` looked when it was new. */
+const looks = new WeakMap<Element, string>();
+
 /**
  * Makes these the children of `parent`. A child that looks the same as before
  * stays in place, so that an update disturbs no click, focus or selected text.
@@ -65,13 +68,14 @@ export function show(
     ? document.activeElement
     : null;
   const old = new Map(
-    Array.from(parent.children, (child) => [child.outerHTML, child]),
+    Array.from(parent.children, (child) => [looks.get(child), child]),
   );
   const wanted = children.flatMap((child) => {
     if (!child) return [];
     const look = child.outerHTML;
     const same = old.get(look);
     old.delete(look);
+    looks.set(child, look);
     return [same ?? child];
   });
   const kept = new Set<Node>(wanted);

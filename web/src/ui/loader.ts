@@ -9,7 +9,9 @@ export class Unreachable extends Error {
 
 /** An error as a sentence. */
 export function explain(error: unknown): string {
-  const text = error instanceof Error ? error.message : String(error);
+  const message = error instanceof Error ? error.message : String(error);
+  // The API names the request's field first, which means nothing here.
+  const text = message.replace(/^[a-z_.]+: /, "");
   return text.charAt(0).toUpperCase() + text.slice(1).replace(/\.?$/, ".");
 }
 

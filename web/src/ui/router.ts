@@ -13,35 +13,42 @@ class Router {
 
   start(changed: () => void): void {
     this.changed = changed;
-    addEventListener("hashchange", () => {
+    addEventListener("popstate", () => {
       clearTimeout(this.timer);
       this.route = parseRoute(location.hash);
       changed();
     });
-    // A link learns its whole address just before it can be used or copied.
-    for (const type of ["pointerover", "focusin", "click"]) {
-      addEventListener(type, ({ target }) => {
-        const anchor =
-          target instanceof Element ? target.closest("a[data-go]") : null;
-        anchor?.setAttribute(
-          "href",
-          formatRoute(this.after(unpack(anchor.getAttribute("data-go") ?? ""))),
-        );
+    // A link learns its whole address just before it can be copied.
+    for (const type of ["pointerover", "focusin"]) {
+      addEventListener(type, (event) => {
+        const anchor = anchorOf(event);
+        anchor?.setAttribute("href", formatRoute(this.after(unpack(anchor))));
       });
     }
+    addEventListener("click", (event) => {
+      const anchor = anchorOf(event);
+      if (!anchor || event.ctrlKey || event.metaKey || event.shiftKey) return;
+      event.preventDefault();
+      this.go(unpack(anchor));
+    });
   }
 
   /** Changes the fields that `change` has. With "replace", Back skips the change. */
   go(change: Route, mode: "push" | "replace" = "push"): void {
+    const before = formatRoute(this.route);
     this.route = this.after(change);
     const address = formatRoute(this.route);
+    if (address === before) return;
     clearTimeout(this.timer);
-    if (mode === "replace")
+    if (mode === "push") {
+      history.replaceState(null, "", before);
+      history.pushState(null, "", address);
+    } else {
       this.timer = setTimeout(
         () => history.replaceState(null, "", address),
         ADDRESS_DELAY_MS,
       );
-    else if (address !== location.hash) history.pushState(null, "", address);
+    }
     this.changed?.();
   }
 
@@ -64,7 +71,12 @@ function pack(change: Route): string {
   return JSON.stringify(change, (_, value: unknown) => value ?? null);
 }
 
-function unpack(text: string): Route {
+function anchorOf({ target }: Event): Element | null {
+  return target instanceof Element ? target.closest("a[data-go]") : null;
+}
+
+function unpack(anchor: Element): Route {
+  const text = anchor.getAttribute("data-go") ?? "{}";
   return Object.fromEntries(
     Object.entries(JSON.parse(text) as object).map(([key, value]) => [
       key,

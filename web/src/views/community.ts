@@ -17,7 +17,7 @@ import { changeDetector, detailHeader, type Panel, REFRESH_MS } from "./panel";
 import { communityLink, eventRow, nodeLink, timeLink } from "./phrases";
 import { SubgraphView } from "./subgraph";
 
-const FIRST_MEMBERS = 60;
+const FIRST_MEMBERS = 40;
 const FIRST_EVENTS = 12;
 /** Edges change without events, so they are read again as the clock moves. */
 const EDGE_REFRESH_MS = 5000;

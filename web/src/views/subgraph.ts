@@ -112,7 +112,11 @@ export class SubgraphView {
           h("span.muted", "Most edges to other communities: "),
           ...joined(
             bridges.map((node) =>
-              h("span", nodeLink(node.name), ` (${count(node.crossingEdges)})`),
+              h(
+                "span.entry",
+                nodeLink(node.name),
+                ` (${count(node.crossingEdges)})`,
+              ),
             ),
           ),
         ),
