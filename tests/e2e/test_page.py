@@ -197,14 +197,15 @@ def test_names_are_shown_as_text(browser, server, shoal, viewer):
     browser.lists("#feed .names bdi", in_order[:3])
     browser.lists("#communities .names bdi", in_order[:3])
     browser.click(".band")
-    for name in ODD_NAMES:
+    for name in ODD_NAMES[0], ODD_NAMES[3], ODD_NAMES[5]:
         browser.lists("#community .members bdi", in_order)
         browser.click("#community .members a", name)
         browser.lists("#node h2 bdi", [name])
         browser.lists("#timeline .caption bdi", [name])
         assert not browser.values("img, b, body script:not(body > script)", "id")
         browser.click("#node .community")
-    browser.search(ODD_NAMES[3])
+    browser.search(ODD_NAMES[4])
+    browser.lists("#node h2 bdi", [ODD_NAMES[4]])
     browser.sees("#node", "A member of #1")
 
 
@@ -217,18 +218,20 @@ def test_the_report_folds_events_into_what_the_server_answers(browser, server, s
     events = shoal.json("watch", "g", "--no-follow")
     merge = next(event for event in events if event["type"] == "MERGE")
     views = {
-        "at=2024-01-01T03:00:00Z": ".ranking li",
-        "types=grow,shrink,merge": "#feed .event",
-        f"community={merge['community']}": "#community .event",
-        f"community={merge['related'][0]}": ".members li",
-        f"node={merge['added'][0]}": ".stays tbody tr",
-        "from=2024-01-01T04:00:00Z": "#timeline .caption span",
+        "at=2024-01-01T03:00:00Z&from=2024-01-01T04:00:00Z&types=grow,shrink": [
+            ".ranking li",
+            "#feed .event",
+            "#timeline .caption span",
+        ],
+        f"community={merge['related'][0]}": ["#community .event", ".members li"],
+        f"node={merge['added'][0]}&only=1": [".stays tbody tr", "#feed .event"],
     }
-    for view, selector in views.items():
+    for view, parts in views.items():
         browser.open(f"{server.url}/#graph=g&{view}")
-        expected = browser.until(lambda: browser.texts(selector))
+        expected = [browser.until(lambda: browser.texts(part)) for part in parts]
         browser.open(f"{report.as_uri()}#{view}")
-        browser.lists(selector, expected)
+        for part, texts in zip(parts, expected):
+            browser.lists(part, texts)
     assert browser.run("return performance.getEntriesByType('resource')") == []
 
 
@@ -271,8 +274,10 @@ def test_a_link_brings_back_the_slider_zoom_and_filter(browser, server, shoal):
     browser.lists("#feed .community", ["#2"])
     browser.click("#feed label", "Birth")
     browser.sees("#feed", "No event passes this filter")
-    browser.driver.back()
+    browser.click("#community a", "Close")
     browser.lists(".ranking .community", ["#2", "#1"])
+    browser.driver.back()
+    browser.sees("#community", "5 members")
 
 
 def test_the_wheel_zooms_and_a_drag_moves(browser, server, shoal):

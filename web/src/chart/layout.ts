@@ -34,6 +34,7 @@ interface Bend {
 const MIN_HEIGHT = 280;
 const HEIGHT_PER_BAND = 17;
 const MAX_PIXELS_PER_MEMBER = 8;
+const MAX_THICKNESS = 120;
 const MIN_THICKNESS = 1.5;
 /** Over what share of the timeline a band bends. */
 const BEND_SHARE = 0.045;
@@ -58,7 +59,11 @@ export function layOut(timeline: Timeline): Layout {
   const depth = (levels: Levels): number =>
     max(levels, ([band, level]) => level + peak(band) / 2) ?? 1;
   const fit = (levels: Levels): number =>
-    Math.min(MAX_PIXELS_PER_MEMBER, height / depth(levels));
+    Math.min(
+      MAX_PIXELS_PER_MEMBER,
+      MAX_THICKNESS / (max(bands, peak) ?? 1),
+      height / depth(levels),
+    );
   const levels = lanes.arrange(gapPixels / (0.8 * fit(lanes.arrange(0))));
   const scale = fit(levels);
   const top = (height - scale * depth(levels)) / 2;
@@ -87,14 +92,16 @@ function findBends(junctions: Junction[], levels: Levels): Map<Band, Bend[]> {
   const level = (band: Band): number => levels.get(band) ?? 0;
   for (const junction of junctions) {
     const parts = sort([junction.trunk, ...junction.branches], level);
-    let edge =
-      level(junction.trunk) -
-      sum(parts, (band) => sizeAt(band, junction.apart)) / 2;
+    const total = sum(parts, (band) => sizeAt(band, junction.apart));
+    const whole = sizeAt(junction.trunk, junction.together);
+    let edge = -total / 2;
     for (const band of parts) {
       const size = sizeAt(band, junction.apart);
-      bends
-        .get(band)
-        ?.push({ junction, offset: edge + size / 2 - level(band) });
+      // Parts that share members overlap, so as to fit the whole.
+      const squeeze =
+        total > whole ? Math.max(0, whole - size) / (total - size || 1) : 1;
+      const target = level(junction.trunk) + squeeze * (edge + size / 2);
+      bends.get(band)?.push({ junction, offset: target - level(band) });
       edge += size;
     }
   }

@@ -47,9 +47,9 @@ export function caption({ timeline, leaders, named }: Selection): Child[] {
     " The span has too many events, so its start is left out: zoom in to see it.";
   if (named && node !== undefined)
     return [
-      `Showing the ${count(led)} of ${all} that held `,
+      `Showing ${count(led)} that held `,
       name(node),
-      `${relatives}.`,
+      `${relatives}, of ${all}.`,
       cut,
     ];
   if (named)
