@@ -168,9 +168,9 @@ def test_a_planted_stream_is_followed_live_and_through_a_restart(
     browser.sees(".status", "Disconnected")
     server.start()
     browser.sees(".status", "Live")
-    # The one exception: Chromium itself logs each connection that fails while
-    # the server is down, and no script can keep it from that.
-    forgive(browser, r"Failed to load resource: net::ERR_")
+    # The one exception: Chromium itself logs each request that fails while
+    # the server is stopping or down, and no script can keep it from that.
+    forgive(browser, r"Failed to load resource: (net::ERR_|.* status of 503)")
     last_time = float(rows[-1].split(",")[2])
     push(shoal, clique(team("late", 12), last_time))
     browser.sees("#feed .event", "formed with 12 memberslate0")
@@ -233,6 +233,7 @@ def test_the_report_folds_events_into_what_the_server_answers(browser, server, s
         for part, texts in zip(parts, expected):
             browser.lists(part, texts)
     assert browser.run("return performance.getEntriesByType('resource')") == []
+    assert "includes d3-shape" in report.read_text(), "its licence asks for that"
 
 
 def test_events_extend_the_timeline_without_another_fetch(browser, server, shoal):
@@ -407,6 +408,7 @@ def test_history_that_retention_dropped_is_explained(browser, server, shoal):
 
     browser.open(f"{server.url}/#graph=g&at=2023-11-14T22:13:30Z")
     browser.sees("#communities .problem", "no longer retained")
+    browser.sees("#feed .problem", "no longer retained")
     browser.click("#timeline button", "Back to latest")
     browser.lists(".ranking .community", ["#3", "#2", "#1"])
     browser.lists(".problem", [])
