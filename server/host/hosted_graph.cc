@@ -14,6 +14,9 @@
 namespace shoal {
 namespace {
 
+// How long queries may keep a graph's inputs waiting, but for one slow query.
+constexpr auto kQueryTurn = std::chrono::milliseconds(20);
+
 constexpr Duration kProducerSweepInterval = std::chrono::hours(1);
 
 absl::Status Validate(const HostedGraph::PushRequest& request,
@@ -69,6 +72,7 @@ HostedGraph::HostedGraph(std::unique_ptr<GraphStore> store,
       admitted_producers_(recovered.machine.producers()),
       admitted_setup_(recovered.machine.setup()),
       applier_(std::make_shared<Strand>(workers)),
+      queries_(std::make_shared<SideQueue>(applier_, kQueryTurn)),
       machine_(std::move(recovered.machine)),
       publisher_(std::make_shared<Strand>(workers)),
       published_(std::move(recovered.membership), machine_.summary()),
@@ -155,21 +159,25 @@ absl::Status HostedGraph::Update(const OptionsUpdate& update,
 }
 
 void HostedGraph::Query(Reader read, Done done) {
-  applier_->Post([self = shared_from_this(), read = std::move(read),
-                  done = std::move(done)] {
-    self->publisher_->Post([self, done, status = read(self->machine_)] {
-      done(self->publish_failure_.ok() ? status : self->publish_failure_);
-    });
-  });
+  applier_->Post(QueryTask(std::move(read), std::move(done)));
 }
 
 void HostedGraph::Query(Reader read, Waiter waiter) {
-  Query(
+  queries_->Post(QueryTask(
       [read = std::move(read),
        gone = std::move(waiter.gone)](const StateMachine& machine) {
         return gone() ? absl::CancelledError() : read(machine);
       },
-      std::move(waiter.done));
+      std::move(waiter.done)));
+}
+
+Task HostedGraph::QueryTask(Reader read, Done done) {
+  return [self = shared_from_this(), read = std::move(read),
+          done = std::move(done)] {
+    self->publisher_->Post([self, done, status = read(self->machine_)] {
+      done(self->publish_failure_.ok() ? status : self->publish_failure_);
+    });
+  };
 }
 
 void HostedGraph::Tick() {

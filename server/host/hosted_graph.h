@@ -13,6 +13,7 @@
 #include "absl/status/statusor.h"
 #include "absl/synchronization/mutex.h"
 #include "core/engine/update.h"
+#include "server/base/side_queue.h"
 #include "server/base/strand.h"
 #include "server/base/worker_pool.h"
 #include "server/history/archivist.h"
@@ -105,8 +106,8 @@ class HostedGraph : public std::enable_shared_from_this<HostedGraph> {
   // `done` with its result once that state is published, and before any later
   // one is. What `read` saw must not be shown before then.
   void Query(Reader read, Done done);
-  // The same, but Cancelled without calling `read` if `waiter` has gone by
-  // then.
+  // The same, but later inputs may go first, so that no crowd of readers can
+  // starve them. Cancelled without calling `read` if `waiter` has gone by then.
   void Query(Reader read, Waiter waiter);
 
   // To be called once a second. Moves a wall clock, forgets idle producers,
@@ -132,6 +133,7 @@ class HostedGraph : public std::enable_shared_from_this<HostedGraph> {
   bool has_wall_clock() const;
 
   void TendHistory();
+  Task QueryTask(Reader read, Done done);
 
   absl::Status CheckOpen() const;
   absl::Status Admit(const AnyInput& input, Reply reply)
@@ -160,6 +162,7 @@ class HostedGraph : public std::enable_shared_from_this<HostedGraph> {
 
   // The apply stage.
   const std::shared_ptr<Strand> applier_;
+  const std::shared_ptr<SideQueue> queries_;
   StateMachine machine_;
   absl::Status apply_failure_;
   std::atomic<bool> checkpointing_ = false;

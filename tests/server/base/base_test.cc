@@ -1,10 +1,12 @@
 #include <atomic>
+#include <chrono>
 #include <filesystem>
 #include <fstream>
 #include <latch>
 #include <memory>
 #include <numeric>
 #include <set>
+#include <string>
 #include <utility>
 #include <vector>
 
@@ -14,6 +16,7 @@
 #include "server/base/fair_pool.h"
 #include "server/base/memory_budget.h"
 #include "server/base/quota.h"
+#include "server/base/side_queue.h"
 #include "server/base/strand.h"
 #include "server/base/worker_pool.h"
 #include "tests/support/status.h"
@@ -93,6 +96,29 @@ TEST(Strand, KeepsTheOrderOfPlacesWhateverTheOrderOfReleases) {
 }
 
 constexpr auto kExhausted = absl::StatusCode::kResourceExhausted;
+
+TEST(SideQueue, TakesTurnsButNeverGoesAheadOfItsPlace) {
+  const auto order = [](std::chrono::nanoseconds turn_length) {
+    WorkerPool pool(2);
+    const auto strand = std::make_shared<Strand>(pool);
+    const auto side = std::make_shared<SideQueue>(strand, turn_length);
+    std::string ran;
+    const Done start = strand->Reserve([](const absl::Status&) {});
+    side->Post([&] { ran += 'a'; });
+    strand->Post([&] { ran += '1'; });
+    side->Post([&] {
+      ran += 'b';
+      strand->Post([&] { ran += '3'; });
+    });
+    side->Post([&] { ran += 'c'; });
+    strand->Post([&] { ran += '2'; });
+    start(absl::OkStatus());
+    pool.AwaitIdle();
+    return ran;
+  };
+  EXPECT_EQ(order(std::chrono::seconds(0)), "a12b3c");
+  EXPECT_EQ(order(std::chrono::hours(1)), "a12bc3");
+}
 
 TEST(FairPool, ServesOneOwnerWhileAnothersTasksBlock) {
   std::latch served(1);
