@@ -125,6 +125,12 @@ def test_a_report_replaces_only_a_web_page(offline, rows, out):
     assert link.is_symlink() and data_in(out)["nodes"] == 4
 
 
+def test_a_private_report_stays_private(offline, rows, out):
+    out.touch(mode=0o600)
+    offline("run", rows, "--report", out)
+    assert out.stat().st_size > 0 and out.stat().st_mode & 0o777 == 0o600
+
+
 def test_an_unwritable_report_fails_before_any_input_is_read(offline):
     running = offline.start("run", "-", "--report", offline.folder / "no" / "out.html")
     eventually(lambda: running.process.poll() is not None)
