@@ -51,14 +51,16 @@ bool Matches(absl::string_view wanted, absl::string_view segment) {
   return wanted == "*" ? !segment.empty() : wanted == segment;
 }
 
-absl::StatusOr<ApiCall> CallOf(const ApiRoute& route, const std::string& name,
+absl::StatusOr<ApiCall> CallOf(const ApiRoute& route, const Segments& name,
                                const Url& url) {
   const google::protobuf::ServiceDescriptor* service =
       v1::WatchRequest::descriptor()->file()->FindServiceByName("Shoal");
   ApiCall call = {.method = service->FindMethodByName(route.method)};
   call.request = NewMessage(*call.method->input_type());
   if (route.field != nullptr) {
-    SHOAL_RETURN_IF_ERROR(SetParameter(route.field, name, *call.request));
+    call.graph_id = std::string(name[1]);
+    SHOAL_RETURN_IF_ERROR(
+        SetParameter(route.field, absl::StrJoin(name, "/"), *call.request));
   }
   for (const auto& [key, value] : url.parameters) {
     SHOAL_RETURN_IF_ERROR(SetParameter(key, value, *call.request));
@@ -76,7 +78,7 @@ absl::StatusOr<ApiCall> ResolveApiCall(const Url& url) {
       const Segments pattern = absl::StrSplit(route.pattern, '/');
       if (!std::ranges::equal(pattern, segments, Matches)) continue;
       if (pattern.back() != "*") segments.pop_back();
-      return CallOf(route, absl::StrJoin(segments, "/"), url);
+      return CallOf(route, segments, url);
     }
   }
   return absl::NotFoundError(absl::StrCat("there is nothing at ",

@@ -4,6 +4,7 @@
 // The URL of each query of the API. docs/http.md lists the same routes.
 
 #include <memory>
+#include <string>
 
 #include "absl/status/statusor.h"
 #include "google/protobuf/descriptor.h"
@@ -15,6 +16,7 @@ namespace shoal {
 struct ApiCall {
   const google::protobuf::MethodDescriptor* method = nullptr;
   std::unique_ptr<google::protobuf::Message> request;
+  std::string graph_id;  // Empty if it concerns no single graph.
 };
 
 // The call that `url` stands for. Its parameters are the request's fields.

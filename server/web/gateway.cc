@@ -39,16 +39,6 @@ absl::Status StatusOf(const grpc::Status& status) {
           status.error_message()};
 }
 
-// One line.
-absl::StatusOr<std::string> JsonOf(const Message& message) {
-  std::string json;
-  const auto status =
-      google::protobuf::util::MessageToJsonString(message, &json);
-  if (status.ok()) return json;
-  return absl::InternalError(
-      absl::StrCat("the reply has no JSON form: ", status.ToString()));
-}
-
 std::string EventId(const v1::WatchResponse& message) {
   return absl::StrCat(message.header().graph_uid(), ":",
                       message.through_revision());
@@ -112,10 +102,21 @@ class Gateway::Call {
   }
 
  protected:
+  // The reply on one line. Its memory is freed, as the client may be slow.
+  absl::StatusOr<std::string> TakeJson() {
+    std::string json;
+    const auto status =
+        google::protobuf::util::MessageToJsonString(*reply_, &json);
+    reply_.reset(reply_->New());
+    if (status.ok()) return json;
+    return absl::InternalError(
+        absl::StrCat("the reply has no JSON form: ", status.ToString()));
+  }
+
   Gateway& gateway_;
   const std::string path_;
   const std::unique_ptr<Message> request_;
-  const std::unique_ptr<Message> reply_;
+  std::unique_ptr<Message> reply_;
   std::unique_ptr<grpc::ClientContext> context_ =
       std::make_unique<grpc::ClientContext>();
 };
@@ -139,11 +140,11 @@ class Gateway::Query final : public Call,
   void Cancel() { context_->TryCancel(); }
 
  private:
-  HttpResponse End(const grpc::Status& status) const {
+  HttpResponse End(const grpc::Status& status) {
     if (!status.ok()) return ErrorResponse(StatusOf(status));
-    const absl::StatusOr<std::string> json = JsonOf(*reply_);
+    absl::StatusOr<std::string> json = TakeJson();
     if (!json.ok()) return ErrorResponse(json.status());
-    return {.content_type = kJsonType, .body = *json + "\n"};
+    return {.content_type = kJsonType, .body = *std::move(json) + "\n"};
   }
 
   Deliver deliver_;
@@ -195,15 +196,14 @@ class Gateway::Watch final : public Call,
   }
 
   HttpResponse Part() {
-    const absl::StatusOr<std::string> json = JsonOf(*reply_);
+    const std::string id = EventId(static_cast<v1::WatchResponse&>(*reply_));
+    const absl::StatusOr<std::string> json = TakeJson();
     if (!json.ok()) return End(json.status());
     answered_ = true;
-    const auto& message = static_cast<const v1::WatchResponse&>(*reply_);
     return {.content_type = kEventStreamType,
             // Or nginx would hold events back.
             .headers = {{"X-Accel-Buffering", "no"}},
-            .body = absl::StrCat("id: ", EventId(message), "\ndata: ", *json,
-                                 "\n\n"),
+            .body = absl::StrCat("id: ", id, "\ndata: ", *json, "\n\n"),
             .continued = true};
   }
 
@@ -226,7 +226,8 @@ class Gateway::Watch final : public Call,
 
 Gateway::Gateway(std::shared_ptr<grpc::Channel> channel, size_t max_watches)
     : channel_(std::move(channel)),
-      queries_({"unanswered queries; try again later", kMaxQueries}),
+      queries_("unanswered queries over HTTP; try again later", kMaxQueriesEach,
+               kMaxQueries),
       watches_({"watches (--max-http-watches)", max_watches}),
       query_writers_(CoreCount()),
       watch_writers_(CoreCount() / 2) {}
@@ -238,10 +239,12 @@ Gateway::~Gateway() {
 }
 
 absl::StatusOr<std::unique_ptr<PendingResponse>> Gateway::Open(
-    const Url& url, const HttpRequest& request) {
+    const Caller& caller, const Url& url, const HttpRequest& request) {
   SHOAL_ASSIGN_OR_RETURN(ApiCall call, ResolveApiCall(url));
-  const std::string owner = "the HTTP server";
   if (!call.method->server_streaming()) {
+    const std::string owner =
+        absl::StrCat("the caller ", Quote(caller.name()), " of the graph ",
+                     Quote(call.graph_id));
     SHOAL_ASSIGN_OR_RETURN(Quota::Share share, queries_.Take(owner));
     return std::make_unique<CallHandle<Query>>(
         std::make_shared<Query>(*this, std::move(call), request.authorization),
@@ -251,7 +254,7 @@ absl::StatusOr<std::unique_ptr<PendingResponse>> Gateway::Open(
     SHOAL_RETURN_IF_ERROR(ResumeAfter(
         request.last_event_id, static_cast<v1::WatchRequest&>(*call.request)));
   }
-  SHOAL_ASSIGN_OR_RETURN(Quota::Share share, watches_.Take(owner));
+  SHOAL_ASSIGN_OR_RETURN(Quota::Share share, watches_.Take("the server"));
   return std::make_unique<CallHandle<Watch>>(
       std::make_shared<Watch>(*this, std::move(call), request.authorization),
       std::move(share));

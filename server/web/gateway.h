@@ -6,9 +6,11 @@
 
 #include "absl/status/statusor.h"
 #include "absl/synchronization/mutex.h"
+#include "server/access/gate.h"
 #include "server/base/quota.h"
 #include "server/base/worker_pool.h"
 #include "server/web/http.h"
+#include "server/web/slots.h"
 #include "server/web/url.h"
 
 namespace grpc {
@@ -22,8 +24,10 @@ namespace shoal {
 // of a watch are server-sent events.
 class Gateway {
  public:
-  // Those under way, from the request until the reply has been sent.
-  static constexpr size_t kMaxQueries = 256;
+  // Those under way, from the request until the reply has been sent: of one
+  // caller to one graph, and in all.
+  static constexpr size_t kMaxQueriesEach = 128;
+  static constexpr size_t kMaxQueries = 512;
 
   Gateway(std::shared_ptr<grpc::Channel> channel, size_t max_watches);
 
@@ -31,7 +35,7 @@ class Gateway {
   ~Gateway();
 
   absl::StatusOr<std::unique_ptr<PendingResponse>> Open(
-      const Url& url, const HttpRequest& request);
+      const Caller& caller, const Url& url, const HttpRequest& request);
 
  private:
   class Call;
@@ -39,7 +43,7 @@ class Gateway {
   class Watch;
 
   const std::shared_ptr<grpc::Channel> channel_;
-  Quota queries_;
+  Slots queries_;
   Quota watches_;
 
   // They write the JSON, which neither gRPC's threads nor the HTTP server's may

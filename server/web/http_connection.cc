@@ -1,5 +1,6 @@
 #include "server/web/http_connection.h"
 
+#include <array>
 #include <optional>
 #include <string>
 #include <utility>
@@ -7,12 +8,11 @@
 #include "absl/strings/str_cat.h"
 #include "boost/asio/post.hpp"
 #include "boost/asio/ssl/stream.hpp"
+#include "boost/asio/steady_timer.hpp"
 #include "boost/asio/write.hpp"
 #include "boost/beast/core/flat_buffer.hpp"
-#include "boost/beast/core/tcp_stream.hpp"
 #include "boost/beast/http/empty_body.hpp"
 #include "boost/beast/http/parser.hpp"
-#include "boost/beast/http/read.hpp"
 
 namespace shoal {
 namespace {
@@ -41,45 +41,42 @@ absl::string_view View(beast::string_view text) {
   return {text.data(), text.size()};
 }
 
-// The response to a request that could not be read, if anyone is left to tell.
-std::optional<HttpResponse> Complaint(const beast::error_code& error) {
+HttpResponse Complaint(const beast::error_code& error) {
   if (error == http::error::header_limit) {
     return ErrorResponse(
         absl::ResourceExhaustedError(absl::StrCat(
             "the URL and headers are over ", kMaxHeaderBytes, " bytes")),
         431);
   }
-  if (error.category() != make_error_code(http::error::bad_method).category() ||
-      error == http::error::end_of_stream) {
-    return std::nullopt;
-  }
   return ErrorResponse(absl::InvalidArgumentError(
       absl::StrCat("this is not an HTTP/1.1 request: ", error.message())));
 }
 
+// It also reads while it answers, and so notices when its client has left.
 class BeastConnection final
     : public HttpConnection,
       public std::enable_shared_from_this<BeastConnection> {
  public:
   BeastConnection(asio::ip::tcp::socket socket, asio::ssl::context* tls,
                   const HttpHandler& handler)
-      : handler_(handler), tcp_(std::move(socket)) {
-    if (tls != nullptr) tls_.emplace(tcp_, *tls);
+      : handler_(handler), socket_(std::move(socket)) {
+    if (tls != nullptr) tls_.emplace(socket_, *tls);
   }
 
   void Serve(Task closed) override {
     closed_ = std::move(closed);
-    if (!tls_) return Read();
-    tcp_.expires_after(kClientPatience);
+    if (!tls_) return AwaitRequest();
+    RenewPatience();
     tls_->async_handshake(
         asio::ssl::stream_base::server,
         [self = shared_from_this()](const beast::error_code& error) {
-          error ? self->Close() : self->Read();
+          error ? self->Close() : self->AwaitRequest();
         });
   }
 
   void Close() override {
-    tcp_.close();
+    beast::error_code ignored;
+    socket_.close(ignored);
     pending_.reset();
     if (closed_) std::exchange(closed_, nullptr)();
   }
@@ -97,38 +94,76 @@ class BeastConnection final
     bool begun = false;
   };
 
-  using Step = void (BeastConnection::*)(const beast::error_code&);
+  enum class Phase { kReading, kAnswering, kClosing };
+
+  using Step = void (BeastConnection::*)(const beast::error_code&, size_t);
 
   // Starts `operation` on the stream, and goes on with `next`.
   template <typename Operation>
   void Transfer(Operation operation, Step next) {
-    tcp_.expires_after(kClientPatience);
     auto done = [self = shared_from_this(), next](
-                    const beast::error_code& error, size_t /*bytes*/) {
-      if (self->closed_) (*self.*next)(error);
+                    const beast::error_code& error, size_t bytes) {
+      if (self->closed_) (*self.*next)(error, bytes);
     };
     if (tls_) return operation(*tls_, std::move(done));
-    operation(tcp_, std::move(done));
+    operation(socket_, std::move(done));
   }
 
-  void Read() {
+  void RenewPatience() {
+    patience_.expires_after(kClientPatience);
+    patience_.async_wait(
+        [weak = weak_from_this()](const beast::error_code& cancelled) {
+          if (const auto self = weak.lock(); self && !cancelled) self->Close();
+        });
+  }
+
+  void Receive() {
+    if (receiving_ || input_ended_ || input_.size() > kMaxHeaderBytes) return;
+    receiving_ = true;
+    Transfer(
+        [this](auto& stream, auto done) {
+          stream.async_read_some(asio::buffer(received_), std::move(done));
+        },
+        &BeastConnection::OnReceived);
+  }
+
+  void OnReceived(const beast::error_code& error, size_t bytes) {
+    receiving_ = false;
+    input_ended_ = error.failed();
+    if (input_ended_ && (pending_ || phase_ == Phase::kClosing)) return Close();
+    if (phase_ != Phase::kClosing) {
+      input_.commit(
+          asio::buffer_copy(input_.prepare(bytes), asio::buffer(received_)));
+    }
+    phase_ == Phase::kReading ? Parse() : Receive();
+  }
+
+  void AwaitRequest() {
+    phase_ = Phase::kReading;
     idle_since_ = std::chrono::steady_clock::now();
     framing_ = {};
     parser_.emplace();
     parser_->header_limit(kMaxHeaderBytes);
-    Transfer(
-        [this](auto& stream, auto done) {
-          http::async_read_header(stream, input_, *parser_, std::move(done));
-        },
-        &BeastConnection::OnRead);
+    parsed_bytes_ = 0;
+    RenewPatience();
+    Parse();
   }
 
-  void OnRead(const beast::error_code& error) {
-    if (error) {
-      std::optional<HttpResponse> complaint = Complaint(error);
-      return complaint ? Send(*std::move(complaint)) : Close();
+  void Parse() {
+    beast::error_code error;
+    const size_t parsed = parser_->put(input_.data(), error);
+    input_.consume(parsed);
+    parsed_bytes_ += parsed;
+    if (error == http::error::need_more) {
+      // Beast's own limit overlooks the headers that it has already parsed.
+      if (parsed_bytes_ + input_.size() <= kMaxHeaderBytes) {
+        return input_ended_ ? Close() : Receive();
+      }
+      error = http::error::header_limit;
     }
-    HttpAnswer answer = Answer(parser_->get());
+    phase_ = Phase::kAnswering;
+    Receive();
+    HttpAnswer answer = error ? Complaint(error) : Answer(parser_->get());
     if (auto* ready = std::get_if<HttpResponse>(&answer)) {
       return Send(std::move(*ready));
     }
@@ -156,8 +191,9 @@ class BeastConnection final
 
   // The part comes on another thread, which must not own the connection.
   void AwaitPart() {
+    patience_.cancel();
     pending_->Next([weak = weak_from_this(),
-                    executor = tcp_.get_executor()](HttpResponse part) {
+                    executor = socket_.get_executor()](HttpResponse part) {
       asio::post(executor, [weak, part = std::move(part)]() mutable {
         const auto self = weak.lock();
         if (self && self->closed_) self->Send(std::move(part));
@@ -190,6 +226,7 @@ class BeastConnection final
     output_ = std::exchange(framing_.begun, true) ? "" : Head(part);
     continued_ = part.continued && !framing_.head_only;
     if (!framing_.head_only) AppendBody(part, streams && framing_.knows_chunks);
+    RenewPatience();
     Transfer(
         [this](auto& stream, auto done) {
           asio::async_write(stream, asio::buffer(output_), std::move(done));
@@ -206,37 +243,46 @@ class BeastConnection final
     if (!part.continued) output_ += "0\r\n\r\n";
   }
 
-  void OnSent(const beast::error_code& error) {
+  void OnSent(const beast::error_code& error, size_t /*bytes*/) {
     std::string().swap(output_);
     if (error) return Close();
     if (continued_) return AwaitPart();
     pending_.reset();
-    if (framing_.keep_alive) return Read();
-    beast::error_code ignored;
-    tcp_.socket().shutdown(asio::socket_base::shutdown_send, ignored);
-    tcp_.expires_after(kClientPatience);
-    Discard();
+    framing_.keep_alive ? AwaitRequest() : Linger();
   }
 
   // Closing with unread input would reset the connection, and the client might
-  // lose the response.
-  void Discard() {
+  // lose the response. So the client closes first.
+  void Linger() {
+    if (input_ended_) return Close();
+    phase_ = Phase::kClosing;
     input_.clear();
-    tcp_.async_read_some(
-        input_.prepare(kMaxHeaderBytes / 16),
-        [self = shared_from_this()](const beast::error_code& error, size_t) {
-          error ? self->Close() : self->Discard();
-        });
+    RenewPatience();
+    Receive();
+    if (tls_) {
+      tls_->async_shutdown([self = shared_from_this()](
+                               const beast::error_code&) { self->Close(); });
+    } else {
+      beast::error_code ignored;
+      socket_.shutdown(asio::socket_base::shutdown_send, ignored);
+    }
   }
 
   const HttpHandler& handler_;
-  beast::tcp_stream tcp_;
-  std::optional<asio::ssl::stream<beast::tcp_stream&>> tls_;
+  asio::ip::tcp::socket socket_;
+  std::optional<asio::ssl::stream<asio::ip::tcp::socket&>> tls_;
+  asio::steady_timer patience_{socket_.get_executor()};
+  Phase phase_ = Phase::kReading;
   Task closed_;  // Null once it is closed.
   Instant idle_since_ = std::chrono::steady_clock::now();
 
-  beast::flat_buffer input_;
+  std::array<char, 4096> received_;
+  bool receiving_ = false;
+  bool input_ended_ = false;
+  beast::flat_buffer input_;  // What has been received and not parsed.
   std::optional<http::request_parser<http::empty_body>> parser_;
+  size_t parsed_bytes_ = 0;
+
   Framing framing_;
   std::unique_ptr<PendingResponse> pending_;
   std::string output_;

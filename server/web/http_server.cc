@@ -28,6 +28,7 @@ asio::ssl::context TlsContext(const ServerTls& tls) {
   asio::ssl::context context(asio::ssl::context::tls_server);
   SSL_CTX* const native = context.native_handle();
   SSL_CTX_set_min_proto_version(native, TLS1_2_VERSION);
+  SSL_CTX_set_cipher_list(native, "ECDHE+AESGCM");  // As gRPC's.
   // A resumed session would outlive its client's certificate.
   SSL_CTX_set_session_cache_mode(native, SSL_SESS_CACHE_OFF);
   SSL_CTX_set_options(native, SSL_OP_NO_TICKET | SSL_OP_NO_RENEGOTIATION);

@@ -15,11 +15,12 @@
 namespace shoal {
 namespace {
 
-constexpr size_t kMaxScrapes = 16;
+constexpr size_t kMaxScrapesEach = 4;
+constexpr size_t kMaxScrapes = 32;
 
 // Connections beyond those that can be pending, so that a health check always
 // finds one to take the place of.
-constexpr size_t kSpareConnections = 512;
+constexpr size_t kSpareConnections = 256;
 
 constexpr const char* kTextType = "text/plain; charset=utf-8";
 constexpr const char* kMetricsType = "text/plain; version=0.0.4; charset=utf-8";
@@ -56,7 +57,8 @@ Site::Site(Server& server, const Gate& gate, bool has_tls, SiteOptions options)
       options_(std::move(options)),
       checks_host_(!has_tls && gate.Identify("").ok()),
       gateway_(server.OpenChannel(), options_.max_watches),
-      scrapes_({"unanswered scrapes; try again later", kMaxScrapes}) {}
+      scrapes_("unanswered scrapes; try again later", kMaxScrapesEach,
+               kMaxScrapes) {}
 
 absl::StatusOr<std::unique_ptr<Site>> Site::Start(Server& server,
                                                   const Gate& gate,
@@ -106,12 +108,14 @@ absl::StatusOr<HttpAnswer> Site::Route(const Url& url,
   SHOAL_ASSIGN_OR_RETURN(const Caller caller,
                          gate_.Identify(request.authorization));
   if (url.path == "/metrics") return Scrape(caller);
-  SHOAL_ASSIGN_OR_RETURN(auto pending, gateway_.Open(url, request));
+  SHOAL_ASSIGN_OR_RETURN(auto pending, gateway_.Open(caller, url, request));
   return pending;
 }
 
 absl::StatusOr<HttpAnswer> Site::Scrape(const Caller& caller) {
-  SHOAL_ASSIGN_OR_RETURN(Quota::Share share, scrapes_.Take("the HTTP server"));
+  SHOAL_ASSIGN_OR_RETURN(
+      Quota::Share share,
+      scrapes_.Take(absl::StrCat("the caller ", Quote(caller.name()))));
   return std::make_unique<PostedResponse>(
       scrape_workers_, std::move(share), [this, caller] {
         return HttpResponse{.content_type = kMetricsType,

@@ -7,12 +7,12 @@
 
 #include "absl/status/statusor.h"
 #include "server/access/gate.h"
-#include "server/base/quota.h"
 #include "server/base/worker_pool.h"
 #include "server/service/endpoint.h"
 #include "server/service/server.h"
 #include "server/web/gateway.h"
 #include "server/web/http_server.h"
+#include "server/web/slots.h"
 
 namespace shoal {
 
@@ -51,7 +51,7 @@ class Site {
   // It outlives all that delivers to it.
   std::unique_ptr<HttpServer> http_;
   Gateway gateway_;
-  Quota scrapes_;
+  Slots scrapes_;
   WorkerPool scrape_workers_{1};
 };
 

@@ -4,6 +4,7 @@ import contextlib
 import random
 import re
 import resource
+import socket
 import ssl
 from concurrent.futures import ThreadPoolExecutor
 
@@ -25,6 +26,7 @@ from google.protobuf.json_format import MessageToDict
 from pki import Tokens, certify
 from shoald import Server, run_shoald
 from stubs import calls
+from test_timerank import work_beside_slow_steps
 from web_client import Web, server_sent_events
 
 GRAPH = "/v1/graphs/g"
@@ -141,6 +143,18 @@ def test_bad_requests_are_told_the_cause_and_the_place(api, web):
     assert web.json(GRAPH, {"Authorization": "Bearer \xff\t."})["name"] == "graphs/g"
 
 
+def test_headers_are_limited_however_they_are_cut(web):
+    with web.socket() as connection:
+        connection.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+        connection.sendall(b"GET /healthz HTTP/1.1\r\nHost: x\r\nX")
+        for _ in range(200):
+            connection.sendall(b": " + b"a" * 507 + b"\r\nX")
+            # Meanwhile the server's one thread has read that piece.
+            web.text("/healthz")
+        connection.sendall(b": a\r\n\r\n")
+        assert connection.recv(12) == b"HTTP/1.1 431"
+
+
 def test_http_changes_nothing(api, web):
     api.create()
     for method in ["POST", "PUT", "PATCH", "DELETE"]:
@@ -170,6 +184,8 @@ def test_one_connection_serves_many_requests(api, web):
             assert response.status == 200 and response.read().startswith(start)
             assert "default-src 'none'" in response.headers["Content-Security-Policy"]
     assert len(sockets) == 1
+    ahead = b"GET /v1/graphs HTTP/1.1\r\n\r\n" * 3 + b"GET /healthz HTTP/1.0\r\n\r\n"
+    assert web.exchange(ahead).count(b"HTTP/1.1 200") == 4
     # As nginx asks by default.
     old = web.exchange(f"GET {watch}?stop_at_current=1 HTTP/1.0\r\n\r\n".encode())
     assert old.partition(b"\r\n\r\n")[2].startswith(b"id: ")
@@ -248,7 +264,18 @@ def test_tls_applies_as_it_does_to_grpc(start, tmp_path):
     for refused in [Web(server), client(None), client(forged)]:
         with pytest.raises(OSError):
             refused.text("/healthz")
-    assert client(certify(tmp_path, "client", ca)).json("/v1/graphs") == {}
+    web = client(certify(tmp_path, "client", ca))
+    assert web.json("/v1/graphs") == {}
+    strict = {"server_hostname": "localhost", "suppress_ragged_eofs": False}
+    with web.tls.wrap_socket(web.socket(), **strict) as connection:
+        connection.sendall(b"GET /healthz HTTP/1.0\r\n\r\n")
+        assert connection.makefile("rb").read().endswith(b"SERVING\n")
+
+    web.tls.maximum_version = ssl.TLSVersion.TLSv1_2
+    assert web.text("/healthz") == "SERVING\n"
+    web.tls.set_ciphers("ECDHE-ECDSA-AES128-SHA")
+    with pytest.raises(ssl.SSLError):
+        web.text("/healthz")
 
 
 def test_a_foreign_site_cannot_read_an_open_server_under_its_own_name(start):
@@ -317,6 +344,25 @@ def test_it_is_alive_but_not_ready_while_it_cannot_write(server, api, web):
 
     eventually(lambda: readiness() == (503, b"NOT_SERVING\n"))
     assert web.text("/healthz") == "SERVING\n"
+
+
+def test_queries_behind_a_slow_step_keep_out_no_other_graphs(server, api, web):
+    call, _ = work_beside_slow_steps(api, steps=50_000)
+
+    def status_of(graph):
+        with web.open(f"/v1/graphs/{graph}/stats") as response:
+            return response.status
+
+    with contextlib.ExitStack() as stack:
+        for _ in range(140):
+            waiting = stack.enter_context(web.socket())
+            waiting.sendall(b"GET /v1/graphs/slow/edges HTTP/1.1\r\n\r\n")
+        eventually(lambda: status_of("slow") == 429)
+        assert status_of("other") == 200
+    # Sooner than a query's deadline, since their clients have left.
+    assert any(status_of("slow") == 200 for _ in range(1000))
+    assert not call.done()
+    server.kill()
 
 
 def test_clients_may_leave_at_any_moment(api, web):
