@@ -10,7 +10,7 @@
 #include "server/base/quota.h"
 #include "server/base/worker_pool.h"
 #include "server/web/http.h"
-#include "server/web/slots.h"
+#include "server/web/response_slots.h"
 #include "server/web/url.h"
 
 namespace grpc {
@@ -43,7 +43,7 @@ class Gateway {
   class Watch;
 
   const std::shared_ptr<grpc::Channel> channel_;
-  Slots queries_;
+  ResponseSlots queries_;
   Quota watches_;
 
   // They write the JSON, which neither gRPC's threads nor the HTTP server's may

@@ -12,7 +12,7 @@
 #include "server/service/server.h"
 #include "server/web/gateway.h"
 #include "server/web/http_server.h"
-#include "server/web/slots.h"
+#include "server/web/response_slots.h"
 
 namespace shoal {
 
@@ -51,7 +51,7 @@ class Site {
   // It outlives all that delivers to it.
   std::unique_ptr<HttpServer> http_;
   Gateway gateway_;
-  Slots scrapes_;
+  ResponseSlots scrapes_;
   WorkerPool scrape_workers_{1};
 };
 

@@ -1,5 +1,5 @@
-#ifndef SHOAL_SERVER_WEB_SLOTS_H_
-#define SHOAL_SERVER_WEB_SLOTS_H_
+#ifndef SHOAL_SERVER_WEB_RESPONSE_SLOTS_H_
+#define SHOAL_SERVER_WEB_RESPONSE_SLOTS_H_
 
 #include <cstddef>
 #include <memory>
@@ -14,9 +14,9 @@ namespace shoal {
 
 // The room for pending responses of one kind. Unlike a Quota's, its total holds
 // for everyone, since each takes a connection. Thread-safe.
-class Slots {
+class ResponseSlots {
  public:
-  Slots(const std::string& unit, size_t each, size_t total)
+  ResponseSlots(const std::string& unit, size_t each, size_t total)
       : owners_({unit, each}), server_({unit, total}) {}
 
   // As Quota::Take.
@@ -34,4 +34,4 @@ class Slots {
 
 }  // namespace shoal
 
-#endif  // SHOAL_SERVER_WEB_SLOTS_H_
+#endif  // SHOAL_SERVER_WEB_RESPONSE_SLOTS_H_
