@@ -25,6 +25,7 @@ sanitize() {
   local -x UBSAN_OPTIONS=log_path=$reports/address:print_stacktrace=1
   # Debian's gRPC and RocksDB were built without it, so it cannot judge them.
   local -x TSAN_OPTIONS=log_path=$reports/thread:ignore_noninstrumented_modules=1
+  TSAN_OPTIONS+=:suppressions=$PWD/tests/tsan/suppressions.txt
   local -x TESTED_BUILD=$PWD/build/$1
   # The engine has no threads.
   local only=()

@@ -1,8 +1,8 @@
-// Tells ThreadSanitizer what Abseil's locks order.
+// Tells ThreadSanitizer what Abseil's locks and gRPC's queues order.
 //
-// Debian's Abseil was built without ThreadSanitizer, and locks by atomics that
-// it cannot see, so it would take all guarded data for races. These definitions
-// come before the library's, and wrap them.
+// Debian built them without ThreadSanitizer, and they work by atomics that it
+// cannot see, so it would take all guarded data for races. These definitions
+// come before the libraries', and wrap them.
 
 #include <dlfcn.h>
 #include <sanitizer/tsan_interface.h>
@@ -10,6 +10,7 @@
 
 #include "absl/synchronization/mutex.h"
 #include "absl/synchronization/notification.h"
+#include "grpc/grpc.h"
 
 namespace {
 
@@ -67,6 +68,11 @@ void Mutex::Await(const Condition& condition) {
   }
 }
 
+void Mutex::LockWhen(const Condition& condition) {
+  Lock();
+  Await(condition);
+}
+
 [[gnu::noinline]] bool CondVar::WaitCommon(
     Mutex* mutex, synchronization_internal::KernelTimeout timeout) {
   static const auto wrapped =
@@ -98,3 +104,22 @@ void Mutex::Await(const Condition& condition) {
 }
 
 }  // namespace absl
+
+// A batch starts before its tag comes out of a queue.
+
+[[gnu::noinline]] grpc_call_error grpc_call_start_batch(grpc_call* call,
+                                                        const grpc_op* ops,
+                                                        size_t nops, void* tag,
+                                                        void* reserved) {
+  static const auto wrapped = Wrapped<decltype(grpc_call_start_batch)>();
+  if (tag != nullptr) __tsan_release(tag);
+  return wrapped(call, ops, nops, tag, reserved);
+}
+
+[[gnu::noinline]] grpc_event grpc_completion_queue_next(
+    grpc_completion_queue* cq, gpr_timespec deadline, void* reserved) {
+  static const auto wrapped = Wrapped<decltype(grpc_completion_queue_next)>();
+  const grpc_event event = wrapped(cq, deadline, reserved);
+  if (event.type == GRPC_OP_COMPLETE) Acquire(event.tag);
+  return event;
+}
