@@ -165,7 +165,7 @@ class BeastConnection final
     Receive();
     HttpAnswer answer = error ? Complaint(error) : Answer(parser_->get());
     if (auto* ready = std::get_if<HttpResponse>(&answer)) {
-      return Send(std::move(*ready));
+      return Send(*ready);
     }
     pending_ = std::get<std::unique_ptr<PendingResponse>>(std::move(answer));
     AwaitPart();
@@ -194,9 +194,9 @@ class BeastConnection final
     patience_.cancel();
     pending_->Next([weak = weak_from_this(),
                     executor = socket_.get_executor()](HttpResponse part) {
-      asio::post(executor, [weak, part = std::move(part)]() mutable {
+      asio::post(executor, [weak, part = std::move(part)] {
         const auto self = weak.lock();
-        if (self && self->closed_) self->Send(std::move(part));
+        if (self && self->closed_) self->Send(part);
       });
     });
   }
@@ -219,7 +219,7 @@ class BeastConnection final
     return head + "\r\n";
   }
 
-  void Send(HttpResponse part) {
+  void Send(const HttpResponse& part) {
     const bool streams = framing_.begun || part.continued;
     // Without chunks, only closing can mark the end.
     if (streams && !framing_.knows_chunks) framing_.keep_alive = false;

@@ -71,8 +71,6 @@ class AsioServer final : public HttpServer {
     thread_ = std::thread([this] { context_.run(); });
   }
 
-  ~AsioServer() override { Stop(); }
-
   const ListenAddress& address() const override { return address_; }
 
   void Stop() override {

@@ -20,7 +20,7 @@ class HttpServer {
   static absl::StatusOr<std::unique_ptr<HttpServer>> Start(
       const Endpoint& endpoint, size_t max_connections, HttpHandler handler);
 
-  // Requires that no part is still to be delivered.
+  // Requires that it has stopped, and that no part is still to be delivered.
   virtual ~HttpServer() = default;
 
   // With the real port.
