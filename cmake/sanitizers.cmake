@@ -9,7 +9,7 @@ elseif(SHOAL_SANITIZE STREQUAL "thread")
   add_compile_options(-fsanitize=thread)
   add_link_options(-fsanitize=thread)
   # Every program gets the object itself, so that it goes before the libraries.
-  add_library(tsan_annotations OBJECT tests/tsan/mutex_annotations.cc)
+  add_library(tsan_annotations OBJECT tests/tsan/annotations.cc)
   link_libraries($<TARGET_OBJECTS:tsan_annotations>)
 elseif(SHOAL_SANITIZE)
   message(FATAL_ERROR "SHOAL_SANITIZE must be address or thread")
