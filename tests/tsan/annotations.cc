@@ -10,6 +10,7 @@
 
 #include "absl/synchronization/mutex.h"
 #include "absl/synchronization/notification.h"
+#include "absl/time/clock.h"
 #include "grpc/grpc.h"
 
 namespace {
@@ -61,11 +62,18 @@ namespace absl {
 
 // The library would have whoever unlocks test the condition, unseen.
 void Mutex::Await(const Condition& condition) {
+  AwaitWithTimeout(condition, InfiniteDuration());
+}
+
+bool Mutex::AwaitWithTimeout(const Condition& condition, Duration timeout) {
+  const Time deadline = Now() + timeout;
   while (!condition.Eval()) {
+    if (Now() >= deadline) return false;
     Unlock();
     usleep(100);
     Lock();
   }
+  return true;
 }
 
 void Mutex::LockWhen(const Condition& condition) {
