@@ -26,7 +26,7 @@ sanitize() {
   # Debian's gRPC and RocksDB were built without it, so it cannot judge them.
   local -x TSAN_OPTIONS=log_path=$reports/thread:ignore_noninstrumented_modules=1
   TSAN_OPTIONS+=:suppressions=$PWD/tests/tsan/suppressions.txt
-  local -x TESTED_BUILD=$PWD/build/$1
+  local -x TESTED_BUILD=$PWD/build/$1 TEST_PATIENCE=600
   # The engine has no threads.
   local only=()
   [[ $1 == address ]] || only=(--label-exclude tests_core)

@@ -11,7 +11,7 @@ ROOT = Path(__file__).resolve().parents[2]
 BIN = Path(os.environ.get("TESTED_BUILD", ROOT / "build")) / "bin"
 
 # Seconds. Generous, since it only matters when a test is about to fail.
-PATIENCE = 60
+PATIENCE = int(os.environ.get("TEST_PATIENCE", 60))
 
 
 class Server:
