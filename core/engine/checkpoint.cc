@@ -95,6 +95,8 @@ absl::Status Engine::Load(absl::string_view checkpoint) {
   rhythms_->Load(in);
   emptied_.Load(in, graph_.nodes().id_limit());
   ledger_->Load(in);
+  in.Require(ledger_->slots_by_id().empty() || (clock_ && !seeding()),
+             "a graph that has not begun has communities");
   SHOAL_RETURN_IF_ERROR(in.status());
 
   if (engine_version != kEngineVersion) {

@@ -13,6 +13,9 @@
 namespace shoal {
 namespace {
 
+// A sanitizer takes time for every byte that is allocated, used or not.
+constexpr size_t kSortBufferBytes = 2048;
+
 class Inspector : public ChangeSink {
  public:
   absl::Status Add(std::span<const Change> changes) override {
@@ -34,6 +37,7 @@ void ReadFile(absl::string_view bytes) {
   const auto input = Input::FromBytes(bytes, "file",
                                       {.skip_bad_rows = lenient,
                                        .spell_ends = lenient,
+                                       .sort_buffer_bytes = kSortBufferBytes,
                                        .default_time = Time()});
   if (!input.ok()) return;
   Inspector inspector;

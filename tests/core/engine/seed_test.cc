@@ -175,6 +175,20 @@ TEST(Seeds, LeaveOutAbsentMembersAndSmallGroups) {
   EXPECT_EQ(graph->seed_counts(), counts);
 }
 
+TEST(Seeds, ACheckpointCannotAwaitThemAndHaveCommunities) {
+  const auto engine = Engine::Create({}).value();
+  for (const ScriptedChange& scripted : RandomScript(1, 90)) {
+    const Change change = scripted.view();
+    engine->Apply({&change, 1});
+  }
+  engine->Flush(/*finalize=*/true);
+  ASSERT_GT(engine->Stats().community_count, 0);
+  // In place of its version and "not seeding": an older one, and no seeds yet.
+  const std::string damaged = engine->Save().replace(1, 2, {0, 1, 0});
+  EXPECT_THAT(Engine::Restore({}, damaged).status().ToString(),
+              testing::HasSubstr("has not begun"));
+}
+
 TEST(Seeds, MayComeWithoutAnyEdge) {
   Watched graph({}, /*await_seeds=*/true);
   graph.Finish({{1, Team("a")}});
