@@ -113,6 +113,9 @@ talk_for_ever() {
   done
 }
 
+# For the background. On a terminal, its progress bar would run into the events.
+push() { exec "$bin/shoal" push demo "$@" 2> >(cat >&2); }
+
 has_shown() { (($(wc -l <"$folder/shown") >= $1)); }
 
 if ((${#files[@]} == 0)); then
@@ -152,7 +155,7 @@ tee "$folder/shown" <"$folder/events" &
 watcher=$!
 
 # In the background, since the shell handles no signal while a command runs.
-"$bin/shoal" push demo "${files[@]}" "${push_options[@]}" <"$input" &
+push "${files[@]}" "${push_options[@]}" <"$input" &
 wait $!
 published=$("$bin/shoal" watch demo --no-follow --types "$types" | wc -l)
 wait_until "$watcher" has_shown "$published"
@@ -168,6 +171,6 @@ elif [[ $input == /dev/null ]]; then
 else
   say "More groups come and go. Watch them on $page and stop with Ctrl-C"
   talk_for_ever >"$input" &
-  "$bin/shoal" push demo - <"$input" &
+  push - <"$input" &
   wait $!
 fi
