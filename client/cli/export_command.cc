@@ -1,6 +1,5 @@
 #include <unistd.h>
 
-#include <cerrno>
 #include <fstream>
 #include <iostream>
 #include <memory>
@@ -8,11 +7,11 @@
 #include "absl/functional/function_ref.h"
 #include "absl/strings/match.h"
 #include "client/cli/command.h"
+#include "client/cli/draft_file.h"
 #include "client/cli/exporter.h"
 #include "client/cli/history_flags.h"
 #include "client/cli/output.h"
 #include "client/cli/remote.h"
-#include "core/base/text.h"
 
 namespace shoal::cli {
 namespace {
@@ -90,7 +89,7 @@ class ExportCommand : public Command {
       file.close();
     }
     if (file.good()) return absl::OkStatus();
-    return absl::ErrnoToStatus(errno, "cannot write " + Printable(output_));
+    return Unwritable(output_);
   }
 
   absl::Status ExportCommunities(const client::Client& client) const {

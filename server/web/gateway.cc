@@ -160,8 +160,7 @@ class Gateway::Watch final : public Call,
 
   void Next(Deliver deliver) {
     deliver_ = std::move(deliver);
-    if (started_) return StartRead(reply_.get());
-    started_ = true;
+    if (answered_) return StartRead(reply_.get());
     self_ = shared_from_this();
     MessageStub(gateway_.channel_)
         .PrepareBidiStreamingCall(context_.get(), path_, {}, this);
@@ -217,9 +216,8 @@ class Gateway::Watch final : public Call,
   }
 
   std::shared_ptr<Watch> self_;
-  Deliver deliver_;  // Set while a read is under way.
-  bool started_ = false;
-  bool answered_ = false;
+  Deliver deliver_;        // Set while a read is under way.
+  bool answered_ = false;  // Whether a part has been made.
   // Whether gRPC is kept from ending the call, so that Next may start a read.
   std::atomic<bool> held_ = false;
 };

@@ -6,6 +6,7 @@ import itertools
 import re
 
 import pytest
+from api import team
 from browser import Browser
 from cli import clique
 from pki import Tokens
@@ -54,10 +55,6 @@ def browser(chromium, server):
     logged = chromium.console()
     chromium.driver.get("about:blank")
     assert logged == []
-
-
-def team(prefix, size):
-    return [f"{prefix}{number}" for number in range(size)]
 
 
 def push(shoal, rows, graph="g"):
