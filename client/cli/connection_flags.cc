@@ -74,7 +74,8 @@ void ReadConnectionVariables(ConnectionFlags& flags) {
 
 void DeclareServer(Syntax& syntax, ConnectionFlags& flags) {
   syntax.Option("--server", "HOST:PORT",
-                absl::StrCat("The server (default: $SHOAL_SERVER, or ",
+                absl::StrCat("The server, or a cluster's nodes as A,B,C "
+                             "(default: $SHOAL_SERVER, or ",
                              kDefaultServer, ")"),
                 Into(flags.server));
 }

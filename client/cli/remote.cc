@@ -1,12 +1,20 @@
 #include "client/cli/remote.h"
 
+#include <algorithm>
 #include <chrono>
 #include <utility>
 
+#include "absl/strings/match.h"
 #include "client/cli/connection_flags.h"
 #include "client/cli/output.h"
 
 namespace shoal::cli {
+namespace {
+
+// Enough for NATS to elect a leader, and for a graph to change hands.
+constexpr Duration kClusterPatience = std::chrono::seconds(30);
+
+}  // namespace
 
 void DeclareGraph(Syntax& syntax, std::string& graph) {
   syntax.Argument("GRAPH", "The graph's name", Into(graph, ParseName))
@@ -25,6 +33,10 @@ client::ClientOptions InputOptions() {
 absl::StatusOr<client::Client> Connect(const Globals& globals,
                                        client::ClientOptions options) {
   options.note = Note;
+  if (absl::StrContains(globals.connection.server, ',') &&
+      options.patience > Duration::zero()) {
+    options.patience = std::max(options.patience, kClusterPatience);
+  }
   SHOAL_RETURN_IF_ERROR(ApplyTokenAndTls(globals.connection, options));
   client::SilenceGrpcLog();
   absl::StatusOr<client::Client> client =

@@ -6,10 +6,13 @@
 #include "absl/strings/match.h"
 #include "absl/strings/numbers.h"
 #include "absl/strings/str_cat.h"
+#include "absl/strings/str_split.h"
 #include "absl/strings/strip.h"
+#include "core/base/status_macros.h"
 #include "core/base/text.h"
 
 namespace shoal::client {
+namespace {
 
 absl::Status ValidateAddress(absl::string_view address) {
   const size_t colon = address.rfind(':');
@@ -23,6 +26,18 @@ absl::Status ValidateAddress(absl::string_view address) {
   return absl::InvalidArgumentError(
       absl::StrCat("the server's address ", Quote(address),
                    " is not HOST:PORT, as in 127.0.0.1:7465"));
+}
+
+}  // namespace
+
+absl::StatusOr<std::vector<std::string>> ParseAddresses(
+    absl::string_view list) {
+  std::vector<std::string> addresses = absl::StrSplit(list, ',');
+  for (std::string& address : addresses) {
+    absl::StripAsciiWhitespace(&address);
+    SHOAL_RETURN_IF_ERROR(ValidateAddress(address));
+  }
+  return addresses;
 }
 
 std::string HostOf(absl::string_view address) {

@@ -19,7 +19,7 @@ namespace shoal::client {
 
 class Connection;
 
-// The calls of one shoald. For streams, see Producer and Watcher.
+// The calls of a shoald or a cluster. For streams, see Producer and Watcher.
 //
 // Any thread may call, and copies share one connection. A call blocks. While
 // the server is unavailable it is tried again, if that cannot apply anything
@@ -27,14 +27,15 @@ class Connection;
 // their pages joined.
 class Client {
  public:
-  // `address` is HOST:PORT. InvalidArgument if it is not; Unavailable if
-  // nothing answers there; FailedPrecondition if a file of TLS cannot be used,
-  // or the two ends disagree about TLS. Proxy settings do not apply to a local
-  // address.
-  static absl::StatusOr<Client> Connect(const std::string& address,
+  // `addresses` is HOST:PORT, or several with commas for the nodes of a
+  // cluster, of which it uses one until that fails. InvalidArgument if it is
+  // neither; Unavailable if none answers; FailedPrecondition if a file of TLS
+  // cannot be used, or the two ends disagree about TLS. Local addresses use no
+  // proxy.
+  static absl::StatusOr<Client> Connect(const std::string& addresses,
                                         ClientOptions options = {});
 
-  // OK if the standard gRPC health service says that the server is serving.
+  // OK if the standard gRPC health service says that any server is serving.
   absl::Status CheckHealth() const;
 
   // With `await_seeds`, push the known edges next, and then call SeedGraph.

@@ -3,88 +3,62 @@
 
 // Internal to the library: what Client, Producer and Watcher share.
 
-#include <chrono>
+#include <atomic>
 #include <memory>
-#include <optional>
 #include <string>
+#include <vector>
 
 #include "absl/status/statusor.h"
-#include "absl/strings/string_view.h"
-#include "absl/synchronization/notification.h"
-#include "client/cpp/security.h"
+#include "client/cpp/channel.h"
 #include "client/cpp/types.h"
-#include "grpcpp/channel.h"
-#include "grpcpp/client_context.h"
-#include "shoal/v1/shoal.grpc.pb.h"
 
 namespace shoal::client {
 
-// A channel to one server. Thread-safe.
+// The servers that a client was given, of which it uses one until that fails.
+// Thread-safe.
 class Connection {
  public:
   // Fails as Client::Connect says.
   static absl::StatusOr<std::shared_ptr<const Connection>> Open(
-      const std::string& address, ClientOptions options);
+      const std::string& addresses, ClientOptions options);
 
-  Connection(std::string address, ClientOptions options, Security security);
+  Connection(std::vector<ServerChannel> servers, ClientOptions options);
 
-  // Whether the channel is connected within `timeout`.
-  bool AwaitReady(Duration timeout) const;
+  // Where the next call should go.
+  const ServerChannel& current() const { return *current_; }
 
-  // For a channel that does not connect: the cause, if that is a disagreement
-  // about TLS, which no waiting will mend.
+  // Takes the outcome of a call to `server`, and moves on to the next server if
+  // that one was unavailable or silent. Returns the outcome, saying which
+  // server it was where gRPC's own message does not.
+  absl::Status Conclude(const ServerChannel& server,
+                        const absl::Status& outcome) const;
+
+  // Makes current the next server that is serving, or else the next that
+  // answers at all. Each has `timeout` to connect. False if none answers.
+  bool FindServer(Duration timeout) const;
+
+  // If no server can be reached since all disagree about TLS, the cause.
   absl::Status CheckTls() const;
 
-  // Gives `context` the deadline of one attempt at a call.
-  void SetDeadline(grpc::ClientContext& context) const;
+  // As Client::CheckHealth.
+  absl::Status CheckHealth() const;
 
-  // `status`, saying which server it was where gRPC's own message does not.
-  absl::Status Explain(const grpc::Status& status) const;
-
-  const std::string& address() const { return address_; }
   const ClientOptions& options() const { return options_; }
-  const std::shared_ptr<grpc::Channel>& channel() const { return channel_; }
-  v1::Shoal::Stub& stub() const { return *stub_; }
 
  private:
-  const std::string address_;
+  // The first connection, which may take `connect_timeout`.
+  absl::Status Establish() const;
+
+  // Every server, in the order of the list but from `first` on.
+  std::vector<const ServerChannel*> InTurn(const ServerChannel& first) const;
+
+  const std::vector<ServerChannel> servers_;
   const ClientOptions options_;
-  const Security security_;
-  const std::shared_ptr<grpc::Channel> channel_;
-  const std::unique_ptr<v1::Shoal::Stub> stub_;
+  mutable std::atomic<const ServerChannel*> current_;
 };
 
-// Paces the attempts of one call or stream while the server is unavailable.
-class Retrier {
- public:
-  explicit Retrier(const Connection& connection) : connection_(connection) {}
-
-  // Waits, longer each time, and returns OK when another attempt is worth
-  // making. Otherwise returns the error to report: `failure` is of a lasting
-  // kind, patience has run out, or Cancel was called.
-  absl::Status AwaitRetry(const absl::Status& failure);
-
-  // The server has answered, so the next failure starts afresh.
-  void Succeeded();
-
-  // Any thread may call these two; Cancel at most once.
-  void Cancel() { cancelled_.Notify(); }
-  bool cancelled() const { return cancelled_.HasBeenNotified(); }
-
- private:
-  using Clock = std::chrono::steady_clock;
-
-  const Connection& connection_;
-  absl::Notification cancelled_;
-  std::optional<Clock::time_point> failing_since_;
-  Duration delay_ = Duration::zero();
-};
-
-// "graphs/{graph}", whether or not `graph` has that prefix.
-std::string GraphName(absl::string_view graph);
-
-// 128 random bits in hexadecimal.
-std::string RandomId();
+// Whether another attempt, or another server, may do better.
+bool IsTransient(const absl::Status& status);
 
 }  // namespace shoal::client
 

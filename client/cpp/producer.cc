@@ -5,7 +5,7 @@
 #include <utility>
 
 #include "absl/strings/str_cat.h"
-#include "client/cpp/connection.h"
+#include "client/cpp/calls.h"
 #include "core/base/status_macros.h"
 #include "google/protobuf/arena.h"
 #include "proto/convert/convert.h"
@@ -26,8 +26,7 @@ struct Batch {
 
 // One call of StreamPush. Destroying it cancels the call.
 struct PushCall {
-  explicit PushCall(const Connection& connection)
-      : stream(connection.stub().StreamPush(&context)) {}
+  explicit PushCall(Stub& stub) : stream(stub.StreamPush(&context)) {}
 
   grpc::ClientContext context;
   const std::unique_ptr<
@@ -80,7 +79,7 @@ class StreamProducer : public Producer {
       unacknowledged_.push_back(std::move(open_));
     }
     while (failure_.ok() && !unacknowledged_.empty()) {
-      if (!call_) call_.emplace(*connection_);
+      if (!call_) call_.emplace(retrier_.Begin());
       if (Exchange(in_flight)) break;
       const absl::Status ended = EndCall();
       if (!unacknowledged_.empty()) failure_ = retrier_.AwaitRetry(ended);
@@ -122,7 +121,7 @@ class StreamProducer : public Producer {
     grpc::Status ended = call_->stream->Finish();
     call_.reset();
     if (ended.ok()) ended = {grpc::UNAVAILABLE, "it ended the stream"};
-    absl::Status status = connection_->Explain(ended);
+    absl::Status status = retrier_.End(ended);
     if (!absl::IsInvalidArgument(status)) return status;
     return absl::InvalidArgumentError(
         absl::StrCat("the request after the first ", acknowledged_,

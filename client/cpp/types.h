@@ -39,7 +39,7 @@ struct ClientOptions {
   // How long the first connection may take.
   Duration connect_timeout = std::chrono::seconds(2);
   // The deadline of each attempt at a call, or kForever. Streams have none:
-  // keepalive pings find a dead server within 30 seconds.
+  // keepalive pings find a silent server in 30 seconds, among several sooner.
   Duration call_timeout = std::chrono::minutes(1);
   // How long to keep trying while the server is unavailable, or kForever. With
   // zero, nothing is tried twice.

@@ -6,7 +6,7 @@
 
 #include "absl/base/thread_annotations.h"
 #include "absl/synchronization/mutex.h"
-#include "client/cpp/connection.h"
+#include "client/cpp/calls.h"
 #include "core/base/status_macros.h"
 #include "proto/convert/convert.h"
 
@@ -71,7 +71,7 @@ class StreamWatcher : public Watcher {
   // Takes one message, or else waits until another call is worth making.
   absl::Status Receive() {
     const bool opening = stream_ == nullptr;
-    if (opening) stream_ = connection_->stub().Watch(NewContext(), request_);
+    if (opening) stream_ = retrier_.Begin().Watch(NewContext(), request_);
     v1::WatchResponse message;
     if (stream_->Read(&message)) {
       // A server that cannot read its events still sends the opening notice.
@@ -87,7 +87,7 @@ class StreamWatcher : public Watcher {
       return absl::OkStatus();
     }
     if (status.ok()) status = {grpc::UNAVAILABLE, "it ended the stream"};
-    return retrier_.AwaitRetry(connection_->Explain(status));
+    return retrier_.AwaitRetry(retrier_.End(status));
   }
 
   grpc::ClientContext* NewContext() {

@@ -12,6 +12,7 @@ class FlakyProxy(grpc.GenericRpcHandler):
     def __init__(self, target):
         self.requests = defaultdict(list)
         self._faults = {}
+        self._answers = {}
         self._channel = grpc.insecure_channel(target)
         self._server = grpc.server(ThreadPoolExecutor(4), handlers=[self])
         self.address = f"127.0.0.1:{self._server.add_insecure_port('127.0.0.1:0')}"
@@ -24,6 +25,10 @@ class FlakyProxy(grpc.GenericRpcHandler):
         """
         self._faults[method, call] = replies, grpc.StatusCode[code], details
 
+    def answer(self, method, reply):
+        """Gives these bytes to every call of `method`, without asking the server."""
+        self._answers[method] = reply
+
     def close(self):
         self._server.stop(None).wait()
         self._channel.close()
@@ -33,6 +38,9 @@ class FlakyProxy(grpc.GenericRpcHandler):
 
         def forward(request, context):
             self.requests[method].append(request)
+            if method in self._answers:
+                yield self._answers[method]
+                return
             key = method, len(self.requests[method])
             limit, *status = self._faults.get(key, [None])
             replies = self._channel.unary_stream(call.method)(request)

@@ -1,4 +1,4 @@
-"""Opens the gRPC channel, and checks the settings that go into it."""
+"""Opens the gRPC channels, and checks the settings that go into them."""
 
 import ipaddress
 import os
@@ -11,6 +11,7 @@ from pathlib import Path
 import grpc
 
 from ._errors import InvalidArgumentError
+from .v1.shoal_pb2_grpc import ShoalStub
 
 File = str | os.PathLike[str]
 
@@ -26,6 +27,18 @@ _OPTIONS = {
     "grpc.use_local_subchannel_pool": 1,
 }
 
+# With other servers to turn to, a silent one is given up sooner.
+_OPTIONS_WITH_SPARES = _OPTIONS | {
+    "grpc.keepalive_time_ms": 5000,
+    # While no thread waits in a call, gRPC reads answers only every 5 seconds.
+    "grpc.keepalive_timeout_ms": 6000,
+    # Despite its name, this is how long a silent server may take to connect.
+    "grpc.min_reconnect_backoff_ms": 6000,
+}
+
+# The standard health service's reply for SERVING. Its request is empty.
+_SERVING = b"\x08\x01"
+
 
 @dataclass(frozen=True, kw_only=True)
 class Tls:
@@ -40,20 +53,33 @@ class Tls:
     """The name that the certificate must have, if not the address's host."""
 
 
-def open_channel(address: str, tls: Tls | None) -> grpc.Channel:
-    options: dict[str, int | str] = dict(_OPTIONS)
-    if _is_local(_host_of(address)):
-        options["grpc.enable_http_proxy"] = 0
-    target = f"dns:///{address}"
-    if tls is None:
-        return grpc.insecure_channel(target, list(options.items()))
-    if tls.server_name:
-        options["grpc.ssl_target_name_override"] = tls.server_name
-    return grpc.secure_channel(target, _credentials(tls), list(options.items()))
+class ServerChannel:
+    """The way to one server. It connects when it is first used."""
+
+    def __init__(self, address: str, tls: Tls | None, has_spares: bool) -> None:
+        self.address = address
+        self._channel = _open_channel(address, tls, has_spares)
+        self._check_health = self._channel.unary_unary("/grpc.health.v1.Health/Check")
+        self.stub = ShoalStub(self._channel)
+
+    def is_serving(self, timeout: float | None, wait_for_ready: bool = False) -> bool:
+        """Asks the health service once. Raises grpc.RpcError without its answer."""
+        reply = self._check_health(b"", timeout=timeout, wait_for_ready=wait_for_ready)
+        return bool(reply == _SERVING)
+
+    def close(self) -> None:
+        self._channel.close()
+
+
+def parse_addresses(text: str) -> list[str]:
+    addresses = [address.strip() for address in text.split(",")]
+    for address in addresses:
+        _host_of(address)
+    return addresses
 
 
 def token_metadata(
-    token: str | None, address: str, tls: Tls | None
+    token: str | None, addresses: list[str], tls: Tls | None
 ) -> list[tuple[str, str]]:
     """gRPC's call credentials would need TLS, which loopback does not."""
     if token is None:
@@ -63,9 +89,23 @@ def token_metadata(
         raise InvalidArgumentError(
             "a token must be 16 to 1024 ASCII letters, digits and -._~+/="
         )
-    if tls is None and not _is_local(_host_of(address)):
+    if tls is None and not all(map(_is_local, addresses)):
         warnings.warn("without TLS, the network can read the token", stacklevel=4)
     return [("authorization", f"Bearer {token}")]
+
+
+def _open_channel(address: str, tls: Tls | None, has_spares: bool) -> grpc.Channel:
+    options: dict[str, int | str] = {
+        **(_OPTIONS_WITH_SPARES if has_spares else _OPTIONS)
+    }
+    if _is_local(address):
+        options["grpc.enable_http_proxy"] = 0
+    target = f"dns:///{address}"
+    if tls is None:
+        return grpc.insecure_channel(target, list(options.items()))
+    if tls.server_name:
+        options["grpc.ssl_target_name_override"] = tls.server_name
+    return grpc.secure_channel(target, _credentials(tls), list(options.items()))
 
 
 def _host_of(address: str) -> str:
@@ -77,7 +117,8 @@ def _host_of(address: str) -> str:
     return parts[1].strip("[]").lower()
 
 
-def _is_local(host: str) -> bool:
+def _is_local(address: str) -> bool:
+    host = _host_of(address)
     try:
         number = ipaddress.ip_address(host)
     except ValueError:

@@ -12,7 +12,7 @@ import grpc
 
 from . import _replies
 from ._channel import File, Tls
-from ._connection import Connection
+from ._connection import Connection, Retrier
 from ._graph import Graph, require_same_graph
 from ._options import Clock, Ttl, Weights, graph_fields
 from ._push import Pusher
@@ -21,7 +21,10 @@ from .v1 import shoal_pb2
 
 
 class Client:
-    """A connection to one shoald. Any thread may call, and calls block.
+    """A connection to a shoald or a cluster. Any thread may call, and calls block.
+
+    `address` is HOST:PORT, or several with commas for the nodes of a cluster, of
+    which it uses one until that fails.
 
     Making it connects, and raises UnavailableError if nothing answers. Later,
     calls and watches keep trying for `patience` seconds while the server is
@@ -52,7 +55,7 @@ class Client:
         self.close()
 
     def is_serving(self) -> bool:
-        """Asks the health service, once."""
+        """Whether any server's health service says so. Each is asked once."""
         return self._connection.is_serving()
 
     def create_graph(
@@ -118,17 +121,16 @@ class Client:
 
         The file is replaced only by a whole backup, which its owner alone can read.
         """
+        attempt = Retrier(self._connection)
         handle, draft = tempfile.mkstemp(dir=Path(path).parent, prefix=".shoal-")
         try:
             with open(handle, "wb") as file:
-                for piece in self._connection.start(
-                    "Backup", shoal_pb2.BackupRequest()
-                ):
+                for piece in attempt.begin("Backup", shoal_pb2.BackupRequest()):
                     file.write(piece.data)
                 file.flush()
                 os.fsync(handle)
             os.replace(draft, path)
         except grpc.RpcError as failure:
-            raise self._connection.explain(failure) from None
+            raise attempt.end(failure) from None
         finally:
             Path(draft).unlink(missing_ok=True)

@@ -1,4 +1,4 @@
-"""Makes calls, and tries them again while the server is away."""
+"""Makes calls, and tries them again at the next server while one is away."""
 
 import logging
 import random
@@ -11,22 +11,19 @@ from typing import Any
 import grpc
 
 from . import _errors
-from ._channel import Tls, open_channel, token_metadata
-from .v1.shoal_pb2_grpc import ShoalStub
+from ._channel import ServerChannel, Tls, parse_addresses, token_metadata
 
 _log = logging.getLogger("shoal")
 
 _FIRST_DELAY = 0.05
 _LONGEST_DELAY = 1.0
-_CONNECT_TIMEOUT = 10.0
+_CONNECT_TIMEOUT = 10.0  # Shared among the servers.
 _LISTING_RESTARTS = 4
-
-# The standard health service's reply for SERVING. Its request is empty.
-_SERVING = b"\x08\x01"
 
 _Code = grpc.StatusCode
 # A server that is stopping cancels the calls that it has no time for.
 _AWAY = (_Code.UNAVAILABLE, _Code.CANCELLED)
+_AWAY_OR_SILENT = (*_AWAY, _Code.DEADLINE_EXCEEDED)
 
 
 class _PageTokenLapsed(_errors.ShoalError):
@@ -48,7 +45,7 @@ _ERRORS: dict[grpc.StatusCode, type[_errors.ShoalError]] = {
 
 
 class Connection:
-    """A channel to one server, which has answered once. Any thread may call."""
+    """Servers, of which it uses one until that fails. Any thread may call."""
 
     def __init__(
         self,
@@ -62,42 +59,50 @@ class Connection:
         self.patience = patience
         self._timeout = timeout
         self._closed = False
-        self._metadata = token_metadata(token, address, tls)
-        self._channel = open_channel(address, tls)
-        self._stub = ShoalStub(self._channel)
-        self._check_health = self._channel.unary_unary("/grpc.health.v1.Health/Check")
-        try:
-            self._check_health(b"", timeout=_CONNECT_TIMEOUT)
-        except grpc.RpcError as failure:
-            # Any other code is an answer, as from a proxy that hides the service.
-            if failure.code() in (*_AWAY, _Code.DEADLINE_EXCEEDED):
-                self.close()
-                raise _errors.UnavailableError(
-                    f"cannot connect to {address}; "
-                    f"{_advice(failure.details(), tls)} ({failure.details()})"
-                ) from None
+        addresses = parse_addresses(address)
+        self._metadata = token_metadata(token, addresses, tls)
+        self._servers = [
+            ServerChannel(each, tls, has_spares=len(addresses) > 1)
+            for each in addresses
+        ]
+        self.current = self._servers[0]
+        if silences := self._choose(_CONNECT_TIMEOUT / len(self._servers)):
+            self.close()
+            raise _errors.UnavailableError(
+                "cannot connect to "
+                + ", or to ".join(
+                    f"{server}; {_advice(cause, tls)} ({cause})"
+                    for server, cause in silences.items()
+                )
+            )
 
     def close(self) -> None:
         self._closed = True
-        self._channel.close()
+        for server in self._servers:
+            server.close()
 
     def is_serving(self) -> bool:
-        self._require_open()
-        try:
-            return bool(self._check_health(b"", timeout=self._timeout) == _SERVING)
-        except grpc.RpcError:
-            return False
+        for server in self._in_turn(self.current):
+            self._require_open()
+            with suppress(grpc.RpcError):
+                if server.is_serving(self._timeout):
+                    return True
+        return False
 
-    def await_ready(self, seconds: float) -> None:
-        """gRPC connects promptly only while a call is waiting for it."""
-        self._require_open()
-        with suppress(grpc.RpcError):
-            self._check_health(b"", timeout=seconds, wait_for_ready=True)
+    def find_server(self, seconds: float) -> bool:
+        """Gives each server so long to answer, and says whether to try a call.
 
-    def start(self, method: str, request: Any, timeout: float | None = None) -> Any:
+        gRPC connects promptly only while a call is waiting for it.
+        """
+        # A call to a frozen server would keep us from seeing another come back.
+        return not self._choose(seconds, wait_for_ready=True) or len(self._servers) == 1
+
+    def start(
+        self, server: ServerChannel, method: str, request: Any, timeout: float | None
+    ) -> Any:
         """One attempt, which gives the reply or the stream of replies."""
         self._require_open()
-        return getattr(self._stub, method)(
+        return getattr(server.stub, method)(
             request, timeout=timeout, metadata=self._metadata
         )
 
@@ -119,10 +124,16 @@ class Connection:
                 continue
         raise _errors.UnavailableError("the listing lapsed each time before its end")
 
-    def explain(self, failure: grpc.RpcError) -> _errors.ShoalError:
+    def conclude(
+        self, failed: ServerChannel, failure: grpc.RpcError
+    ) -> _errors.ShoalError:
+        """Explains a failure, and moves on if the server was away or silent."""
         self._require_open()
         code, details = failure.code(), failure.details()
-        server = f"the server at {self.address}"
+        # Of the calls that fail together, only the first moves on.
+        if code in _AWAY_OR_SILENT and self.current is failed:
+            self.current = self._in_turn(failed)[1 % len(self._servers)]
+        server = f"the server at {failed.address}"
         if code in _AWAY:
             return _errors.UnavailableError(f"{server} is unavailable ({details})")
         if code == _Code.DEADLINE_EXCEEDED:
@@ -133,26 +144,67 @@ class Connection:
             details = f"{server} does not know this call: it is older, or not a shoald"
         return _ERRORS.get(code, _errors.ShoalError)(details)
 
+    def _choose(self, seconds: float, wait_for_ready: bool = False) -> dict[str, str]:
+        """Turns to the next server that is serving, or else the next that answers.
+
+        If none answers, gives the cause for each address.
+        """
+        answering, silences = [], {}
+        for server in self._in_turn(self.current):
+            self._require_open()
+            try:
+                serving = server.is_serving(seconds, wait_for_ready)
+            except grpc.RpcError as failure:
+                if failure.code() in _AWAY_OR_SILENT:
+                    silences[server.address] = failure.details()
+                    continue
+                serving = True  # As from a proxy that hides the health service.
+            if serving:
+                self.current = server
+                return {}
+            answering.append(server)
+        if not answering:
+            return silences
+        self.current = answering[0]
+        return {}
+
+    def _in_turn(self, first: ServerChannel) -> list[ServerChannel]:
+        place = self._servers.index(first)
+        return self._servers[place:] + self._servers[:place]
+
     def _require_open(self) -> None:
         if self._closed:
             raise _errors.ShoalError("the client is closed") from None
 
 
 class Retrier:
-    """Paces the attempts of one call or stream."""
+    """Leads the attempts of one call or stream from server to server."""
 
     def __init__(self, connection: Connection) -> None:
         self._connection = connection
-        self._failing_since: float | None = None
+        self._server = connection.current  # Of the latest attempt.
+        self._first_failed: ServerChannel | None = None
+        self._failing_since = 0.0
         self._delay = _FIRST_DELAY
         self.cancelled = threading.Event()
+
+    def begin(self, method: str, request: Any, timeout: float | None = None) -> Any:
+        """One attempt, as `Connection.start`."""
+        self._server = self._connection.current
+        return self._connection.start(self._server, method, request, timeout)
+
+    def end(self, failure: grpc.RpcError) -> _errors.ShoalError:
+        """Ends an attempt that failed, as `Connection.conclude`."""
+        if self.cancelled.is_set():  # Which says nothing about the server.
+            return _errors.ShoalError("the call was cancelled")
+        return self._connection.conclude(self._server, failure)
 
     def call(self, method: str, request: Any, timeout: float | None = None) -> Any:
         while True:
             try:
-                reply = self._connection.start(method, request, timeout)
+                reply = self.begin(method, request, timeout)
             except grpc.RpcError as failure:
-                error = self._connection.explain(failure)
+                error = self.end(failure)
             else:
                 self.succeeded()
                 return reply
@@ -163,23 +215,26 @@ class Retrier:
         patience = self._connection.patience
         if not _is_transient(error) or patience == 0 or self.cancelled.is_set():
             raise error
-        if self._failing_since is None:
+        if self._first_failed is None:
+            self._first_failed = self._server
             self._failing_since = time.monotonic()
             self._delay = _FIRST_DELAY
             _log.warning("%s; trying again", error)
-        elif patience and time.monotonic() - self._failing_since >= patience:
-            raise type(error)(f"{error}; gave up after {patience:g} seconds")
-        # Jitter keeps clients from returning in step. The shared generator is
-        # left alone, since the caller may have seeded it.
-        if self.cancelled.wait(self._delay * random.SystemRandom().uniform(0.5, 1)):
-            raise error
-        self._delay = min(2 * self._delay, _LONGEST_DELAY)
-        self._connection.await_ready(self._delay)
+        while patience is None or time.monotonic() - self._failing_since < patience:
+            # Jitter keeps clients from returning in step. The shared generator is
+            # left alone, since the caller may have seeded it.
+            if self.cancelled.wait(self._delay * random.SystemRandom().uniform(0.5, 1)):
+                raise error
+            self._delay = min(2 * self._delay, _LONGEST_DELAY)
+            if self._connection.find_server(self._delay):
+                return
+        raise type(error)(f"{error}; gave up after {patience:g} seconds")
 
     def succeeded(self) -> None:
-        if self._failing_since is not None:
-            self._failing_since = None
-            _log.warning("the server at %s is back", self._connection.address)
+        if self._first_failed is not None:
+            news = "is back" if self._server is self._first_failed else "has taken over"
+            self._first_failed = None
+            _log.warning("the server at %s %s", self._server.address, news)
 
 
 def _is_transient(error: _errors.ShoalError) -> bool:

@@ -21,7 +21,6 @@ class Watch:
     """
 
     def __init__(self, connection: Connection, request: Any) -> None:
-        self._connection = connection
         self._request = request  # Always ready to resume with.
         self._retrier = Retrier(connection)
         self._last: float = math.inf  # The revision at which it ends.
@@ -78,7 +77,7 @@ class Watch:
                 return
             opening = self._stream is None
             if opening:
-                self._stream = self._connection.start("Watch", self._request)
+                self._stream = self._retrier.begin("Watch", self._request)
         try:
             message = next(self._stream)
             # A server that cannot read its events still sends the opening notice.
@@ -88,7 +87,7 @@ class Watch:
             return
         except grpc.RpcError as failure:
             self._drop_stream()
-            error = self._connection.explain(failure)
+            error = self._retrier.end(failure)
         except StopIteration:
             self._drop_stream()
             error = UnavailableError("the server ended the stream")

@@ -217,13 +217,16 @@ std::vector<v1::WatchResponse> WatchMessages(Revision first, Revision last) {
 
 TEST(AddressTest, KnowsLocalAndMalformedAddresses) {
   for (const char* local : {"127.0.0.1:1", "LocalHost:1", "[::1]:1"}) {
-    EXPECT_OK(ValidateAddress(local));
+    EXPECT_OK(ParseAddresses(local).status());
     EXPECT_TRUE(IsLocalAddress(local)) << local;
   }
   EXPECT_FALSE(IsLocalAddress("127.example:1"));
-  for (const char* bad : {"", "host", ":1", "host:0", "http://host:1"}) {
-    EXPECT_FALSE(ValidateAddress(bad).ok()) << bad;
+  for (const char* bad :
+       {"", "host", ":1", "host:0", "http://host:1", "a:1,", "a,b:1"}) {
+    EXPECT_FALSE(ParseAddresses(bad).ok()) << bad;
   }
+  EXPECT_THAT(ParseAddresses("a:1, [::1]:2").value(),
+              testing::ElementsAre("a:1", "[::1]:2"));
 }
 
 TEST_F(ClientTest, NamesTheAddressOfAnAbsentServer) {

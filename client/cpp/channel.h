@@ -1,0 +1,55 @@
+#ifndef SHOAL_CLIENT_CPP_CHANNEL_H_
+#define SHOAL_CLIENT_CPP_CHANNEL_H_
+
+// Internal to the library.
+
+#include <chrono>
+#include <memory>
+#include <string>
+
+#include "absl/status/statusor.h"
+#include "client/cpp/security.h"
+#include "core/base/time.h"
+#include "grpcpp/channel.h"
+#include "shoal/v1/shoal.grpc.pb.h"
+
+namespace shoal::client {
+
+// The longest wait between two attempts to reach a server.
+inline constexpr Duration kLongestRetryDelay = std::chrono::seconds(1);
+
+// The way to one server. It connects when it is first used. Thread-safe.
+class ServerChannel {
+ public:
+  // With `has_spares`, it gives a silent server up sooner, for another.
+  ServerChannel(std::string address, const Security& security, bool has_spares);
+
+  // Whether it is connected within `timeout`.
+  bool AwaitReady(Duration timeout) const;
+
+  // Whether the standard health service says SERVING. It is asked once, and
+  // errors are as gRPC gives them.
+  absl::StatusOr<bool> IsServing(Duration timeout) const;
+
+  // For a channel that does not connect: the cause, if that is a disagreement
+  // about TLS, which no waiting will mend.
+  absl::Status CheckTls() const;
+
+  const std::string& address() const { return address_; }
+  v1::Shoal::Stub& stub() const { return *stub_; }
+
+ private:
+  std::string address_;
+  Security security_;
+  std::shared_ptr<grpc::Channel> channel_;
+  std::unique_ptr<v1::Shoal::Stub> stub_;
+};
+
+absl::Status FromGrpc(const grpc::Status& status);
+
+// `timeout` may be kForever.
+gpr_timespec DeadlineAfter(Duration timeout);
+
+}  // namespace shoal::client
+
+#endif  // SHOAL_CLIENT_CPP_CHANNEL_H_

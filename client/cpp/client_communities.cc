@@ -1,0 +1,143 @@
+// Client's calls that read communities, present and past.
+
+#include <algorithm>
+#include <iterator>
+#include <tuple>
+
+#include "client/cpp/calls.h"
+#include "client/cpp/client.h"
+#include "core/base/text.h"
+#include "proto/convert/convert.h"
+
+namespace shoal::client {
+namespace {
+
+v1::HistoryPoint ToRequest(const HistoryPoint& point) {
+  v1::HistoryPoint out;
+  if (const auto* revision = std::get_if<Revision>(&point)) {
+    out.set_revision(*revision);
+  } else if (const auto* time = std::get_if<Time>(&point)) {
+    *out.mutable_time() = ToProto(*time);
+  }
+  return out;
+}
+
+}  // namespace
+
+absl::StatusOr<Reply<std::vector<Community>>> Client::ListCommunities(
+    const std::string& graph, const std::string& node,
+    const HistoryPoint& at) const {
+  v1::ListCommunitiesRequest request;
+  *request.mutable_at() = ToRequest(at);
+  request.set_parent(GraphName(graph));
+  request.set_node(node);
+  SHOAL_ASSIGN_OR_RETURN(
+      const auto pages,
+      CallForPages(*connection_, &Stub::ListCommunities, request));
+  std::vector<Community> communities;
+  for (const v1::ListCommunitiesResponse& page : pages) {
+    for (const v1::Community& piece : page.communities()) {
+      SHOAL_RETURN_IF_ERROR(AppendPiece(piece, communities));
+    }
+  }
+  return MakeReply(pages.back(), std::move(communities));
+}
+
+absl::StatusOr<Reply<Community>> Client::GetCommunity(
+    const std::string& graph, CommunityId id, const HistoryPoint& at) const {
+  v1::GetCommunityRequest request;
+  *request.mutable_at() = ToRequest(at);
+  request.set_name(CommunityName(graph, id));
+  SHOAL_ASSIGN_OR_RETURN(
+      const auto pages,
+      CallForPages(*connection_, &Stub::GetCommunity, request));
+  std::vector<Community> joined;
+  for (const v1::GetCommunityResponse& page : pages) {
+    SHOAL_RETURN_IF_ERROR(AppendPiece(page.community(), joined));
+  }
+  return MakeReply(pages.back(), std::move(joined.front()));
+}
+
+absl::Status Client::AddPeripheries(const std::string& graph,
+                                    std::span<Community> communities) const {
+  v1::ListPeripheriesRequest request;
+  request.set_graph(GraphName(graph));
+  if (communities.size() == 1) request.set_community(communities.front().id);
+  SHOAL_ASSIGN_OR_RETURN(
+      const auto pages,
+      CallForPages(*connection_, &Stub::ListPeripheries, request));
+  for (const v1::ListPeripheriesResponse& page : pages) {
+    for (const v1::Periphery& piece : page.peripheries()) {
+      const auto owner = std::ranges::lower_bound(
+          communities, piece.community(), {}, &Community::id);
+      if (owner == communities.end() || owner->id != piece.community())
+        continue;
+      std::ranges::set_difference(piece.nodes(), owner->members,
+                                  std::back_inserter(owner->periphery),
+                                  NameLess());
+    }
+  }
+  return absl::OkStatus();
+}
+
+absl::StatusOr<Reply<CommunityChanges>> Client::ListCommunityChanges(
+    const std::string& graph, const HistoryPoint& start,
+    const HistoryPoint& end) const {
+  v1::ListCommunityChangesRequest request;
+  request.set_graph(GraphName(graph));
+  *request.mutable_start() = ToRequest(start);
+  *request.mutable_end() = ToRequest(end);
+  request.set_page_size(kLargestPage);
+  SHOAL_ASSIGN_OR_RETURN(
+      const auto pages,
+      CallForPages(*connection_, &Stub::ListCommunityChanges, request));
+  CommunityChanges joined = {pages.back().start_revision()};
+  for (const v1::ListCommunityChangesResponse& page : pages) {
+    for (const v1::CommunityChange& piece : page.changes()) {
+      SHOAL_RETURN_IF_ERROR(AppendPiece(piece, joined.changes));
+    }
+  }
+  return MakeReply(pages.back(), std::move(joined));
+}
+
+absl::StatusOr<Reply<Lineage>> Client::ListLineage(const std::string& graph,
+                                                   CommunityId id,
+                                                   int32_t depth) const {
+  v1::ListLineageRequest request;
+  request.set_name(CommunityName(graph, id));
+  request.set_depth(depth);
+  request.set_page_size(kLargestPage);
+  SHOAL_ASSIGN_OR_RETURN(
+      const auto pages,
+      CallForPages(*connection_, &Stub::ListLineage, request));
+  Lineage lineage = {.oldest_revision = pages.back().oldest_revision()};
+  for (const v1::ListLineageResponse& page : pages) {
+    for (const v1::Event& piece : page.events()) {
+      SHOAL_RETURN_IF_ERROR(AppendPiece(piece, lineage.events));
+    }
+  }
+  return MakeReply(pages.back(), std::move(lineage));
+}
+
+absl::StatusOr<Reply<std::vector<Membership>>> Client::ListMemberships(
+    const std::string& graph, const std::string& node) const {
+  v1::ListMembershipsRequest request;
+  request.set_graph(GraphName(graph));
+  request.set_node(node);
+  request.set_page_size(kLargestPage);
+  SHOAL_ASSIGN_OR_RETURN(
+      const auto pages,
+      CallForPages(*connection_, &Stub::ListMemberships, request));
+  std::vector<Membership> stays;
+  for (const v1::ListMembershipsResponse& page : pages) {
+    for (const v1::Membership& stay : page.memberships()) {
+      SHOAL_ASSIGN_OR_RETURN(stays.emplace_back(), FromReply(stay));
+    }
+  }
+  std::ranges::sort(stays, {}, [](const Membership& stay) {
+    return std::tuple(stay.joined ? stay.joined->revision : 0, stay.community);
+  });
+  return MakeReply(pages.back(), std::move(stays));
+}
+
+}  // namespace shoal::client

@@ -1,0 +1,56 @@
+#ifndef SHOAL_CLIENT_CPP_RETRIER_H_
+#define SHOAL_CLIENT_CPP_RETRIER_H_
+
+// Internal to the library.
+
+#include <chrono>
+#include <optional>
+
+#include "absl/status/status.h"
+#include "absl/synchronization/notification.h"
+#include "client/cpp/connection.h"
+
+namespace shoal::client {
+
+// Leads the attempts of one call or stream from server to server, and paces
+// them while none is available.
+class Retrier {
+ public:
+  explicit Retrier(const Connection& connection) : connection_(connection) {}
+
+  // Starts an attempt, which must use this stub.
+  v1::Shoal::Stub& Begin();
+
+  // Ends the attempt, as Connection::Conclude does.
+  absl::Status End(const grpc::Status& outcome) const;
+
+  // Waits, longer each time, and returns OK when another attempt is worth
+  // making. Otherwise returns the error to report: `failure` is of a lasting
+  // kind, patience has run out, or Cancel was called.
+  absl::Status AwaitRetry(const absl::Status& failure);
+
+  // The server has answered, so the next failure starts afresh.
+  void Succeeded();
+
+  // Any thread may call these two; Cancel at most once.
+  void Cancel() { cancelled_.Notify(); }
+  bool cancelled() const { return cancelled_.HasBeenNotified(); }
+
+ private:
+  using Clock = std::chrono::steady_clock;
+
+  struct Outage {
+    Clock::time_point start;
+    const ServerChannel* server;  // The first that failed.
+    Duration delay;
+  };
+
+  const Connection& connection_;
+  absl::Notification cancelled_;
+  const ServerChannel* server_ = nullptr;  // Of the latest attempt.
+  std::optional<Outage> outage_;
+};
+
+}  // namespace shoal::client
+
+#endif  // SHOAL_CLIENT_CPP_RETRIER_H_
