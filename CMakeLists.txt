@@ -2,7 +2,7 @@ cmake_minimum_required(VERSION 3.25)
 project(shoal VERSION 0.1.0 LANGUAGES C CXX)
 
 option(SHOAL_TESTS "Build the tests and benchmarks" OFF)
-option(SHOAL_WERROR "Treat compiler warnings as errors" OFF)
+option(SHOAL_WERROR "Treat compiler warnings as errors" $ENV{SHOAL_WERROR})
 set(SHOAL_SANITIZE "" CACHE STRING "address or thread: see cmake/sanitizers.cmake")
 
 if(NOT CMAKE_BUILD_TYPE)
@@ -32,6 +32,12 @@ add_subdirectory(proto)
 add_subdirectory(web)
 add_subdirectory(server)
 add_subdirectory(client)
+
+include(cmake/libraries.cmake)
+if(PROJECT_IS_TOP_LEVEL)
+  include(cmake/install.cmake)
+  include(cmake/debian.cmake)
+endif()
 
 if(SHOAL_TESTS)
   enable_testing()

@@ -8,6 +8,9 @@ RUN apt-get update \
  && sed -n 's/^build  *//p' packages.txt \
     | DEBIAN_FRONTEND=noninteractive xargs apt-get install -y --no-install-recommends
 COPY . ./
+# Neither changes the programs. With them, `./dev image` can lend its ccache.
+ARG LANG
+ARG SHOAL_WERROR
 RUN ./dev build && strip build/bin/shoald build/bin/shoal
 
 FROM ${BASE_IMAGE}
