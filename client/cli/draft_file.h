@@ -26,6 +26,8 @@ class DraftFile {
   // The umask applies to `permissions`. The rest require that this succeeded.
   absl::Status Open(mode_t permissions);
   absl::Status Write(absl::string_view bytes);
+  // Where it lies now, for a stream that writes instead of Write.
+  const std::string& draft_path() const { return draft_; }
   // Replaces whatever has the name.
   absl::Status Commit();
 

@@ -1,8 +1,10 @@
 #include <unistd.h>
 
+#include <filesystem>
 #include <fstream>
 #include <iostream>
 #include <memory>
+#include <system_error>
 
 #include "absl/functional/function_ref.h"
 #include "absl/strings/match.h"
@@ -15,6 +17,10 @@
 
 namespace shoal::cli {
 namespace {
+
+namespace fs = std::filesystem;
+
+using Writer = absl::FunctionRef<absl::Status(std::ostream&)>;
 
 class ExportCommand : public Command {
  public:
@@ -79,17 +85,28 @@ class ExportCommand : public Command {
         {raw_names_, !to_file() && isatty(STDOUT_FILENO) != 0});
   }
 
-  // Called once the server has answered, so that a refusal spoils no file.
-  absl::Status Write(
-      absl::FunctionRef<absl::Status(std::ostream&)> write) const {
+  // Replaces a plain file only by a whole export.
+  absl::Status Write(Writer write) const {
     if (!to_file()) return write(std::cout);
-    std::ofstream file(output_, std::ios::binary);
+    std::error_code ignored;
+    const fs::file_status old = fs::symlink_status(output_, ignored);
+    // Such as a pipe, or the link /dev/stdout.
+    if (exists(old) && !is_regular_file(old)) return WriteTo(output_, write);
+    DraftFile draft(output_);
+    // A new file's are `unknown`, which has every bit.
+    SHOAL_RETURN_IF_ERROR(
+        draft.Open(0666 & static_cast<mode_t>(old.permissions())));
+    SHOAL_RETURN_IF_ERROR(WriteTo(draft.draft_path(), write));
+    return draft.Commit();
+  }
+
+  absl::Status WriteTo(const std::string& path, Writer write) const {
+    std::ofstream file(path, std::ios::binary);
     if (file.is_open()) {
       SHOAL_RETURN_IF_ERROR(write(file));
       file.close();
     }
-    if (file.good()) return absl::OkStatus();
-    return Unwritable(output_);
+    return file.good() ? absl::OkStatus() : Unwritable(output_);
   }
 
   absl::Status ExportCommunities(const client::Client& client) const {

@@ -7,6 +7,7 @@ import xml.etree.ElementTree as xml
 import pytest
 from api import (BUSY_TTL, START, Api, Event, at, busy_requests, change, clique,
                  cliques, eventually, fails_with, fold, members_in, stars, team)
+from flaky_proxy import FlakyProxy
 
 
 def oldest(api):
@@ -249,6 +250,23 @@ def test_exports_keep_names_as_text(api, shoal):
     nodes, links = read_gexf(shoal("export", "g", "graph", "--format", "gexf").stdout)
     assert len(links) == len(edges) == 45
     assert nodes["<&\\x01>"] == nodes["=1+1"] != {}
+
+
+def test_an_export_replaces_a_file_only_when_it_is_whole(shoal, offline, server, story):
+    path = shoal.write("earlier", "out.csv")
+    path.chmod(0o600)
+    proxy = FlakyProxy(server.address)
+    proxy.fail("Watch", replies=1, code="DATA_LOSS")
+    export = ("--server", proxy.address, "export", "g", "events", "--output")
+    try:
+        offline(*export, path, status=1)
+        assert path.read_text() == "earlier"
+        assert list(shoal.folder.glob("out.csv*")) == [path]
+        offline(*export, path)
+        assert path.read_text() == offline(*export, "/dev/stdout").stdout != ""
+        assert path.stat().st_mode & 0o777 == 0o600
+    finally:
+        proxy.close()
 
 
 def test_exports_hold_what_the_queries_show(shoal, story):
