@@ -22,10 +22,14 @@ class WatchCommand : public Command {
     syntax.name = "watch";
     syntax.summary = "Print a graph's events as they are published";
     syntax.example = "shoal watch calls --from 1 --types birth,merge,split";
-    DeclareGraph(syntax, graph_);
+    DeclareGraph(syntax, graph_.id);
     syntax.Option("--from", "REVISION",
                   "Start here; 'oldest' is all that is retained (default: now)",
                   Into(from_, ParseStart));
+    syntax.Option(
+        "--uid", "UID",
+        "Refuse a later graph of this name, as when resuming with --from",
+        Into(graph_.uid, ParseName));
     syntax.Flag(
         "--no-follow",
         "Stop at the latest event; start at the oldest unless --from is given",
@@ -57,12 +61,12 @@ class WatchCommand : public Command {
     SHOAL_ASSIGN_OR_RETURN(const client::Client client,
                            Connect(globals, patient));
     SHOAL_ASSIGN_OR_RETURN(const auto watcher,
-                           client::Watcher::Open(client, {graph_}, options_));
+                           client::Watcher::Open(client, graph_, options_));
     if (options_.from == client::kOldestRetained) {
       NoteDroppedEvents(watcher->next_revision());
     }
     if (options_.follow) {
-      Note(absl::StrCat("watching ", graph_, " from revision ",
+      Note(absl::StrCat("watching ", graph_.id, " from revision ",
                         watcher->next_revision()));
     }
     while (true) {
@@ -74,7 +78,7 @@ class WatchCommand : public Command {
   }
 
  private:
-  std::string graph_;
+  client::GraphRef graph_;
   std::optional<Revision> from_;
   bool no_follow_ = false;
   client::WatchOptions options_;

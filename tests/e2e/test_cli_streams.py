@@ -73,6 +73,15 @@ def test_a_resumed_push_is_not_led_into_a_new_graph(shoal):
     assert shoal.json("stats", "g")[0]["edge_count"] == 0
 
 
+def test_a_watch_with_a_uid_is_not_led_into_a_new_graph(shoal):
+    [graph] = shoal.json("create", "g", "--ttl", "1h")
+    watch = ("watch", "g", "--no-follow", "--uid", graph["uid"])
+    shoal(*watch)
+    shoal("delete", "g")
+    shoal("create", "g", "--ttl", "1h")
+    assert "uid" in shoal(*watch, status=1).stderr
+
+
 def nmi(pairs):
     """Mutual information of two labellings, over the mean of their entropies."""
 
