@@ -1,0 +1,97 @@
+#include <memory>
+
+#include "absl/strings/str_cat.h"
+#include "client/cli/command.h"
+#include "client/cli/history_flags.h"
+#include "client/cli/output.h"
+#include "client/cli/remote.h"
+#include "client/cli/report.h"
+#include "core/base/text.h"
+
+namespace shoal::cli {
+namespace {
+
+class CommunitiesCommand : public Command {
+ public:
+  void Declare(Syntax& syntax) override {
+    syntax.name = "communities";
+    syntax.summary = "List a graph's communities";
+    syntax.example =
+        "shoal communities calls\nshoal communities calls --id 4\n"
+        "shoal communities calls --at 2024-03-01T12:00:00Z";
+    DeclareGraph(syntax, graph_);
+    syntax.Option("--id", "ID", "Only this one, with every member",
+                  Into(id_, ParseCommunityId));
+    DeclareAt(syntax, at_);
+    syntax.Flag("--no-periphery",
+                "With tiles, skip the periphery of --id or --json, which waits "
+                "for the live graph",
+                no_periphery_);
+  }
+
+  absl::Status Run(const Globals& globals) override {
+    SHOAL_ASSIGN_OR_RETURN(const client::Client client, Connect(globals));
+    if (!id_) {
+      SHOAL_ASSIGN_OR_RETURN(auto all, client.ListCommunities(graph_, "", at_));
+      NoteRevision(all.header);
+      if (globals.json)
+        SHOAL_RETURN_IF_ERROR(AddPeripheries(client, all.value));
+      PrintCommunities(all.value, globals);
+      return absl::OkStatus();
+    }
+    SHOAL_ASSIGN_OR_RETURN(auto one, client.GetCommunity(graph_, *id_, at_));
+    NoteRevision(one.header);
+    SHOAL_RETURN_IF_ERROR(AddPeripheries(client, {&one.value, 1}));
+    const Community& community = one.value;
+    if (globals.json) {
+      PrintLine(shoal::ToJson(community));
+      return absl::OkStatus();
+    }
+    PrintLine(absl::StrCat("#", community.id, ": ",
+                           FormatCount(community.members.size(), "member"),
+                           ", born ", FormatTime(community.birth_time)));
+    for (const std::string& member : community.members) {
+      PrintLine(Printable(member));
+    }
+    if (community.periphery.empty()) return absl::OkStatus();
+    PrintLine("");
+    PrintLine(absl::StrCat("periphery: ",
+                           FormatCount(community.periphery.size(), "node")));
+    for (const std::string& node : community.periphery) {
+      PrintLine(Printable(node));
+    }
+    return absl::OkStatus();
+  }
+
+ private:
+  void NoteRevision(const client::Header& header) const {
+    if (!IsPast(at_)) return;
+    Note(absl::StrCat("at revision ", header.revision,
+                      header.clock ? ", of " + FormatTime(*header.clock)
+                                   : ", before the first event"));
+  }
+
+  // Only the present has peripheries.
+  absl::Status AddPeripheries(const client::Client& client,
+                              std::span<Community> communities) const {
+    if (no_periphery_ || IsPast(at_)) return absl::OkStatus();
+    absl::Status status = client.AddPeripheries(graph_, communities);
+    if (status.ok()) return status;
+    return {status.code(),
+            absl::StrCat(status.message(),
+                         "; --no-periphery lists the members alone")};
+  }
+
+  std::string graph_;
+  std::optional<CommunityId> id_;
+  client::HistoryPoint at_;
+  bool no_periphery_ = false;
+};
+
+}  // namespace
+
+std::unique_ptr<Command> NewCommunitiesCommand() {
+  return std::make_unique<CommunitiesCommand>();
+}
+
+}  // namespace shoal::cli
