@@ -1,9 +1,5 @@
 #include "client/cli/eval_command.h"
 
-#include "absl/strings/str_cat.h"
-#include "absl/strings/str_format.h"
-#include "client/cli/output.h"
-#include "client/formats/byte_source.h"
 #include "client/formats/timestamp.h"
 
 namespace shoal::cli {
@@ -24,25 +20,6 @@ class EvalCommand : public Command {
 };
 
 }  // namespace
-
-void GroupFlags::DeclareFormat(Syntax& syntax, const std::string& option) {
-  options_.format_option = option;
-  options_.note = Note;
-  syntax.Option(
-      option, "FORMAT",
-      "labels (\"node label\" lines), lines (one group a line) or json"
-      "\n(default: detected)",
-      Into(options_.format, OneOf<GroupFormat>({"labels", "lines", "json"})));
-}
-
-absl::StatusOr<GroupFiles> GroupFlags::Load() const {
-  return ReadGroups(paths_, options_);
-}
-
-absl::Status GroupFlags::Blame(const absl::Status& status) const {
-  return InFile(paths_.front() + (paths_.size() > 1 ? " and the rest" : ""),
-                status);
-}
 
 void DeclareFrameTimes(Syntax& syntax, std::vector<Time>& times) {
   const auto read = [&times](absl::string_view text) -> absl::Status {
@@ -66,16 +43,6 @@ JsonObject FrameToJson(size_t index, Time time) {
   json.Add("over", "frame").Add("frame", index + 1);
   if (time != kNever) json.Add("time", time);
   return json;
-}
-
-absl::Status InFile(const std::string& path, const absl::Status& status) {
-  if (status.ok()) return status;
-  return {status.code(),
-          absl::StrCat(DisplayName(path), ": ", status.message())};
-}
-
-std::string FormatScore(std::optional<double> score) {
-  return score ? absl::StrFormat("%.3f", *score) : "-";
 }
 
 std::string FormatFrameTime(Time time) {

@@ -1,5 +1,6 @@
 #include "absl/strings/str_cat.h"
 #include "client/cli/eval_command.h"
+#include "client/cli/group_flags.h"
 #include "client/cli/output.h"
 #include "client/cli/report.h"
 #include "client/cli/table.h"

@@ -1,6 +1,7 @@
 #include "absl/strings/str_cat.h"
 #include "client/cli/eval_command.h"
 #include "client/cli/graph_flags.h"
+#include "client/cli/group_flags.h"
 #include "client/cli/input_flags.h"
 #include "client/cli/output.h"
 #include "client/cli/table.h"

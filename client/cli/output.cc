@@ -63,6 +63,10 @@ std::string FormatFixed(double number) {
   return absl::StrFormat("%.3f", number);
 }
 
+std::string FormatScore(std::optional<double> score) {
+  return score ? FormatFixed(*score) : "-";
+}
+
 std::string FormatNumber(double number) {
   std::string text = FormatFixed(number);
   text.erase(text.find_last_not_of('0') + 1);

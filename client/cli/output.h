@@ -33,6 +33,8 @@ std::string FormatCount(int64_t count, absl::string_view noun);
 std::string FormatNumber(double number);
 // To exactly three, for a column: "12.000".
 std::string FormatFixed(double number);
+// The same, or a dash for what is absent.
+std::string FormatScore(std::optional<double> score);
 
 // A bar on standard error, if that is a terminal and the work takes a while.
 class ProgressBar {

@@ -17,10 +17,6 @@ namespace {
 constexpr size_t kNamesInEvent = 5;
 constexpr size_t kNamesInTable = 8;
 
-Time WholeSeconds(Time time) {
-  return std::chrono::floor<std::chrono::seconds>(time);
-}
-
 std::string DescribeChange(const Event& event) {
   const std::string added = FewNames(event.added, kNamesInEvent);
   const std::string removed = FewNames(event.removed, kNamesInEvent);
@@ -53,8 +49,8 @@ std::string DescribeGrounds(const Event& event) {
   const bool inside =
       event.type == EventType::kBirth || event.type == EventType::kResurge;
   if (event.first_seen && (between || inside)) {
-    grounds.push_back(absl::StrCat(
-        "first seen ", FormatTime(WholeSeconds(*event.first_seen))));
+    grounds.push_back(
+        absl::StrCat("first seen ", FormatToSecond(*event.first_seen)));
   }
   if (event.evidence) {
     grounds.push_back(
@@ -68,6 +64,10 @@ std::string DescribeGrounds(const Event& event) {
 
 }  // namespace
 
+std::string FormatToSecond(Time time) {
+  return FormatTime(std::chrono::floor<std::chrono::seconds>(time));
+}
+
 std::string FewNames(std::span<const std::string> names, size_t most) {
   const size_t shown = std::min(names.size(), most);
   std::string text = Printable(absl::StrJoin(names.first(shown), ", "));
@@ -79,10 +79,10 @@ std::string FewNames(std::span<const std::string> names, size_t most) {
 
 void PrintEvent(const Event& event, const Globals& globals) {
   if (globals.json) return PrintLine(ToJson(event));
-  PrintLine(absl::StrFormat(
-      "%s  r%-4d %-7s #%-3d %s%s", FormatTime(WholeSeconds(event.time)),
-      event.revision, EventTypeName(event.type), event.community,
-      DescribeChange(event), DescribeGrounds(event)));
+  PrintLine(absl::StrFormat("%s  r%-4d %-7s #%-3d %s%s",
+                            FormatToSecond(event.time), event.revision,
+                            EventTypeName(event.type), event.community,
+                            DescribeChange(event), DescribeGrounds(event)));
 }
 
 void PrintCommunities(std::span<const Community> communities,
@@ -94,10 +94,9 @@ void PrintCommunities(std::span<const Community> communities,
   if (communities.empty()) return Note("there are no communities");
   Table table({"ID", "SIZE", "BORN", "MEMBERS"});
   for (const Community& community : communities) {
-    table.AddRow({absl::StrCat(community.id),
-                  FormatCount(community.members.size()),
-                  FormatTime(WholeSeconds(community.birth_time)),
-                  DescribeMembers(community)});
+    table.AddRow(
+        {absl::StrCat(community.id), FormatCount(community.members.size()),
+         FormatToSecond(community.birth_time), DescribeMembers(community)});
   }
   table.Print();
 }

@@ -23,6 +23,9 @@ void PrintCommunities(std::span<const Community> communities,
 // "1,200 applied (3 late), 2 self-loops", without the counts that are zero.
 std::string DescribeCounts(const ChangeCounts& counts);
 
+// In RFC 3339, without the fraction of a second.
+std::string FormatToSecond(Time time);
+
 // "a, b and 7 more", made printable.
 std::string FewNames(std::span<const std::string> names, size_t most);
 

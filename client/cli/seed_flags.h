@@ -6,7 +6,7 @@
 #include <vector>
 
 #include "client/cli/command.h"
-#include "client/cli/eval_command.h"
+#include "client/cli/group_flags.h"
 #include "client/formats/columns.h"
 #include "client/formats/input.h"
 #include "core/engine/options.h"

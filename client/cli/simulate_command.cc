@@ -7,7 +7,6 @@
 
 #include "absl/strings/str_cat.h"
 #include "client/cli/command.h"
-#include "client/cli/eval_command.h"
 #include "client/cli/graph_flags.h"
 #include "client/cli/input_flags.h"
 #include "client/cli/output.h"
