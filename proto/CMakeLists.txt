@@ -5,25 +5,30 @@ pkg_check_modules(GRPC REQUIRED IMPORTED_TARGET GLOBAL grpc++)
 find_program(GRPC_CPP_PLUGIN grpc_cpp_plugin REQUIRED)
 
 set(generated ${PROJECT_BINARY_DIR}/generated)
-set(protos shoal/v1/resources.proto shoal/v1/shoal.proto)
-set(outputs)
-foreach(proto IN LISTS protos)
-  string(REGEX REPLACE "\\.proto$" "" stem ${generated}/${proto})
-  list(APPEND outputs ${stem}.pb.h ${stem}.pb.cc ${stem}.grpc.pb.h
-    ${stem}.grpc.pb.cc)
-endforeach()
-
 file(MAKE_DIRECTORY ${generated})
-add_custom_command(
-  OUTPUT ${outputs}
-  COMMAND protobuf::protoc -I . --cpp_out=${generated} --grpc_out=${generated}
-    --plugin=protoc-gen-grpc=${GRPC_CPP_PLUGIN} ${protos}
-  DEPENDS ${protos}
-  WORKING_DIRECTORY ${CMAKE_CURRENT_SOURCE_DIR})
 
-add_library(shoal_proto STATIC ${outputs})
-target_include_directories(shoal_proto SYSTEM PUBLIC ${generated})
-target_link_libraries(shoal_proto PUBLIC protobuf::libprotobuf PkgConfig::GRPC)
+# shoal_proto_library(TARGET PROTO...): their messages and services.
+function(shoal_proto_library target)
+  set(outputs)
+  foreach(proto IN LISTS ARGN)
+    string(REGEX REPLACE "\\.proto$" "" stem ${generated}/${proto})
+    list(APPEND outputs ${stem}.pb.h ${stem}.pb.cc ${stem}.grpc.pb.h
+      ${stem}.grpc.pb.cc)
+  endforeach()
+  add_custom_command(
+    OUTPUT ${outputs}
+    COMMAND protobuf::protoc -I . --cpp_out=${generated} --grpc_out=${generated}
+      --plugin=protoc-gen-grpc=${GRPC_CPP_PLUGIN} ${ARGN}
+    DEPENDS ${ARGN}
+    WORKING_DIRECTORY ${CMAKE_CURRENT_SOURCE_DIR})
+  add_library(${target} STATIC ${outputs})
+  target_include_directories(${target} SYSTEM PUBLIC ${generated})
+  target_link_libraries(${target} PUBLIC protobuf::libprotobuf PkgConfig::GRPC)
+endfunction()
+
+shoal_proto_library(shoal_proto shoal/v1/resources.proto shoal/v1/shoal.proto)
+shoal_proto_library(shoal_cluster_proto shoal/v1/cluster.proto)
+shoal_proto_library(shoal_peer_proto shoal/peer/peer.proto)
 
 shoal_library(convert shoal_proto core_engine)
 shoal_library(credentials core_base OpenSSL::Crypto)

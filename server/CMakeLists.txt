@@ -1,11 +1,14 @@
 find_package(Boost 1.81 REQUIRED GLOBAL)
 find_package(CLI11 REQUIRED)
 find_package(PkgConfig REQUIRED)
+find_package(simdjson REQUIRED)
 find_package(spdlog REQUIRED)
 find_package(Threads REQUIRED)
 find_package(ZLIB REQUIRED)
 pkg_check_modules(ROCKSDB REQUIRED IMPORTED_TARGET GLOBAL rocksdb)
 pkg_check_modules(PROMETHEUS REQUIRED IMPORTED_TARGET GLOBAL prometheus-cpp-core)
+pkg_check_modules(NATS REQUIRED IMPORTED_TARGET GLOBAL libnats)
+pkg_check_modules(XXHASH REQUIRED IMPORTED_TARGET GLOBAL libxxhash)
 find_library(GRPC_REFLECTION grpc++_reflection REQUIRED)
 
 shoal_library(base core_base absl::node_hash_map absl::synchronization
@@ -13,15 +16,16 @@ shoal_library(base core_base absl::node_hash_map absl::synchronization
 shoal_library(access server_base proto_credentials)
 shoal_library(storage server_base core_engine PkgConfig::ROCKSDB ZLIB::ZLIB)
 shoal_library(history server_storage absl::btree)
-shoal_library(host server_history absl::random_random ZLIB::ZLIB
-  PkgConfig::PROMETHEUS)
+shoal_library(host server_history absl::random_random PkgConfig::PROMETHEUS)
 shoal_library(metrics server_access server_host)
 target_compile_definitions(server_metrics PRIVATE
   SHOAL_VERSION="${PROJECT_VERSION}")
 shoal_library(service server_metrics core_analysis proto_convert
   ${GRPC_REFLECTION})
 shoal_library(web server_service web_assets Boost::headers OpenSSL::SSL)
-shoal_library(program server_web CLI11::CLI11)
+shoal_library(cluster server_service shoal_cluster_proto shoal_peer_proto
+  absl::cord simdjson::simdjson PkgConfig::NATS PkgConfig::XXHASH)
+shoal_library(program server_cluster server_web CLI11::CLI11)
 target_compile_definitions(server_program PRIVATE
   SHOAL_VERSION="${PROJECT_VERSION}")
 shoal_program(shoald program/main.cc server_program)

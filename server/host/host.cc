@@ -11,6 +11,7 @@
 #include "core/base/text.h"
 #include "server/base/log.h"
 #include "server/base/status.h"
+#include "server/storage/node_store.h"
 
 namespace shoal {
 namespace {
@@ -67,6 +68,13 @@ absl::StatusOr<std::unique_ptr<Host>> Host::Open(const DataDirectory& directory,
   SHOAL_RETURN_IF_ERROR(Prefixed(place, database.status()));
   auto host =
       absl::WrapUnique(new Host(*std::move(database), std::move(options)));
+  if (host->options_.registrar != nullptr) return host;
+  if (IsNodeOfCluster(*host->database_)) {
+    return absl::FailedPreconditionError(absl::StrCat(
+        place,
+        ": it is that of a node in a cluster; give --cluster, or run once "
+        "with --leave-cluster to serve its graphs alone"));
+  }
   SHOAL_RETURN_IF_ERROR(Prefixed(place, host->RecoverAll()));
   return host;
 }
@@ -125,25 +133,33 @@ absl::StatusOr<Host::GraphPtr> Host::Create(const std::string& id,
     }
     number = ++last_number_;
   }
-  SHOAL_ASSIGN_OR_RETURN(
-      std::unique_ptr<GraphStore> store,
-      GraphStore::Create(*database_, number,
-                         {id, NewUid(), options_.now(), request_id, options,
-                          std::move(effective), await_seeds, retention}));
+  const GraphDefinition definition = {
+      id,          NewUid(), options_.now(),
+      request_id,  options,  std::move(effective),
+      await_seeds, retention};
+  if (options_.registrar != nullptr) {
+    SHOAL_RETURN_IF_ERROR(options_.registrar->Create(definition));
+    return Find(id);
+  }
+  SHOAL_ASSIGN_OR_RETURN(std::unique_ptr<GraphStore> store,
+                         GraphStore::Create(*database_, number, definition));
   Log(LogLevel::kInfo, "created graph ", Quote(id));
   return Add(std::move(store));
 }
 
 absl::StatusOr<Host::GraphPtr> Host::Find(absl::string_view id,
                                           absl::string_view uid) const {
-  absl::ReaderMutexLock lock(&mutex_);
-  SHOAL_RETURN_IF_ERROR(closed_);
-  const auto found = graphs_.find(id);
-  if (found == graphs_.end()) {
-    return absl::NotFoundError(absl::StrCat("there is no graph ", Quote(id)));
+  {
+    absl::ReaderMutexLock lock(&mutex_);
+    SHOAL_RETURN_IF_ERROR(closed_);
+    if (const auto found = graphs_.find(id); found != graphs_.end()) {
+      SHOAL_RETURN_IF_ERROR(CheckUid(found->second->definition(), uid));
+      return found->second;
+    }
   }
-  SHOAL_RETURN_IF_ERROR(CheckUid(found->second->definition(), uid));
-  return found->second;
+  const Registrar* registrar = options_.registrar;
+  return registrar != nullptr && registrar->Has(id) ? GraphMoved(id)
+                                                    : NoSuchGraph(id);
 }
 
 std::vector<Host::GraphPtr> Host::List(absl::string_view after,
@@ -158,6 +174,7 @@ std::vector<Host::GraphPtr> Host::List(absl::string_view after,
 }
 
 absl::Status Host::Delete(absl::string_view id, absl::string_view uid) {
+  if (options_.registrar != nullptr) return options_.registrar->Delete(id, uid);
   const Claim claim(*this, id);
   absl::ReaderMutexLock catalogue_lock(&catalogue_mutex_);
   SHOAL_RETURN_IF_ERROR(health());
@@ -170,20 +187,24 @@ absl::Status Host::Delete(absl::string_view id, absl::string_view uid) {
 }
 
 absl::StatusOr<std::unique_ptr<BackupWriter>> Host::StartBackup() {
+  if (options_.registrar != nullptr) {
+    SHOAL_ASSIGN_OR_RETURN(EntrySource all, options_.registrar->ReadAll());
+    return std::make_unique<BackupWriter>(std::move(all));
+  }
   absl::MutexLock lock(&backup_mutex_);
   if (database_->snapshot_count() >= kMaxBackups) {
     return absl::ResourceExhaustedError(
         absl::StrCat("the limit of ", kMaxBackups,
                      " backups at a time is reached; wait for one to end"));
   }
-  SHOAL_ASSIGN_OR_RETURN(auto snapshot, database_->TakeSnapshot());
-  return std::make_unique<BackupWriter>(std::move(snapshot));
+  SHOAL_ASSIGN_OR_RETURN(EntrySource all, ReadSnapshot(*database_, AllKeys()));
+  return std::make_unique<BackupWriter>(std::move(all));
 }
 
 void Host::Tick() {
   for (const GraphPtr& graph : List()) graph->Tick();
-  // Waiting does not mend damage.
-  if (!absl::IsUnavailable(health())) return;
+  // Waiting does not mend damage. A node of a cluster stops instead.
+  if (!absl::IsUnavailable(health()) || options_.registrar != nullptr) return;
   absl::MutexLock lock(&mutex_);
   if (!closed_.ok() || SteadyClock::now() < next_resume_) return;
   next_resume_ = SteadyClock::time_point::max();
@@ -275,25 +296,40 @@ void Host::KeepOnly(const std::vector<std::unique_ptr<GraphStore>>& stores) {
                                    &GraphStore::number)) {
       continue;
     }
-    graph->Close(GraphDeleted(graph->definition().id));
-    absl::MutexLock lock(&mutex_);
-    graphs_.erase(graph->definition().id);
+    Hide(graph, GraphDeleted(graph->definition().id));
   }
 }
 
 absl::StatusOr<Host::GraphPtr> Host::Add(std::unique_ptr<GraphStore> store) {
+  SHOAL_ASSIGN_OR_RETURN(GraphPtr graph, Recover(std::move(store)));
+  Show(graph);
+  return graph;
+}
+
+absl::StatusOr<Host::GraphPtr> Host::Recover(
+    std::unique_ptr<GraphStore> store) {
   std::unique_ptr<InputLog> log = store->OpenInputLog();
-  SHOAL_ASSIGN_OR_RETURN(
-      GraphPtr graph,
-      HostedGraph::Open(std::move(store), std::move(log), workers_, options_));
+  return HostedGraph::Open(std::move(store), std::move(log), workers_,
+                           options_);
+}
+
+void Host::Show(const GraphPtr& graph) {
   GraphPtr replaced;
   {
     absl::MutexLock lock(&mutex_);
     if (!closed_.ok()) graph->Close(closed_);
     replaced = std::exchange(graphs_[graph->definition().id], graph);
   }
-  if (replaced != nullptr) replaced->Close(GraphReplaced());
-  return graph;
+  if (replaced != nullptr && replaced != graph) {
+    replaced->Close(GraphReplaced());
+  }
+}
+
+void Host::Hide(const GraphPtr& graph, const absl::Status& reason) {
+  graph->Close(reason);
+  absl::MutexLock lock(&mutex_);
+  const auto found = graphs_.find(graph->definition().id);
+  if (found != graphs_.end() && found->second == graph) graphs_.erase(found);
 }
 
 WeakGraph::WeakGraph(const Host& host, const Host::GraphPtr& graph)
@@ -331,6 +367,15 @@ absl::Status ValidateGraphId(absl::string_view id) {
       Quote(id), " cannot name a graph: use 1 to ", kMaxGraphIdBytes,
       " ASCII letters, digits, '_', '-' and '.', starting with a letter or "
       "digit"));
+}
+
+absl::Status NoSuchGraph(absl::string_view id) {
+  return absl::NotFoundError(absl::StrCat("there is no graph ", Quote(id)));
+}
+
+absl::Status GraphMoved(absl::string_view id) {
+  return absl::UnavailableError(absl::StrCat(
+      "the graph ", Quote(id), " has moved to another node; call again"));
 }
 
 absl::Status CheckUid(const GraphDefinition& graph, absl::string_view uid) {

@@ -16,6 +16,7 @@
 #include "absl/synchronization/mutex.h"
 #include "server/base/worker_pool.h"
 #include "server/host/hosted_graph.h"
+#include "server/host/registrar.h"
 #include "server/storage/backup_format.h"
 #include "server/storage/database.h"
 
@@ -26,6 +27,9 @@ namespace shoal {
 // After a failed write the graphs in memory may be ahead of the disk or behind
 // it, so they only serve reads. Once the disk takes writes again, each is
 // recovered as it is at a start, and replaces the old one, which is closed.
+//
+// With a Registrar, the host recovers nothing by itself, and has only the
+// graphs that it is shown.
 class Host {
  public:
   using GraphPtr = std::shared_ptr<HostedGraph>;
@@ -66,7 +70,14 @@ class Host {
   // Why writes are refused after a failed one, or OK.
   absl::Status health() const;
 
-  const Database& database() const { return *database_; }
+  Database& database() const { return *database_; }
+
+  // Recovers a graph, which is not found until it is shown.
+  absl::StatusOr<GraphPtr> Recover(std::unique_ptr<GraphStore> store);
+  // Closes any other graph with its id.
+  void Show(const GraphPtr& graph);
+  // Closes `graph` with `reason`, and lets it be found no more.
+  void Hide(const GraphPtr& graph, const absl::Status& reason);
 
   // Closes every graph with Unavailable, and lets none be found or created.
   void Close();
@@ -129,6 +140,9 @@ std::string NewUid();
 
 // InvalidArgument with the rule, unless `id` may name a graph.
 absl::Status ValidateGraphId(absl::string_view id);
+
+absl::Status NoSuchGraph(absl::string_view id);
+absl::Status GraphMoved(absl::string_view id);
 
 // FailedPrecondition, unless `uid` is empty or the graph's.
 absl::Status CheckUid(const GraphDefinition& graph, absl::string_view uid);

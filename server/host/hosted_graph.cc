@@ -1,7 +1,5 @@
 #include "server/host/hosted_graph.h"
 
-#include <zlib.h>
-
 #include <utility>
 
 #include "absl/strings/str_cat.h"
@@ -33,10 +31,6 @@ absl::Status Validate(const HostedGraph::PushRequest& request,
   return absl::OkStatus();
 }
 
-uint32_t Digest(absl::string_view bytes) {
-  return crc32_z(0, reinterpret_cast<const Bytef*>(bytes.data()), bytes.size());
-}
-
 GraphBulk BulkOf(const StateMachine& machine) {
   const Graph& graph = machine.engine().graph();
   return {static_cast<int64_t>(graph.node_count()),
@@ -49,6 +43,11 @@ int64_t Total(const ChangeCounts& counts) {
 }
 
 void IgnoreReply(const absl::StatusOr<Receipt>& /*receipt*/) {}
+
+absl::Status NotTheWriter() {
+  return absl::UnavailableError(
+      "the graph is changing to another writer; call again");
+}
 
 }  // namespace
 
@@ -85,11 +84,11 @@ absl::Status HostedGraph::Push(const PushRequest& request, Reply reply) {
   PushInput push = {.stamp = has_wall_clock(),
                     .producer = request.producer,
                     .sequence = request.sequence,
-                    .digest = request.producer.empty() ? 0 : Digest(changes),
+                    .digest = request.producer.empty() ? 0 : Crc32(changes),
                     .changes = changes};
 
   absl::MutexLock lock(&mutex_);
-  SHOAL_RETURN_IF_ERROR(CheckOpen());
+  SHOAL_RETURN_IF_ERROR(CheckAdmits());
   SHOAL_ASSIGN_OR_RETURN(const bool repeat, admitted_producers_.IsRepeat(push));
   if (repeat) {
     AnswerRepeat(push, std::move(reply));
@@ -126,6 +125,7 @@ absl::Status HostedGraph::AddSeeds(SeedInput input, Reply reply) {
                      " was not created with await_seeds"));
   }
   absl::MutexLock lock(&mutex_);
+  SHOAL_RETURN_IF_ERROR(CheckAdmits());
   if (!admitted_setup_.seeding && !input.seeds.empty()) {
     return absl::FailedPreconditionError(absl::StrCat(
         "the graph ", Quote(definition().id), " has finished seeding"));
@@ -140,6 +140,7 @@ absl::Status HostedGraph::Update(const OptionsUpdate& update,
                                  const RetentionUpdate& retention,
                                  Reply reply) {
   absl::MutexLock lock(&mutex_);
+  SHOAL_RETURN_IF_ERROR(CheckAdmits());
   UpdateInput input;
   SHOAL_ASSIGN_OR_RETURN(input.options,
                          ApplyUpdate(admitted_setup_.options, update));
@@ -184,6 +185,7 @@ void HostedGraph::Tick() {
   published_.Tick();
   TendHistory();
   absl::MutexLock lock(&mutex_);
+  if (!CheckAdmits().ok()) return;
   const Time now = options_.now();
   // Ticks do not pile up behind a slow step: the next one covers the gap.
   if (has_wall_clock() && published_.moment().position >= last_tick_ &&
@@ -216,6 +218,49 @@ void HostedGraph::Close(const absl::Status& reason) {
   published_.Close(reason);
 }
 
+void HostedGraph::Commit(LogPosition position, std::string record,
+                         Done followed) {
+  absl::MutexLock lock(&mutex_);
+  if (proposed_.empty()) {
+    proposed_.push_back(ReserveApply(
+        record, [followed = std::move(followed)](const auto& receipt) {
+          followed(receipt.status());
+        }));
+  }
+  log_->Append(position, std::move(record), std::move(proposed_.front()));
+  proposed_.pop_front();
+}
+
+void HostedGraph::Lead(Proposer propose, Task leading) {
+  absl::MutexLock outer_lock(&mutex_);
+  Query(
+      [this](const StateMachine& machine) {
+        absl::MutexLock lock(&mutex_);
+        admitted_ = machine.moment().position;
+        admitted_producers_ = machine.producers();
+        admitted_setup_ = machine.setup();
+        last_tick_ = 0;
+        return apply_failure_;
+      },
+      [this, propose = std::move(propose), leading = std::move(leading),
+       resignations = resignations_](const absl::Status& status) {
+        absl::ReleasableMutexLock lock(&mutex_);
+        if (!status.ok() || resignations != resignations_) return;
+        propose_ = propose;
+        lock.Release();
+        leading();
+      });
+}
+
+void HostedGraph::Resign(const absl::Status& reason) {
+  absl::MutexLock lock(&mutex_);
+  ++resignations_;
+  propose_ = nullptr;
+  for (const Done& apply : std::exchange(proposed_, {})) {
+    apply(absl::AbortedError(reason.message()));
+  }
+}
+
 absl::Status HostedGraph::Delete() {
   SHOAL_RETURN_IF_ERROR(store_->Drop());
   Close(GraphDeleted(definition().id));
@@ -238,15 +283,32 @@ absl::Status HostedGraph::CheckOpen() const {
   return log_->writable();
 }
 
-absl::Status HostedGraph::Admit(const AnyInput& input, Reply reply) {
+absl::Status HostedGraph::CheckAdmits() const {
   SHOAL_RETURN_IF_ERROR(CheckOpen());
-  meter_.Admitted(MeterClock::now());
+  return options_.registrar == nullptr || propose_ ? absl::OkStatus()
+                                                   : NotTheWriter();
+}
+
+absl::Status HostedGraph::Admit(const AnyInput& input, Reply reply) {
+  SHOAL_RETURN_IF_ERROR(CheckAdmits());
   std::string record = EncodeInput({kEngineVersion, input});
-  Done apply = applier_->Reserve(
-      [self = shared_from_this(), record, reply = std::move(reply)](
-          const absl::Status& logged) { self->Apply(logged, record, reply); });
-  log_->Append(++admitted_, std::move(record), std::move(apply));
+  Done apply = ReserveApply(record, std::move(reply));
+  if (propose_) {
+    proposed_.push_back(std::move(apply));
+    propose_(++admitted_, std::move(record));
+  } else {
+    log_->Append(++admitted_, std::move(record), std::move(apply));
+  }
   return absl::OkStatus();
+}
+
+Done HostedGraph::ReserveApply(std::string record, Reply reply) {
+  meter_.Admitted(MeterClock::now());
+  return applier_->Reserve(
+      [self = shared_from_this(), record = std::move(record),
+       reply = std::move(reply)](const absl::Status& logged) {
+        self->Apply(logged, record, reply);
+      });
 }
 
 // The first request may still be on its way, and may yet fail. So the answer
@@ -259,7 +321,10 @@ void HostedGraph::AnswerRepeat(const PushInput& push, Reply reply) {
         *receipt = {.summary = machine.summary(),
                     .repeat = true,
                     .counts = machine.producers().CountsOf(producer, sequence)};
-        return apply_failure_;
+        SHOAL_RETURN_IF_ERROR(apply_failure_);
+        return machine.producers().LastSequence(producer) < sequence
+                   ? NotTheWriter()
+                   : absl::OkStatus();
       },
       [receipt, reply = std::move(reply)](const absl::Status& status) {
         reply(status.ok() ? absl::StatusOr<Receipt>(*receipt) : status);
@@ -268,18 +333,17 @@ void HostedGraph::AnswerRepeat(const PushInput& push, Reply reply) {
 
 void HostedGraph::Apply(const absl::Status& logged, absl::string_view record,
                         Reply reply) {
+  // A proposal that was given up has changed nothing.
+  if (absl::IsAborted(logged)) {
+    return Fail(absl::UnavailableError(logged.message()), std::move(reply));
+  }
   apply_failure_.Update(logged);
   const MeterClock::time_point start = MeterClock::now();
   absl::StatusOr<StateMachine::Effect> effect =
       apply_failure_.ok() ? machine_.Apply(record) : apply_failure_;
   if (!effect.ok()) {
     apply_failure_ = effect.status();
-    publisher_->Post([self = shared_from_this(), reply = std::move(reply),
-                      failure = apply_failure_] {
-      self->meter_.Failed();
-      reply(failure);
-    });
-    return;
+    return Fail(apply_failure_, std::move(reply));
   }
   meter_.Applied(MeterClock::now() - start, BulkOf(machine_));
 
@@ -299,6 +363,14 @@ void HostedGraph::Apply(const absl::Status& logged, absl::string_view record,
                          std::move(publish));
   }
   CheckpointIfDue();
+}
+
+void HostedGraph::Fail(const absl::Status& failure, Reply reply) {
+  publisher_->Post(
+      [self = shared_from_this(), failure, reply = std::move(reply)] {
+        self->meter_.Failed();
+        reply(failure);
+      });
 }
 
 // Only taking the checkpoint holds up the apply stage; writing it does not.

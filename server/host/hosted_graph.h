@@ -3,6 +3,7 @@
 
 #include <atomic>
 #include <chrono>
+#include <deque>
 #include <functional>
 #include <memory>
 #include <optional>
@@ -29,6 +30,8 @@
 
 namespace shoal {
 
+class Registrar;
+
 struct HostOptions {
   // The server's clock.
   std::function<Time()> now = [] {
@@ -43,6 +46,8 @@ struct HostOptions {
   // The least events between two snapshots of a graph's communities. More means
   // fewer snapshots of small graphs, and slower questions about the past.
   size_t min_snapshot_interval_bytes = size_t{256} << 10;
+  // Set in a cluster. It must outlive the host.
+  Registrar* registrar = nullptr;
 };
 
 // The limits of a Retention that are to change.
@@ -67,6 +72,9 @@ struct Receipt {
 //
 // Each stage keeps the order of admission. Thread-safe; no method waits for the
 // disk or the engine.
+//
+// In a cluster, only the replica that leads admits inputs, and it proposes them
+// instead of appending them. Every replica appends what the cluster commits.
 class HostedGraph : public std::enable_shared_from_this<HostedGraph> {
  public:
   struct PushRequest {
@@ -79,6 +87,8 @@ class HostedGraph : public std::enable_shared_from_this<HostedGraph> {
   // may yet be applied by the next recovery.
   using Reply = std::function<void(const absl::StatusOr<Receipt>&)>;
   using Reader = std::function<absl::Status(const StateMachine&)>;
+  // It must be brief, and not call the graph.
+  using Proposer = std::function<void(LogPosition, std::string record)>;
 
   // Recovers the graph. `workers` and `options` must outlive its work.
   static absl::StatusOr<std::shared_ptr<HostedGraph>> Open(
@@ -118,6 +128,17 @@ class HostedGraph : public std::enable_shared_from_this<HostedGraph> {
   // been admitted go on.
   void Close(const absl::Status& reason);
 
+  // For a cluster. One thread at a time may call these three.
+
+  // Appends the next record. It is the oldest one proposed, if any is waiting.
+  // If not, `followed` is called as a Reply would be.
+  void Commit(LogPosition position, std::string record, Done followed);
+  // Once all that is committed has been published, admits inputs and calls
+  // `leading`; unless Resign comes first. Nothing proposed may be waiting.
+  void Lead(Proposer propose, Task leading);
+  // Admits no more, and answers what is proposed with `reason`.
+  void Resign(const absl::Status& reason);
+
   // Deletes the stored graph, which it waits for, and closes.
   absl::Status Delete();
 
@@ -136,11 +157,16 @@ class HostedGraph : public std::enable_shared_from_this<HostedGraph> {
   Task QueryTask(Reader read, Done done);
 
   absl::Status CheckOpen() const;
+  absl::Status CheckAdmits() const ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_);
   absl::Status Admit(const AnyInput& input, Reply reply)
       ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_);
   void AnswerRepeat(const PushInput& push, Reply reply);
 
+  // Gives the record its place in the apply stage, for once it is logged.
+  Done ReserveApply(std::string record, Reply reply)
+      ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_);
   void Apply(const absl::Status& logged, absl::string_view record, Reply reply);
+  void Fail(const absl::Status& failure, Reply reply);
   void CheckpointIfDue();
 
   void Publish(const absl::Status& stored, std::span<const Event> events,
@@ -159,6 +185,9 @@ class HostedGraph : public std::enable_shared_from_this<HostedGraph> {
   Setup admitted_setup_ ABSL_GUARDED_BY(mutex_);
   LogPosition last_tick_ ABSL_GUARDED_BY(mutex_) = 0;
   Time next_producer_sweep_ ABSL_GUARDED_BY(mutex_);
+  Proposer propose_ ABSL_GUARDED_BY(mutex_);  // Set while it leads.
+  std::deque<Done> proposed_ ABSL_GUARDED_BY(mutex_);
+  uint64_t resignations_ ABSL_GUARDED_BY(mutex_) = 0;
 
   // The apply stage.
   const std::shared_ptr<Strand> applier_;

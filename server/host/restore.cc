@@ -9,6 +9,7 @@
 #include "server/storage/backup_format.h"
 #include "server/storage/database.h"
 #include "server/storage/graph_store.h"
+#include "server/storage/node_store.h"
 
 namespace shoal {
 namespace {
@@ -27,11 +28,26 @@ absl::Status LoadWithNewUids(const std::string& file,
   return GraphStore::RenewUids(*database, NewUid);
 }
 
-absl::Status DropDamage(DataDirectory directory) {
+absl::Status CheckHoldsStore(const DataDirectory& directory) {
   // Opening would make a new store where the path is mistyped.
-  if (!HoldsStore(directory)) {
-    return absl::FailedPreconditionError("it holds no store");
+  return HoldsStore(directory)
+             ? absl::OkStatus()
+             : absl::FailedPreconditionError("it holds no store");
+}
+
+absl::Status ForgetCluster(const DataDirectory& directory) {
+  SHOAL_RETURN_IF_ERROR(CheckHoldsStore(directory));
+  SHOAL_ASSIGN_OR_RETURN(const std::unique_ptr<Database> database,
+                         Database::Open(directory));
+  if (!IsNodeOfCluster(*database)) {
+    return absl::FailedPreconditionError("it is in no cluster");
   }
+  SHOAL_RETURN_IF_ERROR(GraphStore::RenewUids(*database, NewUid));
+  return NodeStore(*database).Dissolve();
+}
+
+absl::Status DropDamage(DataDirectory directory) {
+  SHOAL_RETURN_IF_ERROR(CheckHoldsStore(directory));
   absl::Status refusal = Database::Open(directory).status();
   if (refusal.ok()) {
     return absl::FailedPreconditionError(
@@ -41,7 +57,8 @@ absl::Status DropDamage(DataDirectory directory) {
   directory.accept_loss = true;
   SHOAL_ASSIGN_OR_RETURN(const std::unique_ptr<Database> database,
                          Database::Open(directory));
-  return GraphStore::RenewUids(*database, NewUid);
+  SHOAL_RETURN_IF_ERROR(GraphStore::RenewUids(*database, NewUid));
+  return NodeStore(*database).Dissolve();
 }
 
 }  // namespace
@@ -63,6 +80,13 @@ absl::StatusOr<size_t> Restore(const std::string& file,
 absl::StatusOr<size_t> Salvage(const DataDirectory& directory) {
   SHOAL_RETURN_IF_ERROR(Prefixed(
       absl::StrCat("cannot salvage ", directory.path), DropDamage(directory)));
+  return RecoverAndCount(directory);
+}
+
+absl::StatusOr<size_t> LeaveCluster(const DataDirectory& directory) {
+  SHOAL_RETURN_IF_ERROR(Prefixed(
+      absl::StrCat("cannot take ", directory.path, " out of a cluster"),
+      ForgetCluster(directory)));
   return RecoverAndCount(directory);
 }
 

@@ -1,8 +1,8 @@
 #ifndef SHOAL_SERVER_HOST_RESTORE_H_
 #define SHOAL_SERVER_HOST_RESTORE_H_
 
-// The two ways back to an earlier state. Clients may have seen a later one, so
-// both give every graph a new uid. Both recover the graphs, to prove that a
+// The ways back to an earlier state. Clients may have seen a later one, so all
+// give every graph a new uid. All recover the graphs, to prove that a
 // server can, and return their number.
 
 #include <cstddef>
@@ -21,6 +21,10 @@ absl::StatusOr<size_t> Restore(const std::string& file,
 // Gives up what follows the damage in the write-ahead log of `directory`.
 // Refuses a store that opens as it is.
 absl::StatusOr<size_t> Salvage(const DataDirectory& directory);
+
+// Makes the directory of a cluster's node that of a single server, with the
+// graphs that it has copies of.
+absl::StatusOr<size_t> LeaveCluster(const DataDirectory& directory);
 
 }  // namespace shoal
 

@@ -9,16 +9,14 @@
 
 #include "absl/functional/function_ref.h"
 #include "absl/strings/ascii.h"
-#include "prometheus/metric_family.h"
-#include "prometheus/text_serializer.h"
 #include "server/base/memory_budget.h"
+#include "server/metrics/series.h"
 
 namespace shoal {
 namespace {
 
 using prometheus::ClientMetric;
 using prometheus::MetricType;
-using Labels = std::vector<ClientMetric::Label>;
 
 // Set as the program loads, and so before any graph is recovered.
 const auto kStartTime = std::chrono::system_clock::now();
@@ -63,29 +61,6 @@ std::vector<GraphSample> SampleGraphs(const Host& host, const Caller& caller) {
   return samples;
 }
 
-// The series of one metric.
-class Series {
- public:
-  Series(const char* name, MetricType type, const char* help)
-      : families_{{name, help, type}} {}
-
-  void Add(Labels labels, ClientMetric metric) {
-    metric.label = std::move(labels);
-    families_.front().metric.push_back(std::move(metric));
-  }
-  void Add(Labels labels, double value) {
-    Add(std::move(labels), {.counter = {value}, .gauge = {value}});
-  }
-
-  void WriteTo(std::ostream& out) const {
-    if (families_.front().metric.empty()) return;
-    prometheus::TextSerializer().Serialize(out, families_);
-  }
-
- private:
-  std::vector<prometheus::MetricFamily> families_;  // Only one.
-};
-
 // Writes each metric at once, so that only one is ever held as objects.
 class Exposition {
  public:
@@ -93,15 +68,16 @@ class Exposition {
       : graphs_(std::move(graphs)) {}
 
   void ServerGauge(const char* name, const char* help, double value,
-                   Labels labels = {}) {
-    Series series(name, MetricType::Gauge, help);
+                   MetricLabels labels = {}) {
+    MetricSeries series(name, MetricType::Gauge, help);
     series.Add(std::move(labels), value);
     series.WriteTo(out_);
   }
 
-  void PerGraph(const char* name, MetricType type, const char* help,
-                absl::FunctionRef<void(const GraphSample&, Series&)> add) {
-    Series series(name, type, help);
+  void PerGraph(
+      const char* name, MetricType type, const char* help,
+      absl::FunctionRef<void(const GraphSample&, MetricSeries&)> add) {
+    MetricSeries series(name, type, help);
     for (const GraphSample& graph : graphs_) add(graph, series);
     series.WriteTo(out_);
   }
@@ -110,9 +86,10 @@ class Exposition {
   template <typename Value>
   void OnePerGraph(const char* name, MetricType type, const char* help,
                    Value value) {
-    PerGraph(name, type, help, [&](const GraphSample& graph, Series& series) {
-      series.Add({{"graph", graph.id}}, value(graph));
-    });
+    PerGraph(name, type, help,
+             [&](const GraphSample& graph, MetricSeries& series) {
+               series.Add({{"graph", graph.id}}, value(graph));
+             });
   }
 
   template <typename Value>
@@ -160,7 +137,7 @@ void WriteInput(Exposition& out) {
   out.PerGraph(
       "shoal_graph_changes_total", MetricType::Counter,
       "Changes taken, by what became of them.",
-      [](const GraphSample& graph, Series& series) {
+      [](const GraphSample& graph, MetricSeries& series) {
         const ChangeCounts& counts = graph.stats.changes;
         for (const auto& [outcome, count] :
              {std::pair{"applied", counts.applied},
@@ -175,7 +152,7 @@ void WriteInput(Exposition& out) {
                   [](const auto& graph) { return graph.stats.changes.late; });
   out.PerGraph("shoal_graph_refused_pushes_total", MetricType::Counter,
                "Push requests that were refused.",
-               [](const GraphSample& graph, Series& series) {
+               [](const GraphSample& graph, MetricSeries& series) {
                  for (size_t reason = 0; reason < kRefusalReasons; ++reason) {
                    series.Add(
                        {{"graph", graph.id}, {"reason", kReasonNames[reason]}},
@@ -210,7 +187,7 @@ void WriteOutput(Exposition& out) {
                  [](const auto& graph) { return graph.stats.community_count; });
   out.PerGraph(
       "shoal_graph_events_total", MetricType::Counter, "Published events.",
-      [](const GraphSample& graph, Series& series) {
+      [](const GraphSample& graph, MetricSeries& series) {
         for (const EventType type : kEventTypes) {
           series.Add({{"graph", graph.id},
                       {"type", absl::AsciiStrToLower(EventTypeName(type))}},
@@ -245,7 +222,7 @@ void WriteResources(Exposition& out) {
       [](const auto& graph) { return graph.meter.estimated_memory_bytes; });
   out.PerGraph("shoal_graph_disk_bytes", MetricType::Gauge,
                "About what the graph takes in the store's tables.",
-               [](const GraphSample& graph, Series& series) {
+               [](const GraphSample& graph, MetricSeries& series) {
                  if (!graph.disk_bytes) return;
                  series.Add({{"graph", graph.id}}, *graph.disk_bytes);
                });

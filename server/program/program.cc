@@ -15,6 +15,7 @@
 #include "absl/synchronization/notification.h"
 #include "core/base/status_macros.h"
 #include "server/base/log.h"
+#include "server/cluster/cluster.h"
 #include "server/host/host.h"
 #include "server/host/restore.h"
 #include "server/program/settings.h"
@@ -67,15 +68,20 @@ std::string Positive(const std::string& text) {
              : "it is not a whole number from 1 up";
 }
 
-void DeclareAccess(CLI::App& app, Settings& settings) {
-  const auto file = [&](const char* name, const char* variable,
-                        std::string& path, const char* help) {
+// Gives a function that declares a flag of `group` which names a file.
+auto FileFlags(CLI::App& app, const char* group) {
+  return [&app, group](const char* name, const char* variable,
+                       std::string& path, const char* help) {
     app.add_option(name, path, help)
         ->type_name("FILE")
         ->envname(variable)
         ->check(NotEmpty)
-        ->group("Access");
+        ->group(group);
   };
+}
+
+void DeclareAccess(CLI::App& app, Settings& settings) {
+  const auto file = FileFlags(app, "Access");
   file("--tokens", "SHOAL_TOKENS", settings.tokens,
        "Require one of these bearer tokens");
   app.add_flag("--allow-anonymous", settings.allow_anonymous,
@@ -94,6 +100,51 @@ void DeclareAccess(CLI::App& app, Settings& settings) {
       ->envname("SHOAL_HTTP_NAME")
       ->delimiter(',')
       ->group("Access");
+}
+
+void DeclareCluster(CLI::App& app, ClusterOptions& cluster) {
+  const auto flag = [&](const char* name, const char* variable,
+                        const char* type, auto& value, const char* help) {
+    return app.add_option(name, value, help)
+        ->type_name(type)
+        ->envname(variable)
+        ->group("Cluster");
+  };
+  flag("--cluster", "SHOAL_CLUSTER", "URL", cluster.nats.urls,
+       "Join the cluster on these NATS servers, as in nats://HOST:4222,...")
+      ->delimiter(',');
+  flag("--advertise", "SHOAL_ADVERTISE", "HOST:PORT", cluster.advertise,
+       "Where the other nodes reach this one, if not at --listen")
+      ->check(HostAndPort);
+  flag("--replicas", "SHOAL_REPLICAS", "N", cluster.replicas,
+       "The nodes that hold each graph")
+      ->capture_default_str()
+      ->check(CLI::Range(2, 100).description(""));
+  flag("--move-after", "SHOAL_MOVE_AFTER", "SECONDS",
+       cluster.move_after_seconds,
+       "Copy the graphs of a node that is silent for this long")
+      ->capture_default_str()
+      ->check(CLI::Range(1, 1'000'000).description(""));
+  flag("--cluster-name", "SHOAL_CLUSTER_NAME", "NAME", cluster.nats.stream,
+       "The JetStream stream that is the cluster's log")
+      ->capture_default_str();
+  flag("--nats-replicas", "SHOAL_NATS_REPLICAS", "N", cluster.nats.replicas,
+       "The NATS servers that keep that stream, if it is new")
+      ->capture_default_str()
+      ->check(CLI::Range(1, 5).description(""));
+  const auto file = FileFlags(app, "Cluster");
+  file("--nats-login", "SHOAL_NATS_LOGIN", cluster.nats.login,
+       "Log in to NATS with the USER:PASSWORD or token in this");
+  file("--nats-creds", "SHOAL_NATS_CREDS", cluster.nats.creds,
+       "Log in to NATS with this .creds file");
+  file("--nats-ca", "SHOAL_NATS_CA", cluster.nats.ca,
+       "Speak TLS to NATS, and trust this CA");
+  file("--nats-cert", "SHOAL_NATS_CERT", cluster.nats.cert,
+       "Show NATS this certificate");
+  file("--nats-key", "SHOAL_NATS_KEY", cluster.nats.key,
+       "That certificate's key");
+  file("--peer-ca", "SHOAL_PEER_CA", cluster.peer_ca,
+       "Trust this CA for the other nodes' certificates");
 }
 
 void DeclareLimits(CLI::App& app, Settings& settings) {
@@ -138,11 +189,19 @@ absl::Status Serve(const DataDirectory& data, const Settings& settings,
   SHOAL_ASSIGN_OR_RETURN(const Endpoint endpoint,
                          settings.LoadEndpoint(settings.listen));
   SHOAL_ASSIGN_OR_RETURN(const std::unique_ptr<Gate> gate, settings.LoadGate());
-  SHOAL_ASSIGN_OR_RETURN(const std::unique_ptr<Host> host,
-                         Host::Open(data, settings.host));
+  std::unique_ptr<ClusterMember> member;
+  std::unique_ptr<Host> lone_host;
+  if (settings.in_cluster()) {
+    SHOAL_ASSIGN_OR_RETURN(
+        member, ClusterMember::Recover(data, settings.host, settings.cluster,
+                                       endpoint, *gate));
+  } else {
+    SHOAL_ASSIGN_OR_RETURN(lone_host, Host::Open(data, settings.host));
+  }
+  Host& host = member != nullptr ? member->host() : *lone_host;
   SHOAL_ASSIGN_OR_RETURN(
       const std::unique_ptr<Server> server,
-      Server::Start(*host, *gate, endpoint, settings.limits));
+      Server::Start(host, *gate, endpoint, settings.limits, member.get()));
   std::unique_ptr<Site> site;
   if (!settings.http.empty()) {
     SHOAL_ASSIGN_OR_RETURN(const Endpoint http,
@@ -156,11 +215,17 @@ absl::Status Serve(const DataDirectory& data, const Settings& settings,
   while (!stop->WaitForNotificationWithTimeout(tick)) {
     gate->Refresh();
     server->Tick();
+    // The other nodes do better than one that waits for its disk.
+    if (member != nullptr && !host.health().ok()) {
+      return absl::UnavailableError(
+          "a write has failed, so this node leaves its graphs to the others; "
+          "mend the disk, and start it again");
+    }
   }
   return absl::OkStatus();
 }
 
-// Tells how Restore or Salvage ended, and gives the exit status.
+// Tells how a function of restore.h ended, and gives the exit status.
 int Report(absl::string_view verb, const absl::StatusOr<size_t>& graphs) {
   if (!graphs.ok()) {
     LogLine(LogLevel::kError, graphs.status().message());
@@ -179,7 +244,7 @@ int RunShoald(int argc, char** argv, const ProgramOptions& options) {
       {"warning", LogLevel::kWarning},
       {"error", LogLevel::kError}};
   DataDirectory data = {.env = options.env};
-  Settings settings = {.host = options.host};
+  Settings settings = {.host = options.host, .cluster = options.cluster};
   std::string level = "info";
 
   CLI::App app("Finds the communities in streams of interactions.", "shoald");
@@ -214,7 +279,12 @@ int RunShoald(int argc, char** argv, const ProgramOptions& options) {
   app.add_flag("--salvage", salvage,
                "Give up what follows damage in the store's log, and exit")
       ->excludes(restore);
+  bool leave = false;
+  app.add_flag("--leave-cluster", leave,
+               "Make a node's --data that of a single server, and exit")
+      ->excludes(restore, "--salvage");
   DeclareAccess(app, settings);
+  DeclareCluster(app, settings.cluster);
   DeclareLimits(app, settings);
   try {
     app.parse(argc, argv);
@@ -225,6 +295,7 @@ int RunShoald(int argc, char** argv, const ProgramOptions& options) {
   SetLogLevel(levels.at(level));
   if (*restore) return Report("restored", Restore(backup, data));
   if (salvage) return Report("salvaged", Salvage(data));
+  if (leave) return Report("kept", LeaveCluster(data));
   if (const absl::Status usage = settings.Validate(); !usage.ok()) {
     LogLine(LogLevel::kError, usage.message());
     return kUsageError;

@@ -2,6 +2,7 @@
 #define SHOAL_SERVER_PROGRAM_PROGRAM_H_
 
 #include "absl/time/time.h"
+#include "server/cluster/options.h"
 #include "server/host/hosted_graph.h"
 #include "server/storage/data_directory.h"
 
@@ -12,6 +13,7 @@ namespace shoal {
 struct ProgramOptions {
   rocksdb::Env* env = nullptr;  // As in DataDirectory.
   HostOptions host;
+  ClusterOptions cluster;
   absl::Duration tick = absl::Seconds(1);
 };
 

@@ -6,6 +6,7 @@
 #include "core/base/status_macros.h"
 #include "server/base/log.h"
 #include "server/base/memory_budget.h"
+#include "server/base/status.h"
 
 namespace shoal {
 namespace {
@@ -19,9 +20,42 @@ absl::Status RequireLoopback(const std::string& text, absl::string_view harm) {
                    "all of them are trusted"));
 }
 
+absl::Status ValidateCluster(const Settings& settings) {
+  const ClusterOptions& cluster = settings.cluster;
+  for (const std::string& url : cluster.nats.urls) {
+    SHOAL_RETURN_IF_ERROR(Prefixed("--cluster", ValidateNatsUrl(url)));
+  }
+  SHOAL_RETURN_IF_ERROR(
+      Prefixed("--cluster-name", ValidateStreamName(cluster.nats.stream)));
+  if (cluster.nats.cert.empty() != cluster.nats.key.empty()) {
+    return absl::InvalidArgumentError(
+        "--nats-cert and --nats-key must be given together");
+  }
+  if (!cluster.nats.login.empty() && !cluster.nats.creds.empty()) {
+    return absl::InvalidArgumentError(
+        "give either --nats-login or --nats-creds, not both");
+  }
+  if (!cluster.peer_ca.empty() && settings.tls_cert.empty()) {
+    return absl::InvalidArgumentError(
+        "--peer-ca needs --tls-cert and --tls-key");
+  }
+  const bool advertises = !cluster.advertise.empty();
+  SHOAL_ASSIGN_OR_RETURN(
+      const ListenAddress address,
+      ParseListenAddress(advertises ? cluster.advertise : settings.listen));
+  if (address.host == "0.0.0.0" || address.host == "[::]" ||
+      (advertises && address.port == 0)) {
+    return absl::InvalidArgumentError(absl::StrCat(
+        "the other nodes cannot call ", address.ToString(),
+        "; give --advertise the HOST:PORT at which they reach this one"));
+  }
+  return absl::OkStatus();
+}
+
 }  // namespace
 
 absl::Status Settings::Validate() const {
+  if (in_cluster()) SHOAL_RETURN_IF_ERROR(ValidateCluster(*this));
   if (tls_cert.empty() != tls_key.empty()) {
     return absl::InvalidArgumentError(
         "--tls-cert and --tls-key must be given together");

@@ -8,6 +8,7 @@
 
 #include "absl/status/statusor.h"
 #include "server/access/gate.h"
+#include "server/cluster/options.h"
 #include "server/host/hosted_graph.h"
 #include "server/service/endpoint.h"
 #include "server/service/limits.h"
@@ -19,6 +20,8 @@ namespace shoal {
 struct Settings {
   // Why these must not be served with, if so. It is wrong usage.
   absl::Status Validate() const;
+
+  bool in_cluster() const { return !cluster.nats.urls.empty(); }
 
   // Each reads the files that it needs.
   absl::StatusOr<Endpoint> LoadEndpoint(const std::string& address) const;
@@ -32,6 +35,7 @@ struct Settings {
   std::string tls_key;
   std::string tls_client_ca;
   HostOptions host;
+  ClusterOptions cluster;
   Limits limits;
   SiteOptions site;
 };

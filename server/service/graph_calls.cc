@@ -15,8 +15,6 @@
 namespace shoal::calls {
 namespace {
 
-constexpr size_t kMaxGraphsPerPage = 1000;
-
 constexpr absl::string_view kRetentionPath = "retention";
 constexpr absl::string_view kMaxAgePath = "retention.max_age";
 constexpr absl::string_view kMaxEventsPath = "retention.max_events";

@@ -12,16 +12,22 @@ Quota::Rule CallRule(const Limits& limits) {
   return {"unanswered calls (--max-calls); try again later", limits.calls};
 }
 
+}  // namespace
+
 Quota::Rule BacklogRule() {
   return {"bytes of unanswered requests; try again later", kMaxBacklogBytes,
           kMaxTotalBacklogBytes};
 }
 
-}  // namespace
-
 Need Need::AndMemory() const {
   Need need = *this;
   need.memory_ = true;
+  return need;
+}
+
+Need Need::WithoutMemory() const {
+  Need need = *this;
+  need.memory_ = false;
   return need;
 }
 
@@ -34,6 +40,7 @@ absl::Status Need::Bind(const google::protobuf::Descriptor& request) {
 
 Guard::Guard(const Gate& gate, const Limits& limits)
     : gate(gate),
+      limits(limits),
       memory(limits.memory_bytes),
       subscribers({"subscribers (--max-subscribers)", limits.subscribers}),
       push_streams({"push streams (--max-push-streams)", limits.push_streams}),

@@ -39,6 +39,7 @@ class Need {
   // The same for a call that adds data, and so is refused past the memory
   // budget.
   Need AndMemory() const;
+  Need WithoutMemory() const;
 
   // Must succeed before a Pass is made. Fails if `request` lacks the field.
   absl::Status Bind(const google::protobuf::Descriptor& request);
@@ -60,11 +61,15 @@ class Need {
   bool memory_ = false;
 };
 
+// That of the bytes of unanswered requests.
+Quota::Rule BacklogRule();
+
 // What all calls share. Thread-safe.
 struct Guard {
   Guard(const Gate& gate, const Limits& limits);
 
   const Gate& gate;
+  const Limits limits;
   MemoryBudget memory;
   Quota subscribers;
   Quota push_streams;

@@ -73,6 +73,8 @@ absl::StatusOr<size_t> PageSize(int32_t page_size, size_t limit);
 // A page ends once it holds this much.
 inline constexpr size_t kPageBytes = size_t{1} << 20;
 
+inline constexpr size_t kMaxGraphsPerPage = 1000;
+
 }  // namespace shoal
 
 #endif  // SHOAL_SERVER_SERVICE_NAMES_H_

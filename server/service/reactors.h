@@ -10,6 +10,7 @@
 #include <utility>
 
 #include "absl/status/status.h"
+#include "grpcpp/server_context.h"
 #include "grpcpp/support/byte_buffer.h"
 #include "grpcpp/support/server_callback.h"
 #include "server/base/callback.h"
@@ -50,6 +51,14 @@ void CountRefusedPush(const Host& host, const Pass& pass,
 inline grpc::Status ToGrpc(const absl::Status& status) {
   return {static_cast<grpc::StatusCode>(status.code()),
           std::string(status.message())};
+}
+
+// Empty if the client has sent none under `key`.
+inline std::string MetadataOf(const grpc::ServerContextBase& context,
+                              const char* key) {
+  const auto found = context.client_metadata().find(key);
+  if (found == context.client_metadata().end()) return "";
+  return {found->second.data(), found->second.size()};
 }
 
 // A stream that ends at once.

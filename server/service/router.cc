@@ -71,13 +71,8 @@ void Router::Register(const Route& route, Kind kind,
 }
 
 absl::StatusOr<Pass> Router::Issue(const Route& route, const Context& context) {
-  const auto& metadata = context.client_metadata();
-  const auto found = metadata.find(kAuthorizationKey);
-  absl::string_view authorization;
-  if (found != metadata.end()) {
-    authorization = {found->second.data(), found->second.size()};
-  }
-  return Pass::Issue(guard_, route.need, authorization);
+  return Pass::Issue(guard_, route.need,
+                     MetadataOf(context, kAuthorizationKey));
 }
 
 absl::StatusOr<std::shared_ptr<Router::Admitted>> Router::AdmitUnary(

@@ -28,6 +28,12 @@ namespace shoal {
 // Each call's work is handed to a worker, so that gRPC's threads never wait.
 class Router final : public grpc::Service {
  public:
+  struct Route {
+    std::string path;
+    Need need;
+    bool pushes = false;
+  };
+
   // `service` is a full name, as in "shoal.v1.Shoal".
   Router(std::string service, Host& host, Guard& guard);
 
@@ -83,16 +89,13 @@ class Router final : public grpc::Service {
   // The first route that did not fit its proto, if any.
   const absl::Status& status() const { return status_; }
 
+  const std::deque<Route>& routes() const { return routes_; }
+  Guard& guard() const { return guard_; }
+
  private:
   using Context = grpc::CallbackServerContext;
   using Bytes = grpc::ByteBuffer;
   using Kind = grpc::internal::RpcMethod::RpcType;
-
-  struct Route {
-    std::string path;
-    Need need;
-    bool pushes = false;
-  };
 
   // A unary call, from its admission to its answer.
   struct Admitted {

@@ -84,8 +84,9 @@ std::shared_ptr<grpc::ServerCredentials> CredentialsFor(
 }  // namespace
 
 Server::Server(Host& host, const Gate& gate, ListenAddress address,
-               const Limits& limits)
+               const Limits& limits, Frontage* frontage)
     : host_(host),
+      frontage_(frontage),
       address_(std::move(address)),
       memory_budget_bytes_(limits.memory_bytes),
       guard_(std::make_unique<Guard>(gate, limits)),
@@ -95,14 +96,15 @@ Server::Server(Host& host, const Gate& gate, ListenAddress address,
 absl::StatusOr<std::unique_ptr<Server>> Server::Start(Host& host,
                                                       const Gate& gate,
                                                       const Endpoint& endpoint,
-                                                      const Limits& limits) {
+                                                      const Limits& limits,
+                                                      Frontage* frontage) {
   RouteLibraryLogs();
   grpc::EnableDefaultHealthCheckService(true);
   grpc::reflection::InitProtoReflectionServerBuilderPlugin();
 
   const std::string wanted = endpoint.address.ToString();
-  auto server =
-      absl::WrapUnique(new Server(host, gate, endpoint.address, limits));
+  auto server = absl::WrapUnique(
+      new Server(host, gate, endpoint.address, limits, frontage));
   AddRoutes(*server->router_);
   SHOAL_RETURN_IF_ERROR(server->router_->status());
   grpc::ServerBuilder builder;
@@ -110,7 +112,7 @@ absl::StatusOr<std::unique_ptr<Server>> Server::Start(Host& host,
   SetTransportLimits(builder);
   builder.AddListeningPort(wanted, CredentialsFor(endpoint.tls),
                            &server->address_.port);
-  builder.RegisterService(server->router_.get());
+  server->Register(builder);
   server->grpc_ = builder.BuildAndStart();
   if (server->grpc_ == nullptr) {
     return absl::UnavailableError(absl::StrCat(
@@ -120,7 +122,25 @@ absl::StatusOr<std::unique_ptr<Server>> Server::Start(Host& host,
   }
   server->grpc_->GetHealthCheckService()->SetServingStatus(
       v1::Shoal::service_full_name(), true);
+  if (frontage != nullptr) {
+    server->SetHealthy(false);
+    frontage->Open(server->address_, server->OpenChannel());
+  }
   return server;
+}
+
+void Server::Register(grpc::ServerBuilder& builder) {
+  if (frontage_ == nullptr) {
+    builder.RegisterService(router_.get());
+    return;
+  }
+  inner_ = grpc::ServerBuilder()
+               .SetMaxReceiveMessageSize(kMaxRequestBytes)
+               .RegisterService(router_.get())
+               .BuildAndStart();
+  grpc::ChannelArguments options;
+  options.SetMaxReceiveMessageSize(-1);
+  frontage_->Register(builder, *router_, inner_->InProcessChannel(options));
 }
 
 std::shared_ptr<grpc::Channel> Server::OpenChannel() {
@@ -131,23 +151,33 @@ Server::~Server() {
   if (grpc_ == nullptr) return;
   grpc_->GetHealthCheckService()->Shutdown();
   host_.Close();
-  grpc_->Shutdown(std::chrono::system_clock::now() + kDrainTime);
+  const auto deadline = std::chrono::system_clock::now() + kDrainTime;
+  if (frontage_ != nullptr) frontage_->Close();
+  grpc_->Shutdown(deadline);
+  if (frontage_ != nullptr) {
+    inner_->Shutdown(deadline);
+    frontage_->Drain();
+  }
   // The replies to cancelled streams still pass through our workers.
   host_.Drain();
 }
 
 std::string Server::Metrics(const Caller& caller) const {
-  return RenderMetrics(host_, caller, memory_budget_bytes_);
+  return RenderMetrics(host_, caller, memory_budget_bytes_) +
+         (frontage_ == nullptr ? "" : frontage_->Metrics(caller));
 }
 
 void Server::Tick() {
   guard_->memory.Tick();
   host_.Tick();
-  // Each call sends a message to all who watch the health.
-  if (const bool healthy = host_.health().ok(); healthy != healthy_) {
-    healthy_ = healthy;
-    grpc_->GetHealthCheckService()->SetServingStatus(healthy);
-  }
+  const bool in_service = frontage_ == nullptr || frontage_->Tick().ok();
+  SetHealthy(in_service && host_.health().ok());
+}
+
+// Each change sends a message to all who watch the health.
+void Server::SetHealthy(bool healthy) {
+  if (healthy_.exchange(healthy) == healthy) return;
+  grpc_->GetHealthCheckService()->SetServingStatus(healthy);
 }
 
 }  // namespace shoal

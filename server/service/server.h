@@ -10,6 +10,7 @@
 #include "server/access/gate.h"
 #include "server/host/host.h"
 #include "server/service/endpoint.h"
+#include "server/service/frontage.h"
 #include "server/service/limits.h"
 
 namespace grpc {
@@ -29,11 +30,10 @@ class Server {
   // How long stopping waits for open calls before it cancels them.
   static constexpr std::chrono::seconds kDrainTime{2};
 
-  // `host` and `gate` must outlive the server.
-  static absl::StatusOr<std::unique_ptr<Server>> Start(Host& host,
-                                                       const Gate& gate,
-                                                       const Endpoint& endpoint,
-                                                       const Limits& limits);
+  // `host`, `gate` and any `frontage` must outlive the server.
+  static absl::StatusOr<std::unique_ptr<Server>> Start(
+      Host& host, const Gate& gate, const Endpoint& endpoint,
+      const Limits& limits, Frontage* frontage = nullptr);
 
   // Closes and drains the host. That waits for any step that is running.
   ~Server();
@@ -56,13 +56,18 @@ class Server {
 
  private:
   Server(Host& host, const Gate& gate, ListenAddress address,
-         const Limits& limits);
+         const Limits& limits, Frontage* frontage);
+
+  void Register(grpc::ServerBuilder& builder);
+  void SetHealthy(bool healthy);
 
   Host& host_;
+  Frontage* const frontage_;
   ListenAddress address_;
   const size_t memory_budget_bytes_;
   const std::unique_ptr<Guard> guard_;
   const std::unique_ptr<Router> router_;
+  std::unique_ptr<grpc::Server> inner_;  // For the router, behind a frontage.
   std::unique_ptr<grpc::Server> grpc_;
   std::atomic<bool> healthy_ = true;
 };

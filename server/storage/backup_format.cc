@@ -22,8 +22,6 @@ constexpr absl::string_view kHeadingPrefix = "shoal backup of store format ";
 constexpr size_t kPieceBytes = size_t{1} << 20;
 constexpr size_t kBatchBytes = size_t{8} << 20;
 constexpr size_t kLengthBytes = 4;
-// Above every key, since those start with a letter.
-constexpr char kEndOfKeys = '\xff';
 
 void AppendField(absl::string_view field, std::string& out) {
   for (int shift = 24; shift >= 0; shift -= 8) {
@@ -109,9 +107,8 @@ class Reader {
 
 }  // namespace
 
-BackupWriter::BackupWriter(std::unique_ptr<Database::Snapshot> snapshot)
-    : snapshot_(std::move(snapshot)),
-      compressor_(std::make_unique<z_stream>()) {
+BackupWriter::BackupWriter(EntrySource source)
+    : source_(std::move(source)), compressor_(std::make_unique<z_stream>()) {
   constexpr int kWithGzipHeader = 16;
   constexpr int kDefaultMemoryLevel = 8;
   // If this fails, so does deflate.
@@ -128,11 +125,11 @@ absl::StatusOr<std::string> BackupWriter::Next() {
   stream.next_out = reinterpret_cast<Bytef*>(piece.data());
   stream.avail_out = kPieceBytes;
   while (stream.avail_out == kPieceBytes) {
-    if (stream.avail_in == 0 && snapshot_ != nullptr) {
+    if (stream.avail_in == 0 && source_ != nullptr) {
       SHOAL_RETURN_IF_ERROR(Refill());
     }
     const int result =
-        deflate(&stream, snapshot_ == nullptr ? Z_FINISH : Z_NO_FLUSH);
+        deflate(&stream, source_ == nullptr ? Z_FINISH : Z_NO_FLUSH);
     done_ = result == Z_STREAM_END;
     if (!done_ && result != Z_OK) {
       return absl::InternalError(
@@ -144,19 +141,16 @@ absl::StatusOr<std::string> BackupWriter::Next() {
 }
 
 absl::Status BackupWriter::Refill() {
-  plain_ =
-      next_key_.empty() ? absl::StrCat(kHeadingPrefix, kStoreFormat, "\n") : "";
-  SHOAL_RETURN_IF_ERROR(
-      snapshot_->Scan({next_key_, {kEndOfKeys}},
-                      [&](absl::string_view key, absl::string_view value) {
-                        AppendField(key, plain_);
-                        AppendField(value, plain_);
-                        next_key_.assign(key.data(), key.size()).push_back(0);
-                        return plain_.size() < kPieceBytes;
-                      }));
-  if (plain_.size() < kPieceBytes) {
+  const bool first = compressor_->total_in == 0;
+  plain_ = first ? absl::StrCat(kHeadingPrefix, kStoreFormat, "\n") : "";
+  SHOAL_ASSIGN_OR_RETURN(const StoredEntries entries, source_());
+  for (const auto& [key, value] : entries) {
+    AppendField(key, plain_);
+    AppendField(value, plain_);
+  }
+  if (entries.empty()) {
     AppendField("", plain_);
-    snapshot_.reset();
+    source_ = nullptr;
   }
   compressor_->next_in = reinterpret_cast<Bytef*>(plain_.data());
   compressor_->avail_in = plain_.size();

@@ -9,15 +9,16 @@
 #include "absl/status/statusor.h"
 #include "absl/strings/string_view.h"
 #include "server/storage/database.h"
+#include "server/storage/entry_source.h"
 
 struct z_stream_s;
 
 namespace shoal {
 
-// Makes the backup of a snapshot, piece by piece. Not thread-safe.
+// Makes the backup of some entries, piece by piece. Not thread-safe.
 class BackupWriter {
  public:
-  explicit BackupWriter(std::unique_ptr<Database::Snapshot> snapshot);
+  explicit BackupWriter(EntrySource source);
   ~BackupWriter();
 
   // The next bytes: at least one, and at most a MiB. Requires !done().
@@ -25,11 +26,10 @@ class BackupWriter {
   bool done() const { return done_; }
 
  private:
-  // Gives the compressor more entries. After the last it ends the snapshot.
+  // Gives the compressor more entries. After the last it ends the source.
   absl::Status Refill();
 
-  std::unique_ptr<Database::Snapshot> snapshot_;
-  std::string next_key_;
+  EntrySource source_;
   std::string plain_;  // What the compressor is reading.
   const std::unique_ptr<z_stream_s> compressor_;
   bool done_ = false;

@@ -13,10 +13,6 @@ namespace {
 
 constexpr size_t kChunkBytes = size_t{1} << 20;
 
-KeyRange KeysOfGraph(char prefix, uint64_t number) {
-  return {NumberedKey(prefix, number), NumberedKey(prefix, number + 1)};
-}
-
 // Zeros if `key` is absent.
 template <size_t Count>
 absl::StatusOr<std::array<uint64_t, Count>> ReadNumbers(
@@ -34,10 +30,7 @@ class GraphStore::LocalInputLog : public InputLog {
  public:
   explicit LocalInputLog(GraphStore& store) : store_(store) {}
 
-  absl::Status writable() const override {
-    SHOAL_RETURN_IF_ERROR(store_.database_.health());
-    return store_.CheckNotDropped();
-  }
+  absl::Status writable() const override { return store_.writable(); }
 
   void Append(LogPosition position, std::string record, Done done) override {
     Batch batch;
@@ -89,15 +82,29 @@ absl::StatusOr<std::unique_ptr<GraphStore>> GraphStore::Create(
       new GraphStore(database, number, std::move(definition)));
 }
 
+absl::StatusOr<std::unique_ptr<GraphStore>> GraphStore::Open(Database& database,
+                                                             uint64_t number) {
+  SHOAL_ASSIGN_OR_RETURN(const std::optional<std::string> bytes,
+                         database.Get(NumberedKey(kDefinitionPrefix, number)));
+  return Decode(database, number, bytes.value_or(""));
+}
+
+absl::StatusOr<std::unique_ptr<GraphStore>> GraphStore::Decode(
+    Database& database, uint64_t number, absl::string_view bytes) {
+  SHOAL_ASSIGN_OR_RETURN(GraphDefinition definition, DecodeDefinition(bytes));
+  auto store =
+      absl::WrapUnique(new GraphStore(database, number, std::move(definition)));
+  SHOAL_RETURN_IF_ERROR(store->LoadRevisions());
+  return store;
+}
+
 absl::StatusOr<std::vector<std::unique_ptr<GraphStore>>> GraphStore::OpenAll(
     Database& database) {
   std::vector<std::unique_ptr<GraphStore>> stores;
   const auto open = [&](absl::string_view key,
                         absl::string_view value) -> absl::StatusOr<bool> {
-    SHOAL_ASSIGN_OR_RETURN(GraphDefinition definition, DecodeDefinition(value));
-    stores.push_back(absl::WrapUnique(
-        new GraphStore(database, LastNumberIn(key), std::move(definition))));
-    SHOAL_RETURN_IF_ERROR(stores.back()->LoadRevisions());
+    SHOAL_ASSIGN_OR_RETURN(stores.emplace_back(),
+                           Decode(database, LastNumberIn(key), value));
     return true;
   };
   SHOAL_RETURN_IF_ERROR(
@@ -200,6 +207,23 @@ absl::StatusOr<std::vector<EventFragment>> GraphStore::ReadEvents(
   return fragments;
 }
 
+absl::StatusOr<uint32_t> GraphStore::DigestEvents(uint32_t before,
+                                                  Revision first,
+                                                  Revision last) const {
+  uint32_t digest = before;
+  SHOAL_RETURN_IF_ERROR(database_.Scan(
+      {Key(KeyKind::kEvent, {static_cast<uint64_t>(first)}),
+       Key(KeyKind::kEvent, {static_cast<uint64_t>(last) + 1})},
+      [&](absl::string_view /*key*/, absl::string_view fragment) {
+        digest = Crc32(fragment, digest);
+        return true;
+      }));
+  // Both are known before anything is deleted.
+  SHOAL_RETURN_IF_ERROR(CheckNotDropped());
+  SHOAL_RETURN_IF_ERROR(CheckRetained(first));
+  return digest;
+}
+
 absl::Status GraphStore::WriteCheckpoint(absl::string_view checkpoint,
                                          Revision revision) {
   SHOAL_ASSIGN_OR_RETURN(const CheckpointHead old, ReadCheckpointHead());
@@ -235,6 +259,11 @@ absl::StatusOr<std::optional<std::string>> GraphStore::ReadCheckpoint() const {
 
 absl::Status GraphStore::Sync() {
   SHOAL_RETURN_IF_ERROR(database_.Sync());
+  return CheckNotDropped();
+}
+
+absl::Status GraphStore::writable() const {
+  SHOAL_RETURN_IF_ERROR(database_.health());
   return CheckNotDropped();
 }
 
@@ -330,6 +359,10 @@ void GraphStore::Write(Batch batch, Done done) {
 absl::Status GraphStore::CheckNotDropped() const {
   absl::MutexLock lock(&mutex_);
   return dropped_;
+}
+
+KeyRange KeysOfGraph(char prefix, uint64_t number) {
+  return {NumberedKey(prefix, number), NumberedKey(prefix, number + 1)};
 }
 
 absl::Status GraphDeleted(absl::string_view id) {

@@ -49,6 +49,10 @@ class GraphStore {
   static absl::StatusOr<std::unique_ptr<GraphStore>> Create(
       Database& database, uint64_t number, GraphDefinition definition);
 
+  // The stored graph with this number, which must exist.
+  static absl::StatusOr<std::unique_ptr<GraphStore>> Open(Database& database,
+                                                          uint64_t number);
+
   // Every stored graph, by number.
   static absl::StatusOr<std::vector<std::unique_ptr<GraphStore>>> OpenAll(
       Database& database);
@@ -92,6 +96,11 @@ class GraphStore {
                                                         Revision through,
                                                         size_t max_bytes) const;
 
+  // The CRC-32 of the stored events from `first` through `last`, going on from
+  // `before`. Fails as CheckRetained does.
+  absl::StatusOr<uint32_t> DigestEvents(uint32_t before, Revision first,
+                                        Revision last) const;
+
   // Replaces the checkpoint, and returns once that is durable. A crash leaves
   // the old one or the new. It is written in chunks, so that other writes go on
   // meanwhile. The events after `revision` are kept for recovery, whatever the
@@ -106,6 +115,9 @@ class GraphStore {
 
   // Waits for the writes before it, and fails if any did.
   absl::Status Sync();
+
+  // Why a write would fail, or OK.
+  absl::Status writable() const;
 
   // Deletes all of the graph durably. Later writes fail with NotFound.
   absl::Status Drop();
@@ -124,6 +136,10 @@ class GraphStore {
   };
 
   GraphStore(Database& database, uint64_t number, GraphDefinition definition);
+
+  // The store whose definition has these `bytes`.
+  static absl::StatusOr<std::unique_ptr<GraphStore>> Decode(
+      Database& database, uint64_t number, absl::string_view bytes);
 
   absl::Status LoadRevisions();
   std::string Key(KeyKind kind,
@@ -155,6 +171,9 @@ class GraphStore {
   mutable absl::Mutex mutex_;
   absl::Status dropped_ ABSL_GUARDED_BY(mutex_);
 };
+
+// The keys with `prefix` and this graph's number.
+KeyRange KeysOfGraph(char prefix, uint64_t number);
 
 // The error for a graph that was there when the call began.
 absl::Status GraphDeleted(absl::string_view id);

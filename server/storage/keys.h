@@ -14,6 +14,9 @@ namespace shoal {
 
 inline constexpr char kDefinitionPrefix = 'D';
 inline constexpr char kGraphPrefix = 'G';
+// Only a node of a cluster has these.
+inline constexpr char kNodePrefix = 'N';
+inline constexpr char kTagPrefix = 'T';
 
 // Above every number that a key holds.
 inline constexpr uint64_t kLastInKey = std::numeric_limits<uint64_t>::max();

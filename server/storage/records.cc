@@ -1,5 +1,7 @@
 #include "server/storage/records.h"
 
+#include <zlib.h>
+
 #include <optional>
 #include <span>
 #include <utility>
@@ -242,6 +244,11 @@ absl::Status SkimCommunities(absl::string_view bytes, CommunitySkimmer visit) {
     visit(id, birth_time, members);
   }
   return CheckWhole(in, "a snapshot");
+}
+
+uint32_t Crc32(absl::string_view bytes, uint32_t before) {
+  return crc32_z(before, reinterpret_cast<const Bytef*>(bytes.data()),
+                 bytes.size());
 }
 
 std::string EncodeNumbers(std::initializer_list<uint64_t> numbers) {

@@ -93,6 +93,9 @@ absl::Status SkimCommunities(absl::string_view bytes, CommunitySkimmer visit);
 // DataLoss naming `record`, unless `in` has read all of its bytes and no more.
 absl::Status CheckWhole(const Decoder& in, absl::string_view record);
 
+// The CRC-32 of `bytes`, going on from that of the bytes before them.
+uint32_t Crc32(absl::string_view bytes, uint32_t before = 0);
+
 // A value that is a fixed count of numbers.
 std::string EncodeNumbers(std::initializer_list<uint64_t> numbers);
 

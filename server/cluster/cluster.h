@@ -1,0 +1,33 @@
+#ifndef SHOAL_SERVER_CLUSTER_CLUSTER_H_
+#define SHOAL_SERVER_CLUSTER_CLUSTER_H_
+
+#include <memory>
+#include <string>
+
+#include "absl/status/statusor.h"
+#include "server/access/gate.h"
+#include "server/cluster/options.h"
+#include "server/host/host.h"
+#include "server/service/endpoint.h"
+#include "server/service/frontage.h"
+
+namespace shoal {
+
+// A server's part in a cluster, for a Server to be started with.
+// docs/cluster.md says how the parts work together.
+class ClusterMember : public Frontage {
+ public:
+  // Opens the directory and recovers its copies. It joins once its Server has
+  // started on `endpoint`. `gate` must outlive it.
+  static absl::StatusOr<std::unique_ptr<ClusterMember>> Recover(
+      const DataDirectory& directory, HostOptions host_options,
+      const ClusterOptions& options, const Endpoint& endpoint,
+      const Gate& gate);
+
+  // It has the graphs of which this node has a current copy.
+  virtual Host& host() = 0;
+};
+
+}  // namespace shoal
+
+#endif  // SHOAL_SERVER_CLUSTER_CLUSTER_H_

@@ -1,0 +1,47 @@
+#ifndef SHOAL_SERVER_CLUSTER_DISPATCH_H_
+#define SHOAL_SERVER_CLUSTER_DISPATCH_H_
+
+// Which node is to answer a call. A graph's writer answers all of its calls,
+// once it has read the log to its end and is the writer still. So every reply
+// reflects every push that was acknowledged before the call.
+
+#include <functional>
+#include <string>
+
+#include "absl/status/statusor.h"
+#include "server/cluster/node.h"
+
+namespace shoal {
+
+enum class Errand {
+  kGraph,     // For the graph's writer.
+  kCreation,  // The same, or for the node that would be.
+  kAnywhere,  // Any node will do.
+};
+
+struct Inquiry {
+  Errand errand = Errand::kGraph;
+  std::string graph_id;
+  // Empty unless another node has passed the call on. It then goes no further.
+  std::string peer_key;
+};
+
+struct Destination {
+  std::string address;  // Empty for this node.
+  // Set if it answers as a graph's writer. No reply may leave once this is
+  // true, or the client's next one might be behind it.
+  Replica::Superseded superseded;
+};
+
+// It waits out a change of writer. `answer` must be brief.
+void Dispatch(ClusterNode& node, Inquiry inquiry,
+              std::function<void(absl::StatusOr<Destination>)> answer);
+
+// Unauthenticated unless `key` is that of a node.
+absl::Status CheckPeerKey(const ClusterView& view, const std::string& key);
+
+absl::Status NoWriter(const std::string& graph_id);
+
+}  // namespace shoal
+
+#endif  // SHOAL_SERVER_CLUSTER_DISPATCH_H_

@@ -1,0 +1,46 @@
+#ifndef SHOAL_SERVER_CLUSTER_LOG_READER_H_
+#define SHOAL_SERVER_CLUSTER_LOG_READER_H_
+
+#include <cstdint>
+#include <optional>
+#include <string>
+
+#include "absl/status/statusor.h"
+#include "server/cluster/jetstream.h"
+#include "server/storage/node_store.h"
+
+namespace shoal {
+
+// Reads the replicated log in order, and sees to it that it is still the log
+// that it was. Not thread-safe.
+class LogReader {
+ public:
+  // `stream` must outlive this. `stored` is a message that an earlier run read.
+  LogReader(JetStream& stream, Bookmark stored)
+      : stream_(stream), last_(stored) {}
+
+  // The message with this number; `end` is one that the log is known to have.
+  // OutOfRange if it has been trimmed, and DataLoss if the log has changed.
+  // After another error, which comes within a few seconds, try again.
+  absl::StatusOr<std::string> Read(uint64_t sequence, uint64_t end);
+
+  // The last message that Read gave.
+  const Bookmark& last() const { return last_; }
+
+  // A recent message, if one comes soon. Read can still give it.
+  std::optional<StreamMessage> Overhear();
+
+ private:
+  absl::StatusOr<std::string> Receive(uint64_t sequence, uint64_t end);
+  absl::Status CheckLast();
+
+  JetStream& stream_;
+  Bookmark last_;
+  int64_t checked_connections_ = 0;
+  std::optional<StreamMessage> ahead_;  // From the feed, and not yet due.
+  bool feed_is_silent_ = false;
+};
+
+}  // namespace shoal
+
+#endif  // SHOAL_SERVER_CLUSTER_LOG_READER_H_

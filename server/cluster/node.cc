@@ -1,0 +1,374 @@
+#include "server/cluster/node.h"
+
+#include <algorithm>
+#include <utility>
+#include <vector>
+
+#include "absl/memory/memory.h"
+#include "absl/strings/str_cat.h"
+#include "core/base/status_macros.h"
+#include "core/base/text.h"
+#include "server/base/await.h"
+#include "server/base/log.h"
+
+namespace shoal {
+namespace {
+
+// By then it has heard from every node that is up.
+constexpr int64_t kBeatsToJoin = 3;
+
+// Past this, the log is read no faster than the graphs apply it.
+constexpr size_t kMaxUnappliedBytes = size_t{256} << 20;
+
+constexpr absl::Duration kHandOverTime = absl::Seconds(1);
+
+absl::Status Stopping() {
+  return absl::UnavailableError("the server is stopping");
+}
+
+}  // namespace
+
+absl::StatusOr<std::unique_ptr<ClusterNode>> ClusterNode::Open(
+    const ClusterOptions& options, Host& host, Peers& peers) {
+  SHOAL_ASSIGN_OR_RETURN(std::unique_ptr<JetStream> stream,
+                         JetStream::Open(options.nats));
+  NodeStore store(host.database());
+  SHOAL_ASSIGN_OR_RETURN(const std::string saved, store.ReadCatalogue());
+  SHOAL_ASSIGN_OR_RETURN(Catalogue catalogue, Catalogue::Restore(saved));
+  SHOAL_ASSIGN_OR_RETURN(const Bookmark bookmark, store.ReadBookmark());
+  // From now on, no single server takes the directory.
+  if (saved.empty()) SHOAL_RETURN_IF_ERROR(store.WriteCatalogue(saved));
+  auto node = absl::WrapUnique(new ClusterNode(
+      options, host, peers, std::move(stream), std::move(catalogue), bookmark));
+  SHOAL_RETURN_IF_ERROR(node->keeper_.Open());
+  return node;
+}
+
+ClusterNode::ClusterNode(const ClusterOptions& options, Host& host,
+                         Peers& peers, std::unique_ptr<JetStream> stream,
+                         Catalogue catalogue, Bookmark bookmark)
+    : options_(options),
+      peers_(peers),
+      stream_(std::move(stream)),
+      reader_(*stream_, bookmark),
+      view_{.catalogue = std::move(catalogue),
+            .roster = NodeRoster(
+                std::chrono::seconds(options.move_after_seconds) / kBeat)},
+      keeper_(host, outbox_, peers, view_),
+      bookmarked_(bookmark.sequence),
+      last_beat_(SteadyClock::now()) {
+  view_.self.set_session(RandomName());
+  view_.self.set_key_digest(KeyDigest(peers.key()));
+  view_.self.set_engine_version(options.engine_version);
+  view_.self.set_replicas(options.replicas);
+  outbox_.Expect(std::max(bookmarked_, view_.catalogue.read_through()));
+}
+
+ClusterNode::~ClusterNode() {
+  Leave();
+  upkeeper_.AwaitIdle();
+  keeper_.Close();
+}
+
+void ClusterNode::Join(const std::string& address) {
+  absl::MutexLock lock(&mutex_);
+  view_.self.set_address(address);
+  last_beat_ = SteadyClock::now();
+  StartBeat();
+  reading_ = std::thread([this] { ReadUntilLeft(); });
+  beating_ = std::thread([this] { BeatUntilLeft(); });
+}
+
+void ClusterNode::Leave() {
+  if (!reading_.joinable()) return;
+  {
+    absl::MutexLock lock(&mutex_);
+    if (refusal_.ok()) {
+      // The inputs that have been proposed come before the mark.
+      refusal_ = Stopping();
+      Report();
+      const auto passed = [this, mark = outbox_.Mark()] {
+        mutex_.AssertReaderHeld();
+        return HasPassed(mark);
+      };
+      mutex_.AwaitWithTimeout(absl::Condition(&passed), kHandOverTime);
+    }
+    halted_ = true;
+    left_.Notify();
+    keeper_.ResignAll(Stopping());
+  }
+  EndWaits();
+  reading_.join();
+  beating_.join();
+}
+
+absl::Status ClusterNode::health() const {
+  absl::ReaderMutexLock lock(&mutex_);
+  SHOAL_RETURN_IF_ERROR(Outage());
+  return HasJoined() ? absl::OkStatus()
+                     : absl::UnavailableError("it is joining the cluster");
+}
+
+absl::Status ClusterNode::outage() const {
+  absl::ReaderMutexLock lock(&mutex_);
+  return Outage();
+}
+
+void ClusterNode::Await(Check check, const absl::Status& overdue, Done done) {
+  absl::ReleasableMutexLock lock(&mutex_);
+  const absl::Status outage = Outage();
+  if (outage.ok()) {
+    waits_.push_back({outbox_.Mark(), SteadyClock::now() + kPatience,
+                      std::move(check), overdue, std::move(done)});
+    return;
+  }
+  lock.Release();
+  done(outage);
+}
+
+absl::Status ClusterNode::Await(Check check, const absl::Status& overdue) {
+  return AwaitDone(
+      [&](Done done) { Await(std::move(check), overdue, std::move(done)); });
+}
+
+absl::Status ClusterNode::CatchUp(
+    absl::FunctionRef<absl::Status(const ClusterView&)> inspect) {
+  return Await(
+      [&](const ClusterView& view, const Keeper&) { return inspect(view); },
+      absl::OkStatus());
+}
+
+void ClusterNode::Inspect(
+    absl::FunctionRef<void(const ClusterView&)> inspect) const {
+  absl::ReaderMutexLock lock(&mutex_);
+  inspect(view_);
+}
+
+void ClusterNode::ReadUntilLeft() {
+  while (!left_.HasBeenNotified()) {
+    if (keeper_.unapplied_bytes() > kMaxUnappliedBytes) {
+      left_.WaitForNotificationWithTimeout(absl::Milliseconds(10));
+      continue;
+    }
+    absl::Status status = ReadNext();
+    if (absl::IsOutOfRange(status)) status = SkipTrimmed();
+    if (absl::IsDeadlineExceeded(status)) continue;
+    {
+      absl::MutexLock lock(&mutex_);
+      read_trouble_ = status;
+      if (absl::IsDataLoss(status) || absl::IsFailedPrecondition(status)) {
+        return Refuse(status);
+      }
+    }
+    EndWaits();
+  }
+}
+
+absl::Status ClusterNode::ReadNext() {
+  uint64_t sequence = 0;
+  Inspect([&](const ClusterView& view) {
+    sequence = view.catalogue.read_through() + 1;
+  });
+  SHOAL_ASSIGN_OR_RETURN(const std::string message,
+                         reader_.Read(sequence, outbox_.end()));
+  outbox_.Expect(sequence);
+  absl::MutexLock lock(&mutex_);
+  return halted_ ? absl::FailedPreconditionError("it has halted")
+                 : Take(message);
+}
+
+absl::Status ClusterNode::Take(const std::string& message) {
+  peer::Envelope envelope;
+  // Without its counter, what is not ours counts as a repeat.
+  if (!envelope.ParseFromString(message)) envelope.Clear();
+  const peer::NodeReport& sender = envelope.sender();
+  const bool own = sender.session() == view_.self.session();
+  bool written = false;
+  const Catalogue::Arrival arrival = view_.catalogue.Apply(
+      envelope, [&](peer::LogEntry& entry, const peer::GraphRecord& graph) {
+        written = keeper_.Notice(entry, graph) || written;
+      });
+  if (written) MoveBookmark();
+  if (own && arrival == Catalogue::Arrival::kAfterGap) {
+    return LogIsBehind("a message of this node is missing from it");
+  }
+  if (arrival != Catalogue::Arrival::kInOrder) return absl::OkStatus();
+  if (!own && sender.address() == view_.address() && HasJoined()) {
+    if (std::exchange(namesake_, sender.session()) != sender.session()) {
+      Log(LogLevel::kError, "another node writes to the log as ",
+          view_.address(), "; give each its own --advertise");
+    }
+    return absl::OkStatus();
+  }
+  view_.roster.Hear(sender);
+  keeper_.Collect();
+  return beat_ && HasPassed(*beat_) && refusal_.ok() ? FinishBeat()
+                                                     : absl::OkStatus();
+}
+
+// The catalogue comes from a node that has read what is gone. The copies that
+// have missed inputs are then no longer current, and are fetched as well.
+absl::Status ClusterNode::SkipTrimmed() {
+  const std::optional<StreamMessage> recent = reader_.Overhear();
+  peer::Envelope envelope;
+  if (!recent || !envelope.ParseFromString(recent->bytes) ||
+      !envelope.sender().ready() ||
+      envelope.sender().key_digest() == KeyDigest(peers_.key())) {
+    return absl::UnavailableError(
+        "the log has been trimmed past this node's state, and it waits for "
+        "another node to give it the catalogue");
+  }
+  const absl::StatusOr<std::string> saved =
+      peers_.FetchCatalogue(envelope.sender().address());
+  if (!saved.ok()) return absl::UnavailableError(saved.status().message());
+  SHOAL_ASSIGN_OR_RETURN(Catalogue catalogue, Catalogue::Restore(*saved));
+
+  absl::MutexLock lock(&mutex_);
+  const uint64_t origin = view_.catalogue.origin();
+  if (origin != 0 && origin != catalogue.origin()) {
+    return LogIsBehind("it has another beginning");
+  }
+  Log(LogLevel::kInfo, "took the catalogue from ",
+      Printable(envelope.sender().address()));
+  keeper_.ResignAll(absl::UnavailableError("the node has fallen behind"));
+  view_.catalogue = std::move(catalogue);
+  beats_ = 0;
+  return absl::OkStatus();
+}
+
+absl::Status ClusterNode::FinishBeat() {
+  beat_.reset();
+  last_beat_ = SteadyClock::now();
+  view_.roster.Beat();
+  if (!std::exchange(positions_checked_, true)) {
+    SHOAL_RETURN_IF_ERROR(keeper_.CheckPositions());
+  }
+  SHOAL_RETURN_IF_ERROR(keeper_.CheckNewcomers());
+  // Once it is up, the others may drop a copy because it is said to have one.
+  if (++beats_ == 1) keeper_.ReleaseLost();
+  if (beats_ == kBeatsToJoin - 1) Report();
+  if (beats_ == kBeatsToJoin) {
+    Log(LogLevel::kInfo, "joined the cluster as ", view_.address());
+  }
+  if (!HasJoined() || !view_.roster.IsUp(view_.address())) {
+    return absl::OkStatus();
+  }
+  const bool may_save = keeper_.Reconcile();
+  if (beats_ % options_.beats_per_upkeep == 0) StartUpkeep(may_save);
+  return absl::OkStatus();
+}
+
+// The inputs that have been read are on their way to the disk, and so get there
+// before the catalogue that counts them.
+void ClusterNode::StartUpkeep(bool may_save) {
+  keeper_.StartAudits();
+  if (may_save) {
+    MoveBookmark();
+    upkeeper_.Post([this, saved = view_.catalogue.Save(),
+                    through = view_.catalogue.read_through()]() mutable {
+      if (!store().WriteCatalogue(std::move(saved)).ok()) return;
+      absl::MutexLock lock(&mutex_);
+      view_.self.set_saved_through(through);
+    });
+  }
+  if (const uint64_t through = view_.TrimPoint(); through > 0) {
+    // If it fails, the next one makes up for it.
+    upkeeper_.Post([this, through] { stream_->Trim(through).IgnoreError(); });
+  }
+}
+
+void ClusterNode::MoveBookmark() {
+  if (reader_.last().sequence <= bookmarked_) return;
+  bookmarked_ = reader_.last().sequence;
+  store().WriteBookmark(reader_.last());
+}
+
+void ClusterNode::BeatUntilLeft() {
+  while (!left_.WaitForNotificationWithTimeout(absl::FromChrono(kBeat))) {
+    {
+      absl::MutexLock lock(&mutex_);
+      if (absl::IsDataLoss(outbox_.trouble())) Refuse(outbox_.trouble());
+      if (refusal_.ok()) StartBeat();
+    }
+    EndWaits();
+  }
+}
+
+void ClusterNode::StartBeat() {
+  const absl::Status outage = Outage();
+  if (!outage.ok()) keeper_.ResignAll(outage);
+  if (outage.ok() != logged_outage_.ok()) {
+    Log(outage.ok() ? LogLevel::kInfo : LogLevel::kError,
+        outage.ok() ? "the replicated log is back" : outage.message());
+    logged_outage_ = outage;
+  }
+  keeper_.Describe(view_.self);
+  Report();
+  if (!beat_) beat_ = outbox_.Mark();
+}
+
+// It calls itself ready one beat early, so as to find itself up when it joins.
+void ClusterNode::Report() {
+  view_.self.set_ready(Outage().ok() && beats_ >= kBeatsToJoin - 1);
+  view_.self.set_read_through(view_.catalogue.read_through());
+  outbox_.SetReport(view_.self);
+}
+
+absl::Status ClusterNode::Outage() const {
+  SHOAL_RETURN_IF_ERROR(refusal_);
+  if (SteadyClock::now() - last_beat_ < kPatience) return absl::OkStatus();
+  const absl::Status unsent = outbox_.trouble();
+  if (!unsent.ok()) {
+    return absl::UnavailableError(absl::StrCat(
+        "this node cannot reach a JetStream quorum: ", unsent.message()));
+  }
+  return absl::UnavailableError(
+      absl::StrCat("this node is catching up with the replicated log",
+                   read_trouble_.ok() ? "" : ": ", read_trouble_.message()));
+}
+
+bool ClusterNode::HasPassed(uint64_t mark) const {
+  return view_.catalogue.MarkOf(view_.self.session()) >= mark;
+}
+
+bool ClusterNode::HasJoined() const { return beats_ >= kBeatsToJoin; }
+
+void ClusterNode::Refuse(const absl::Status& reason) {
+  halted_ = true;
+  if (!refusal_.ok()) return;
+  // A client does well to try another node.
+  refusal_ = absl::UnavailableError(
+      absl::StrCat("this node refuses to serve: ", reason.message()));
+  LogLine(LogLevel::kError, refusal_.message());
+  keeper_.ResignAll(refusal_);
+  Report();
+}
+
+void ClusterNode::EndWaits() {
+  std::vector<std::pair<Done, absl::Status>> ended;
+  {
+    absl::MutexLock lock(&mutex_);
+    if (waits_.empty()) return;
+    const absl::Status outage = Outage();
+    const SteadyClock::time_point now = SteadyClock::now();
+    waits_.remove_if([&](Wait& wait) {
+      const bool caught_up = HasJoined() && HasPassed(wait.mark);
+      std::optional<absl::Status> status;
+      if (!outage.ok()) {
+        status = outage;
+      } else if (caught_up) {
+        status = wait.check(view_, keeper_);
+      }
+      if (!status && now >= wait.deadline) {
+        status = caught_up ? wait.overdue
+                           : absl::UnavailableError(
+                                 "this node is behind the replicated log");
+      }
+      if (status) ended.emplace_back(std::move(wait.done), *status);
+      return status.has_value();
+    });
+  }
+  for (const auto& [done, status] : ended) done(status);
+}
+
+}  // namespace shoal

@@ -1,0 +1,143 @@
+#ifndef SHOAL_SERVER_CLUSTER_NODE_H_
+#define SHOAL_SERVER_CLUSTER_NODE_H_
+
+#include <chrono>
+#include <functional>
+#include <list>
+#include <memory>
+#include <optional>
+#include <string>
+#include <thread>
+
+#include "absl/base/thread_annotations.h"
+#include "absl/functional/function_ref.h"
+#include "absl/status/statusor.h"
+#include "absl/synchronization/mutex.h"
+#include "absl/synchronization/notification.h"
+#include "server/base/worker_pool.h"
+#include "server/cluster/jetstream.h"
+#include "server/cluster/keeper.h"
+#include "server/cluster/log_reader.h"
+#include "server/cluster/options.h"
+#include "server/cluster/outbox.h"
+#include "server/cluster/peers.h"
+#include "server/cluster/view.h"
+#include "server/host/host.h"
+
+namespace shoal {
+
+// One node of a cluster: it reads the replicated log, keeps its view and its
+// replicas in step with that, and says whether it is fit to serve. Thread-safe.
+class ClusterNode {
+ public:
+  // For how long the log may be out of reach, or a graph without a writer,
+  // before calls fail. An election in NATS takes up to nine seconds.
+  static constexpr std::chrono::seconds kPatience{10};
+
+  // Runs under the node's lock, so it must be brief. No status means that what
+  // it waits for has not come yet.
+  using Check = std::function<std::optional<absl::Status>(const ClusterView&,
+                                                          const Keeper&)>;
+
+  // Recovers the copies in `host`. It does not connect. Both references must
+  // outlive the node.
+  static absl::StatusOr<std::unique_ptr<ClusterNode>> Open(
+      const ClusterOptions& options, Host& host, Peers& peers);
+  // Requires that the host is closed. Drains it.
+  ~ClusterNode();
+
+  // Starts to take part, under this address. To be called once.
+  void Join(const std::string& address);
+  // Hands its graphs over, and fails every call that waits.
+  void Leave();
+
+  // Why it serves no calls, or OK.
+  absl::Status health() const;
+  // The same, but OK while it is starting.
+  absl::Status outage() const;
+
+  void Send(const peer::LogEntry& entry) { outbox_.Send(entry); }
+
+  // Reads all that is in the log or has been sent, and then tries `check` until
+  // it gives a status. Calls `done` with that; or else with why the node cannot
+  // serve, or after kPatience with `overdue`. `done` must be brief.
+  void Await(Check check, const absl::Status& overdue, Done done);
+  // The same, and waits for it.
+  absl::Status Await(Check check, const absl::Status& overdue);
+  // The same for a check that needs no second try.
+  absl::Status CatchUp(
+      absl::FunctionRef<absl::Status(const ClusterView&)> inspect);
+
+  // The view as it is, under the node's lock.
+  void Inspect(absl::FunctionRef<void(const ClusterView&)> inspect) const;
+
+  NodeStore& store() { return keeper_.store(); }
+
+ private:
+  using SteadyClock = std::chrono::steady_clock;
+
+  struct Wait {
+    uint64_t mark = 0;
+    SteadyClock::time_point deadline;
+    Check check;
+    absl::Status overdue;
+    Done done;
+  };
+
+  ClusterNode(const ClusterOptions& options, Host& host, Peers& peers,
+              std::unique_ptr<JetStream> stream, Catalogue catalogue,
+              Bookmark bookmark);
+
+  // The reading thread.
+  void ReadUntilLeft();
+  absl::Status ReadNext();
+  absl::Status Take(const std::string& message)
+      ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_);
+  absl::Status SkipTrimmed();
+  absl::Status FinishBeat() ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_);
+  void StartUpkeep(bool may_save) ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_);
+  void MoveBookmark() ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_);
+
+  // The beating thread.
+  void BeatUntilLeft();
+  void StartBeat() ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_);
+  void Report() ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_);
+
+  absl::Status Outage() const ABSL_SHARED_LOCKS_REQUIRED(mutex_);
+  bool HasPassed(uint64_t mark) const ABSL_SHARED_LOCKS_REQUIRED(mutex_);
+  bool HasJoined() const ABSL_SHARED_LOCKS_REQUIRED(mutex_);
+  void Refuse(const absl::Status& reason) ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_);
+  void EndWaits() ABSL_LOCKS_EXCLUDED(mutex_);
+
+  const ClusterOptions options_;
+  Peers& peers_;
+  const std::unique_ptr<JetStream> stream_;
+  Outbox outbox_{*stream_};
+  LogReader reader_;  // Only for the reading thread.
+
+  mutable absl::Mutex mutex_;
+  ClusterView view_ ABSL_GUARDED_BY(mutex_);
+  Keeper keeper_;  // Guarded too, but for what it offers to any thread.
+  uint64_t bookmarked_ ABSL_GUARDED_BY(mutex_);
+  bool positions_checked_ ABSL_GUARDED_BY(mutex_) = false;
+  std::list<Wait> waits_ ABSL_GUARDED_BY(mutex_);
+  absl::Status refusal_ ABSL_GUARDED_BY(mutex_);   // It is final.
+  bool halted_ ABSL_GUARDED_BY(mutex_) = false;    // It takes no more messages.
+  uint64_t namesake_ ABSL_GUARDED_BY(mutex_) = 0;  // The last that was logged.
+  absl::Status read_trouble_ ABSL_GUARDED_BY(mutex_);
+  absl::Status logged_outage_ ABSL_GUARDED_BY(mutex_);
+
+  // A beat is a mark, from when it is sent until it has been read.
+  std::optional<uint64_t> beat_ ABSL_GUARDED_BY(mutex_);
+  int64_t beats_ ABSL_GUARDED_BY(mutex_) = 0;
+  SteadyClock::time_point last_beat_ ABSL_GUARDED_BY(mutex_);
+
+  absl::Notification left_;
+  WorkerPool upkeeper_{1};
+  std::thread reading_;
+  std::thread beating_;
+};
+
+}  // namespace shoal
+
+#endif  // SHOAL_SERVER_CLUSTER_NODE_H_

@@ -1,0 +1,29 @@
+#ifndef SHOAL_SERVER_CLUSTER_OPTIONS_H_
+#define SHOAL_SERVER_CLUSTER_OPTIONS_H_
+
+#include <cstddef>
+#include <cstdint>
+#include <string>
+
+#include "core/engine/engine.h"
+#include "server/cluster/jetstream.h"
+
+namespace shoal {
+
+struct ClusterOptions {
+  NatsOptions nats;
+  // Where the other nodes reach this one. Empty means where it listens.
+  std::string advertise;
+  // A file with the authorities that sign their certificates, or empty.
+  std::string peer_ca;
+  size_t replicas = 2;
+  // For how long a node may be silent before its graphs are copied elsewhere.
+  size_t move_after_seconds = 60;
+  // How often the catalogue is saved, events are audited and the log trimmed.
+  int64_t beats_per_upkeep = 10;
+  uint32_t engine_version = kEngineVersion;
+};
+
+}  // namespace shoal
+
+#endif  // SHOAL_SERVER_CLUSTER_OPTIONS_H_

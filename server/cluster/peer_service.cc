@@ -1,0 +1,108 @@
+#include "server/cluster/peer_service.h"
+
+#include <optional>
+#include <string>
+#include <utility>
+
+#include "core/base/status_macros.h"
+#include "server/base/await.h"
+#include "server/cluster/dispatch.h"
+#include "server/service/reactors.h"
+#include "shoal/peer/peer.grpc.pb.h"
+
+namespace shoal {
+namespace {
+
+constexpr size_t kCataloguePieceBytes = size_t{1} << 20;
+
+// Waits until the graph has applied its inputs so far, and stored their events.
+absl::Status AwaitApplied(HostedGraph& graph) {
+  return AwaitDone([&](Done done) {
+    graph.Query([](const StateMachine&) { return absl::OkStatus(); },
+                std::move(done));
+  });
+}
+
+class PeerService final : public peer::Peer::Service {
+ public:
+  explicit PeerService(ClusterNode& node) : node_(node) {}
+
+  grpc::Status FetchCatalogue(
+      grpc::ServerContext* context,
+      const peer::FetchCatalogueRequest* /*request*/,
+      grpc::ServerWriter<peer::CataloguePiece>* out) override {
+    std::string saved;
+    const absl::Status status = node_.CatchUp([&](const ClusterView& view) {
+      SHOAL_RETURN_IF_ERROR(
+          CheckPeerKey(view, MetadataOf(*context, kPeerKeyName)));
+      saved = view.catalogue.Save();
+      return absl::OkStatus();
+    });
+    for (size_t at = 0; at < saved.size(); at += kCataloguePieceBytes) {
+      peer::CataloguePiece piece;
+      piece.set_data(saved.substr(at, kCataloguePieceBytes));
+      if (!out->Write(piece)) return grpc::Status::CANCELLED;
+    }
+    return ToGrpc(status);
+  }
+
+  grpc::Status FetchGraph(grpc::ServerContext* context,
+                          const peer::FetchGraphRequest* request,
+                          grpc::ServerWriter<peer::GraphPiece>* out) override {
+    return ToGrpc(Send(MetadataOf(*context, kPeerKeyName), *request, *out));
+  }
+
+ private:
+  absl::Status Send(const std::string& key,
+                    const peer::FetchGraphRequest& request,
+                    grpc::ServerWriter<peer::GraphPiece>& out) {
+    SHOAL_ASSIGN_OR_RETURN(const EntrySource source, Export(key, request));
+    while (true) {
+      SHOAL_ASSIGN_OR_RETURN(StoredEntries entries, source());
+      if (entries.empty()) return absl::OkStatus();
+      peer::GraphPiece piece;
+      for (auto& [name, value] : entries) {
+        peer::GraphPiece::Entry& entry = *piece.add_entries();
+        entry.set_key(std::move(name));
+        entry.set_value(std::move(value));
+      }
+      if (!out.Write(piece)) return absl::CancelledError();
+    }
+  }
+
+  absl::StatusOr<EntrySource> Export(const std::string& key,
+                                     const peer::FetchGraphRequest& request) {
+    GraphCopy copy;
+    const auto find = [&](const ClusterView& view,
+                          const Keeper& keeper) -> std::optional<absl::Status> {
+      SHOAL_RETURN_IF_ERROR(CheckPeerKey(view, key));
+      const peer::GraphRecord* graph =
+          view.catalogue.Find(request.graph_id(), request.graph_uid());
+      const Replica* replica = graph != nullptr ? keeper.Find(*graph) : nullptr;
+      if (replica != nullptr && replica->awaits_copy()) return std::nullopt;
+      if (replica == nullptr || !replica->IsCurrent(*graph) ||
+          graph->lineage() != request.lineage()) {
+        return GraphMoved(request.graph_id());
+      }
+      copy = replica->copy();
+      return absl::OkStatus();
+    };
+    SHOAL_RETURN_IF_ERROR(node_.Await(find, GraphMoved(request.graph_id())));
+    SHOAL_RETURN_IF_ERROR(AwaitApplied(*copy.graph));
+    SHOAL_ASSIGN_OR_RETURN(EntrySource source,
+                           node_.store().Export(copy.number));
+    // A copy is closed before it is dropped, so the snapshot has all of it.
+    SHOAL_RETURN_IF_ERROR(copy.graph->published().closed());
+    return source;
+  }
+
+  ClusterNode& node_;
+};
+
+}  // namespace
+
+std::unique_ptr<grpc::Service> NewPeerService(ClusterNode& node) {
+  return std::make_unique<PeerService>(node);
+}
+
+}  // namespace shoal

@@ -1,0 +1,79 @@
+#ifndef SHOAL_SERVER_CLUSTER_ROSTER_H_
+#define SHOAL_SERVER_CLUSTER_ROSTER_H_
+
+#include <chrono>
+#include <cstdint>
+#include <map>
+#include <string>
+#include <vector>
+
+#include "absl/strings/string_view.h"
+#include "shoal/peer/peer.pb.h"
+
+namespace shoal {
+
+// How often a node writes to the log, at the least.
+inline constexpr auto kBeat = std::chrono::milliseconds(500);
+
+// The nodes of a cluster as one of them sees them, and where graphs belong.
+// Nodes may disagree on this for a moment, which costs time but no promise.
+//
+// Its time is counted in beats: this node's own, as it reads them back from the
+// log. So neither a pause of this node nor an outage of NATS makes the others
+// seem dead. Not thread-safe.
+class NodeRoster {
+ public:
+  // A node that is silent for longer is down.
+  static constexpr int64_t kSilentBeats = 6;
+
+  struct Attendee {
+    peer::NodeReport report;
+    int64_t heard = 0;  // The beat.
+  };
+  using Addresses = std::vector<std::string>;
+
+  // A node that is silent for more than `absent_beats` loses its graphs.
+  explicit NodeRoster(int64_t absent_beats) : absent_beats_(absent_beats) {}
+
+  void Hear(const peer::NodeReport& report);
+  void Beat();
+
+  // By address.
+  const std::map<std::string, Attendee>& nodes() const { return nodes_; }
+  bool IsHeard(const std::string& address) const;
+  // Whether it is heard, and ready.
+  bool IsUp(const std::string& address) const;
+  bool KnowsKey(absl::string_view key) const;
+
+  // The most that any node asks for.
+  size_t replicas() const;
+
+  // The newest that at least half of the nodes have reached.
+  uint32_t engine_version() const;
+
+  // The nodes that should hold a graph, the best first.
+  Addresses Place(absl::string_view graph_id, uint32_t engine_version) const;
+  // The same for an existing graph, under the version that it should have.
+  Addresses Place(const peer::GraphRecord& graph) const;
+  uint32_t VersionFor(const peer::GraphRecord& graph) const;
+
+  Addresses OnlyUp(Addresses addresses) const;
+  // Those that are up, the best first.
+  Addresses HoldersOf(const peer::GraphRecord& graph) const;
+  // Empty unless the session that leads the graph is up.
+  std::string WriterOf(const peer::GraphRecord& graph) const;
+  // Whether all of the nodes that should hold it do, and they are enough.
+  bool IsPlaced(const peer::GraphRecord& graph) const;
+
+ private:
+  const int64_t absent_beats_;
+  int64_t beat_ = 0;
+  std::map<std::string, Attendee> nodes_;
+};
+
+// What a NodeReport says of `key`.
+std::string KeyDigest(absl::string_view key);
+
+}  // namespace shoal
+
+#endif  // SHOAL_SERVER_CLUSTER_ROSTER_H_

@@ -1,0 +1,38 @@
+#ifndef SHOAL_SERVER_CLUSTER_VIEW_H_
+#define SHOAL_SERVER_CLUSTER_VIEW_H_
+
+#include <cstdint>
+#include <string>
+#include <vector>
+
+#include "server/access/gate.h"
+#include "server/cluster/catalogue.h"
+#include "server/cluster/roster.h"
+#include "shoal/peer/peer.pb.h"
+
+namespace shoal {
+
+// What one node knows of its cluster.
+struct ClusterView {
+  const std::string& address() const { return self.address(); }
+
+  // The message through which this node is to trim the log, or zero. Every node
+  // must have saved it, and every graph be on at least two.
+  uint64_t TrimPoint() const;
+
+  struct GraphPage {
+    std::vector<const peer::GraphRecord*> graphs;
+    bool more = false;
+  };
+  // The first graphs that `caller` may read and whose ids come after `after`.
+  GraphPage Page(const Caller& caller, const std::string& after,
+                 size_t limit) const;
+
+  peer::NodeReport self;
+  Catalogue catalogue;
+  NodeRoster roster;
+};
+
+}  // namespace shoal
+
+#endif  // SHOAL_SERVER_CLUSTER_VIEW_H_

@@ -1,0 +1,140 @@
+#include "server/storage/node_store.h"
+
+#include <optional>
+#include <utility>
+
+#include "core/base/status_macros.h"
+#include "server/storage/graph_store.h"
+#include "server/storage/keys.h"
+#include "server/storage/records.h"
+
+namespace shoal {
+namespace {
+
+std::string CatalogueKey() { return {kNodePrefix, 'c'}; }
+std::string BookmarkKey() { return {kNodePrefix, 'b'}; }
+
+KeyRange KeysWith(char prefix) {
+  return {{prefix}, {static_cast<char>(prefix + 1)}};
+}
+
+}  // namespace
+
+absl::StatusOr<std::string> NodeStore::ReadCatalogue() const {
+  SHOAL_ASSIGN_OR_RETURN(std::optional<std::string> bytes,
+                         database_.Get(CatalogueKey()));
+  return std::move(bytes).value_or("");
+}
+
+absl::Status NodeStore::WriteCatalogue(std::string catalogue) {
+  Batch batch;
+  batch.puts.emplace_back(CatalogueKey(), std::move(catalogue));
+  database_.Write(std::move(batch), nullptr);
+  return database_.Sync();
+}
+
+absl::StatusOr<Bookmark> NodeStore::ReadBookmark() const {
+  SHOAL_ASSIGN_OR_RETURN(const std::optional<std::string> bytes,
+                         database_.Get(BookmarkKey()));
+  if (!bytes) return Bookmark();
+  SHOAL_ASSIGN_OR_RETURN(const auto numbers,
+                         DecodeNumbers<2>(*bytes, "the bookmark"));
+  return Bookmark{numbers[0], static_cast<uint32_t>(numbers[1])};
+}
+
+void NodeStore::WriteBookmark(const Bookmark& bookmark) {
+  database_.Write(
+      {.puts = {{BookmarkKey(),
+                 EncodeNumbers({bookmark.sequence, bookmark.checksum})}}},
+      nullptr);
+}
+
+absl::StatusOr<std::map<uint64_t, CopyTag>> NodeStore::RecoverTags() {
+  std::map<uint64_t, CopyTag> tags;
+  const auto read = [&](absl::string_view key,
+                        absl::string_view value) -> absl::StatusOr<bool> {
+    SHOAL_ASSIGN_OR_RETURN(const auto numbers,
+                           DecodeNumbers<3>(value, "a copy's tag"));
+    tags[LastNumberIn(key)] = {static_cast<uint32_t>(numbers[0]), numbers[1],
+                               static_cast<LogPosition>(numbers[2])};
+    return true;
+  };
+  SHOAL_RETURN_IF_ERROR(database_.Scan(KeysWith(kTagPrefix), read));
+  std::map<uint64_t, CopyTag> finished;
+  for (const auto& [number, tag] : tags) {
+    SHOAL_ASSIGN_OR_RETURN(
+        const auto definition,
+        database_.Get(NumberedKey(kDefinitionPrefix, number)));
+    if (definition) {
+      finished[number] = tag;
+    } else {
+      SHOAL_RETURN_IF_ERROR(Drop(number));
+    }
+  }
+  return finished;
+}
+
+void NodeStore::WriteTag(uint64_t number, const CopyTag& tag) {
+  database_.Write(
+      {.puts = {{NumberedKey(kTagPrefix, number),
+                 EncodeNumbers({tag.engine_version, tag.lineage,
+                                static_cast<uint64_t>(tag.applied)})}}},
+      nullptr);
+}
+
+absl::StatusOr<EntrySource> NodeStore::Export(uint64_t number) {
+  const KeyRange keys = KeysOfGraph(kGraphPrefix, number);
+  SHOAL_ASSIGN_OR_RETURN(EntrySource source, ReadSnapshot(database_, keys));
+  return [source = std::move(source),
+          prefix = keys.begin.size()]() -> absl::StatusOr<StoredEntries> {
+    SHOAL_ASSIGN_OR_RETURN(StoredEntries entries, source());
+    for (auto& [key, value] : entries) key.erase(0, prefix);
+    return entries;
+  };
+}
+
+absl::Status NodeStore::Import(uint64_t number, const CopyTag& tag,
+                               std::string definition,
+                               const EntrySource& source) {
+  WriteTag(number, tag);
+  for (bool ended = false; !ended;) {
+    SHOAL_ASSIGN_OR_RETURN(StoredEntries entries, source());
+    NumberEntries(number, entries);
+    ended = entries.empty();
+    if (ended) {
+      entries.emplace_back(NumberedKey(kDefinitionPrefix, number),
+                           std::move(definition));
+    }
+    database_.Write({.puts = std::move(entries)}, nullptr);
+    SHOAL_RETURN_IF_ERROR(database_.Sync());
+  }
+  return absl::OkStatus();
+}
+
+absl::Status NodeStore::Drop(uint64_t number) {
+  database_.Write({.deletions = {KeysOfGraph(kGraphPrefix, number)},
+                   .erasures = {NumberedKey(kDefinitionPrefix, number),
+                                NumberedKey(kTagPrefix, number)}},
+                  nullptr);
+  SHOAL_RETURN_IF_ERROR(database_.Sync());
+  database_.ReclaimSoon(KeysOfGraph(kGraphPrefix, number));
+  return absl::OkStatus();
+}
+
+absl::Status NodeStore::Dissolve() {
+  SHOAL_RETURN_IF_ERROR(RecoverTags().status());
+  database_.Write({.deletions = {KeysWith(kNodePrefix), KeysWith(kTagPrefix)}},
+                  nullptr);
+  return database_.Sync();
+}
+
+bool IsNodeOfCluster(const Database& database) {
+  return database.Get(CatalogueKey()).value_or(std::nullopt).has_value();
+}
+
+void NumberEntries(uint64_t number, StoredEntries& entries) {
+  const std::string prefix = NumberedKey(kGraphPrefix, number);
+  for (auto& [key, value] : entries) key.insert(0, prefix);
+}
+
+}  // namespace shoal

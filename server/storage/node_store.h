@@ -1,0 +1,74 @@
+#ifndef SHOAL_SERVER_STORAGE_NODE_STORE_H_
+#define SHOAL_SERVER_STORAGE_NODE_STORE_H_
+
+#include <cstdint>
+#include <map>
+#include <string>
+
+#include "absl/status/statusor.h"
+#include "server/storage/database.h"
+#include "server/storage/entry_source.h"
+#include "server/storage/input_log.h"
+
+namespace shoal {
+
+// Where a copy of a graph comes from.
+struct CopyTag {
+  uint32_t engine_version = 0;  // The one that has made its latest events.
+  uint64_t lineage = 0;
+  // The events of all inputs through this one are stored. It may lag.
+  LogPosition applied = 0;
+};
+
+// A message of the replicated log, by which that log can be recognised.
+struct Bookmark {
+  uint64_t sequence = 0;
+  uint32_t checksum = 0;
+};
+
+// What a node of a cluster stores beside its graphs. Thread-safe. A write that
+// gives no status does not wait, and keeps its order among all writes.
+class NodeStore {
+ public:
+  // `database` must outlive this.
+  explicit NodeStore(Database& database) : database_(database) {}
+
+  // Empty if there is none.
+  absl::StatusOr<std::string> ReadCatalogue() const;
+  absl::Status WriteCatalogue(std::string catalogue);
+
+  // The last message that has changed this disk, or zeros.
+  absl::StatusOr<Bookmark> ReadBookmark() const;
+  void WriteBookmark(const Bookmark& bookmark);
+
+  // By the graph's number. Drops the copies that were never finished.
+  absl::StatusOr<std::map<uint64_t, CopyTag>> RecoverTags();
+  void WriteTag(uint64_t number, const CopyTag& tag);
+
+  // What is stored of a graph but its definition, with keys that have no
+  // number.
+  absl::StatusOr<EntrySource> Export(uint64_t number);
+
+  // Stores what Export gave under a new number. If that fails or a crash ends
+  // it, there is no such graph.
+  absl::Status Import(uint64_t number, const CopyTag& tag,
+                      std::string definition, const EntrySource& source);
+
+  // Nothing may write to the graph any more.
+  absl::Status Drop(uint64_t number);
+
+  // Leaves only what a single server has.
+  absl::Status Dissolve();
+
+ private:
+  Database& database_;
+};
+
+bool IsNodeOfCluster(const Database& database);
+
+// Gives the keys that NodeStore::Export gave this number.
+void NumberEntries(uint64_t number, StoredEntries& entries);
+
+}  // namespace shoal
+
+#endif  // SHOAL_SERVER_STORAGE_NODE_STORE_H_
