@@ -21,7 +21,7 @@ add_library(health_proto STATIC ${outputs})
 target_link_libraries(health_proto PUBLIC shoal_proto)
 
 shoal_library(cpp proto_convert proto_credentials health_proto core_analysis
-  absl::synchronization OpenSSL::SSL)
+  shoal_cluster_proto absl::synchronization OpenSSL::SSL)
 shoal_library(formats core_analysis_score core_engine ZLIB::ZLIB
   simdjson::simdjson)
 target_link_libraries(client_formats PRIVATE

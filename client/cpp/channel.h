@@ -36,6 +36,7 @@ class ServerChannel {
   absl::Status CheckTls() const;
 
   const std::string& address() const { return address_; }
+  const std::shared_ptr<grpc::Channel>& channel() const { return channel_; }
   v1::Shoal::Stub& stub() const { return *stub_; }
 
  private:

@@ -115,6 +115,10 @@ class Client {
   absl::StatusOr<Reply<CommunityStats>> GetCommunityStats(
       const std::string& graph, CommunityId id) const;
 
+  // As the server that is in use sees it. It is tried only once.
+  // FailedPrecondition if that is a single server.
+  absl::StatusOr<ClusterStatus> GetCluster() const;
+
   // Gives `write` a backup of all graphs, piece by piece, until that fails. It
   // is tried only once, has no deadline, and is whole only if this returns OK.
   absl::Status Backup(

@@ -199,6 +199,34 @@ struct CommunityStats {
   CommunityShape shape;
 };
 
+// cluster.proto explains the fields.
+struct ClusterStatus {
+  struct Member {
+    std::string address;
+    std::string state;  // "UP", "NOT_READY" or "DOWN".
+    uint32_t engine_version = 0;
+    int64_t log_lag = 0;
+  };
+  struct Holder {
+    std::string address;
+    int64_t lag = 0;
+    bool diverged = false;
+  };
+  struct Placement {
+    GraphRef ref;
+    uint32_t engine_version = 0;
+    int64_t log_position = 0;
+    std::string writer;
+    std::vector<Holder> replicas;
+    bool settled = false;
+  };
+
+  std::string address;
+  std::string problem;
+  std::vector<Member> nodes;
+  std::vector<Placement> graphs;
+};
+
 }  // namespace shoal::client
 
 #endif  // SHOAL_CLIENT_CPP_TYPES_H_
