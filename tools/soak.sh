@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# The long checks. Usage: tools/soak.sh [faults|address|thread|fuzz]...
+# The long checks. Usage: tools/soak.sh [faults|cluster|address|thread|fuzz]...
 set -euo pipefail
 cd "$(dirname "${BASH_SOURCE[0]}")/.."
 
@@ -55,17 +55,21 @@ fuzz() {
   done
 }
 
-(($#)) || set -- faults address thread fuzz
+(($#)) || set -- faults cluster address thread fuzz
 for part; do
   case $part in
     faults)
       ./dev build shoald shoal faulty_shoald
       "$python" -m tests.faults
       ;;
+    cluster)
+      ./dev build shoald variant_shoald
+      "$python" -m tests.faults --cluster 60
+      ;;
     address | thread) sanitize "$part" ;;
     fuzz) fuzz ;;
     *)
-      echo "soak: no part is called $part: give faults, address, thread or fuzz" >&2
+      echo "soak: no part is called $part: give faults, cluster, address, thread or fuzz" >&2
       exit 2
       ;;
   esac

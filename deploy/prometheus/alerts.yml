@@ -77,3 +77,33 @@ groups:
         labels: {severity: warning}
         annotations:
           summary: "{{ $labels.graph }} needs a checkpoint, and has had none for {{ $value | humanizeDuration }}."
+
+  - name: shoal-cluster
+    rules:
+      - alert: ShoalReplicasDiverged
+        expr: shoal_graph_diverged == 1
+        labels: {severity: critical}
+        annotations:
+          summary: "{{ $labels.instance }} has other events of {{ $labels.graph }} than its writer."
+
+      - alert: ShoalNodeNotServing
+        expr: shoal_cluster_serving == 0
+        for: 1m
+        labels: {severity: critical}
+        annotations:
+          summary: "{{ $labels.instance }} is cut off from the replicated log, or refuses it."
+
+      # Every node sees the whole cluster, so these two fire once for all.
+      - alert: ShoalGraphsUnserved
+        expr: min by (job) (shoal_cluster_unserved_graphs) > 0
+        for: 1m
+        labels: {severity: critical}
+        annotations:
+          summary: "Graphs without a writer: {{ $value }}."
+
+      - alert: ShoalGraphsUnsettled
+        expr: min by (job) (shoal_cluster_unsettled_graphs) > 0
+        for: 15m
+        labels: {severity: warning}
+        annotations:
+          summary: "Graphs that lack a replica or are moving: {{ $value }}."

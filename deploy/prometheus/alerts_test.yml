@@ -129,3 +129,44 @@ tests:
           - exp_labels: {severity: warning, graph: stuck}
             exp_annotations:
               summary: stuck needs a checkpoint, and has had none for 30m 0s.
+
+  - interval: 1m
+    input_series:
+      - {series: 'shoal_graph_diverged{instance="b", graph="odd"}', values: 0 0 0 1}
+      - {series: 'shoal_graph_diverged{instance="b", graph="even"}', values: 0x3}
+      - {series: 'shoal_cluster_serving{instance="cut"}', values: 1 1 0 0}
+      - {series: 'shoal_cluster_serving{instance="starting"}', values: 1 1 1 0}
+    alert_rule_test:
+      - alertname: ShoalReplicasDiverged
+        eval_time: 3m
+        exp_alerts:
+          - exp_labels: {severity: critical, instance: b, graph: odd}
+            exp_annotations: {summary: b has other events of odd than its writer.}
+      - alertname: ShoalNodeNotServing
+        eval_time: 3m
+        exp_alerts:
+          - exp_labels: {severity: critical, instance: cut}
+            exp_annotations:
+              summary: cut is cut off from the replicated log, or refuses it.
+
+  - interval: 1m
+    input_series:
+      - {series: 'shoal_cluster_unserved_graphs{job="lost", instance="a"}', values: 2x16}
+      - {series: 'shoal_cluster_unserved_graphs{job="lost", instance="b"}', values: 2x16}
+      # Only the node that is cut off thinks so.
+      - {series: 'shoal_cluster_unserved_graphs{job="well", instance="c"}', values: 9x16}
+      - {series: 'shoal_cluster_unserved_graphs{job="well", instance="d"}', values: 0x16}
+      - {series: 'shoal_cluster_unsettled_graphs{job="lost", instance="a"}', values: 3x16}
+      - {series: 'shoal_cluster_unsettled_graphs{job="well", instance="d"}', values: 0x5 4x10}
+    alert_rule_test:
+      - alertname: ShoalGraphsUnserved
+        eval_time: 16m
+        exp_alerts:
+          - exp_labels: {severity: critical, job: lost}
+            exp_annotations: {summary: "Graphs without a writer: 2."}
+      - alertname: ShoalGraphsUnsettled
+        eval_time: 16m
+        exp_alerts:
+          - exp_labels: {severity: warning, job: lost}
+            exp_annotations:
+              summary: "Graphs that lack a replica or are moving: 3."

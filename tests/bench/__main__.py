@@ -4,8 +4,8 @@ import argparse
 import sys
 from typing import Protocol
 
-from . import (algorithms, auto_ttl, batch, history, ingest, metrics, qca, quality,
-               reading, real, retention, subscribers, tiles, timerank)
+from . import (algorithms, auto_ttl, batch, cluster, history, ingest, metrics, qca,
+               quality, reading, real, retention, subscribers, tiles, timerank)
 from .programs import Failure
 
 
@@ -21,6 +21,7 @@ class Benchmark(Protocol):
 
 BENCHMARKS: dict[str, Benchmark] = {
     "ingest": ingest,
+    "cluster": cluster,
     "reading": reading,
     "retention": retention,
     "history": history,

@@ -17,7 +17,8 @@ PATIENCE = int(os.environ.get("TEST_PATIENCE", 60))
 class Server:
     """A shoald on a loopback port, with its data and its log under `folder`."""
 
-    def __init__(self, folder, *flags):
+    def __init__(self, folder, *flags, program="shoald"):
+        self.program = program
         self.flags = flags
         self.url = None  # Of the page, with --http. It has no slash at its end.
         self.data = folder / "data"
@@ -43,7 +44,7 @@ class Server:
         assert not self.running
         with self._log.open("w") as log:
             self._process = subprocess.Popen(
-                [BIN / "shoald", "--data", self.data, "--listen", self.address]
+                [BIN / self.program, "--data", self.data, "--listen", self.address]
                 + list(self.flags),
                 stderr=log,
                 **popen_options,
@@ -66,6 +67,9 @@ class Server:
         self._process.kill()
         self._process.wait()
         self._ended = True
+
+    def send_signal(self, number):
+        self._process.send_signal(number)
 
     def stop(self, how=signal.SIGTERM):
         """Asks it to stop, and checks that it does so cleanly."""

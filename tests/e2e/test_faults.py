@@ -4,6 +4,8 @@ import os
 import subprocess
 import sys
 
+import pytest
+from cluster import NATS, NO_NATS
 from shoald import PATIENCE, ROOT
 
 
@@ -23,6 +25,13 @@ def test_durable_once_ordered_and_deterministic_through_faults(tmp_path):
     result = harness(line, tmp_path)
     assert result.returncode == 0, result.stderr
     assert "25 of 25 faults" in result.stderr
+
+
+@pytest.mark.skipif(not NATS, reason=NO_NATS)
+def test_a_cluster_keeps_them_while_one_of_each_is_killed_paused_or_wiped(tmp_path):
+    result = harness("--cluster 3", tmp_path)
+    assert result.returncode == 0, result.stderr
+    assert "3 of 3 faults" in result.stderr
 
 
 def test_the_checker_fails_when_syncing_is_off(tmp_path):

@@ -10,6 +10,7 @@ import urllib.request
 
 import pytest
 from api import Api, change, cliques, eventually, fails_with
+from cluster import NATS, NO_NATS, Cluster
 from pki import Tokens
 from scraping import Scrape
 from shoald import PATIENCE, ROOT, Server
@@ -18,8 +19,10 @@ DEPLOY = ROOT / "deploy/prometheus"
 
 
 def program(name):
-    path = shutil.which(name, path=ROOT / "build/prometheus")
-    return path or pytest.skip("run tools/get_prometheus.sh build/prometheus")
+    path = shutil.which(name, path=ROOT / "build/programs")
+    return path or pytest.skip(
+        f"run tools/get_programs.sh build/programs prometheus {name}"
+    )
 
 
 def promtool(*words, **options):
@@ -106,10 +109,13 @@ def test_the_rules_pass_their_own_tests():
     assert set(alerts) == set(tested) == set(documented)
 
 
-def test_the_metrics_are_well_named_and_are_those_of_rules_and_docs(
-    server, api, tokens
-):
-    scrape = Scrape(server, tokens["scraper"])
+@pytest.mark.skipif(not NATS, reason=NO_NATS)
+def test_the_metrics_are_well_named_and_are_those_of_rules_and_docs(tmp_path):
+    # A node of a cluster has all that a single server has.
+    with Cluster(tmp_path, nodes=1, nats=1) as cluster:
+        cluster.start()
+        Api(cluster.nodes[0]).create()
+        scrape = Scrape(cluster.nodes[0])
     promtool("check", "metrics", input=scrape.text)
     in_rules = set(re.findall(r"shoal_\w+", (DEPLOY / "alerts.yml").read_text()))
     assert in_rules and in_rules <= {name for name, _, _ in scrape.samples}

@@ -6,8 +6,10 @@ leaves its data directory behind.
 
 import argparse
 import asyncio
+import itertools
 import random
 import shutil
+import statistics
 import sys
 import tempfile
 from collections import Counter
@@ -16,7 +18,9 @@ from pathlib import Path
 from tests.bench.tables import print_table
 from tests.e2e.shoald import isolate_environment
 
+from .cluster_rounds import HARMS, ClusterRound, fault_name
 from .rounds import Round
+from .server_rounds import ServerRound
 
 FAULTS = {
     "kills": ("kill", 500),
@@ -28,8 +32,17 @@ FAULTS = {
 FAULTS_PER_ROUND = 40
 
 
-def parse() -> tuple[list[str], int]:
-    """The faults in their order, and the seed."""
+def cluster_faults(count: int, rng: random.Random) -> list[str]:
+    """Every three strike each kind of process in each way, and then come the rest."""
+    harms, spare = HARMS[:-1], HARMS[-1]
+    others = rng.sample(harms, len(harms))
+    pairs = [pair for n in range(3) for pair in zip(harms, others[n:] + others[:n])]
+    pairs += [pair for harm in harms for pair in [(harm, spare), (spare, harm)]]
+    return [fault_name(*p) for p in itertools.islice(itertools.cycle(pairs), count)]
+
+
+def parse() -> tuple[type[Round], list[str], int]:
+    """The kind of round, the faults in their order, and the seed."""
     parser = argparse.ArgumentParser(prog="tests.faults", description=__doc__)
     for flag, (fault, count) in FAULTS.items():
         about = f"(default: {count})"
@@ -40,12 +53,18 @@ def parse() -> tuple[list[str], int]:
     parser.add_argument(
         "--no-sync", action="store_true", help="only power cuts, with syncing off"
     )
+    parser.add_argument(
+        "--cluster", type=int, metavar="N", help="instead, so many faults in a cluster"
+    )
     options = parser.parse_args()
+    rng = random.Random(options.seed)
+    if options.cluster:
+        return ClusterRound, cluster_faults(options.cluster, rng), options.seed
     faults = [f for f, _ in FAULTS.values() for _ in range(getattr(options, f))]
     if options.no_sync:
         faults = ["power cut without syncs"] * faults.count("power cut")
-    random.Random(options.seed).shuffle(faults)
-    return faults, options.seed
+    rng.shuffle(faults)
+    return ServerRound, faults, options.seed
 
 
 def count_work(played: Round) -> Counter[str]:
@@ -63,24 +82,29 @@ def count_work(played: Round) -> Counter[str]:
 
 
 async def main() -> str | None:
-    faults, seed = parse()
+    kind, faults, seed = parse()
     isolate_environment()
     struck: Counter[tuple[str, str]] = Counter()
     work: Counter[str] = Counter()
+    outages: list[float] = []
     for first in range(0, len(faults), FAULTS_PER_ROUND):
         folder = Path(tempfile.mkdtemp(prefix="shoal-faults-"))
-        played = Round(folder, f"{seed} {first}")
+        played = kind(folder, f"{seed} {first}")
         if breaches := await played.play(faults[first:][:FAULTS_PER_ROUND]):
             heading = f"faults: {len(breaches)} breaches in {folder}"
             return "\n  ".join([heading, *list(dict.fromkeys(breaches))[:30]])
         shutil.rmtree(folder)
         struck += played.struck
         work += count_work(played)
+        outages += played.outages
         print(f"{struck.total()} of {len(faults)} faults", file=sys.stderr)
 
     rows = ([*key, str(count)] for key, count in sorted(struck.items()))
     print_table(["Fault", "Struck at", "Times"], list(rows))
     print_table(["Checked", "Count"], [[name, f"{n:,}"] for name, n in work.items()])
+    if outages:
+        usual, longest = statistics.median(outages), max(outages)
+        print(f"Pushes resumed after {usual:.1f} s, and {longest:.1f} s at the most.")
     print("No promise was broken.")
     return None
 

@@ -1,11 +1,11 @@
-"""A round: one data directory and its clients, through a series of faults."""
+"""A round: some graphs and their clients, through a series of faults."""
 
 import asyncio
 import random
-import signal
+from abc import ABC, abstractmethod
 from collections import Counter
-from collections.abc import AsyncIterator, Awaitable, Callable
-from contextlib import asynccontextmanager
+from collections.abc import AsyncIterator
+from contextlib import AbstractAsyncContextManager, asynccontextmanager
 from pathlib import Path
 
 import grpc
@@ -13,16 +13,11 @@ import grpc
 from tests.e2e.shoald import PATIENCE
 
 from . import workload
-from .aims import choose_aim
 from .checker import Undisturbed, check
 from .clients import clients_for, describe, outcome_of
 from .history import GraphHistory, History
 from .process import Process, started
-from .relay import Relay
 from .rpc import Api
-
-# An aimed fault that has not struck after so many replies strikes anyway.
-LONGEST_WAIT = 400
 
 
 class Surprise(Exception):
@@ -38,31 +33,29 @@ async def connected(process: Process) -> AsyncIterator[Api]:
         yield api
 
 
-class Round:
-    """Each fault is a method. It runs a server to its end, and says when it struck."""
-
+class Round(ABC):
     def __init__(self, folder: Path, seed: str) -> None:
         self.folder = folder
-        self.data = folder / "data"
         self.rng = random.Random(seed)
         self.history = History([GraphHistory(name) for name in workload.ALGORITHMS])
         self.clients = clients_for(self.history, seed)
         self.struck: Counter[tuple[str, str]] = Counter()
+        self.outages: list[float] = []  # Seconds, where they are measured.
+
+    @abstractmethod
+    def undisturbed(self) -> AbstractAsyncContextManager[Api]:
+        """A connection for while there is no fault."""
+
+    @abstractmethod
+    async def suffer(self, fault: str) -> str:
+        """Runs the clients through it, and says where it struck."""
 
     async def play(self, faults: list[str]) -> list[str]:
         """Returns the breaches of the promises."""
-        ways = {
-            "kill": self.kill,
-            "power cut": self.cut,
-            "power cut without syncs": self.cut_without_syncs,
-            "full disk": lambda: self.outage("fill"),
-            "failed sync": lambda: self.outage("fail-syncs"),
-            "dropped connections": self.drop,
-        }
         try:
             await self.create()
             for fault in faults:
-                moment = await asyncio.wait_for(ways[fault](), 2 * PATIENCE)
+                moment = await asyncio.wait_for(self.suffer(fault), 2 * PATIENCE)
                 self.struck[fault, moment] += 1
                 if self.history.surprises:
                     break
@@ -74,14 +67,14 @@ class Round:
         return check(self.history, await self.run_undisturbed())
 
     async def create(self) -> None:
-        async with started(self.data) as process, connected(process) as api:
+        async with self.undisturbed() as api:
             for graph in self.history.graphs:
                 retained = workload.RETAINED_EVENTS
                 graph.uid = await workload.create_graph(api, graph.name, retained)
             await workload.create_tally(api)
 
     async def finish(self) -> None:
-        async with started(self.data) as process, connected(process) as api:
+        async with self.undisturbed() as api:
             for client in self.clients:
                 await client.finish(api)
 
@@ -97,129 +90,3 @@ class Round:
 
         async with started(self.folder / "calm") as process, connected(process) as api:
             return {g.name: await repeat(api, g) for g in self.history.graphs}
-
-    async def kill(self) -> str:
-        if self.rng.random() < 0.4:
-            return await self.strike("kill")
-        async with started(self.data) as process:
-            if self.rng.random() < 0.25:
-                await process.logged("opening the store")
-                await asyncio.sleep(self.rng.uniform(0, 0.02))
-                process.kill()
-                await self.expect_death(process)
-            else:
-                async with self.traffic(process):
-                    await self.replies(process, self.rng.randrange(100))
-                    process.kill()
-            return "a random moment" if await process.address() else "recovery"
-
-    async def cut(self) -> str:
-        return await self.strike("cut")
-
-    async def strike(self, verb: str) -> str:
-        order = f"{verb} {self.rng.getrandbits(32)}"
-        moment, aim = choose_aim(self.rng)
-        aimed = self.rng.random() < 0.85
-        wait = LONGEST_WAIT if aimed else self.rng.randrange(100)
-        async with started(self.data, f"{order} {aim}" if aimed else "mend") as process:
-            async with self.traffic(process):
-                await self.replies(process, wait)
-                process.order(order)
-            if "struck now" in process.log:
-                return "a random moment"
-            return moment if await process.address() else f"recovery: {moment}"
-
-    async def cut_without_syncs(self) -> str:
-        async with started(self.data, "mend") as process, self.traffic(process):
-            process.order("skip-syncs 0")
-            await process.logged("struck")
-            await self.replies(process, 100)
-            process.order("cut 0")
-        return "a random moment"
-
-    async def drop(self) -> str:
-        async with started(self.data) as process:
-            relay = Relay(await process.address() or "")
-            async with self.traffic(process, await relay.open()):
-                for _ in range(5):
-                    await self.replies(process, self.rng.randrange(1, 40))
-                    relay.drop()
-                process.kill()
-                relay.close()
-        return "five random moments"
-
-    async def outage(self, verb: str) -> str:
-        order = f"{verb} {self.rng.getrandbits(32)}"
-        again = self.rng.random() < 0.3
-        async with started(self.data, "mend") as process:
-            async with self.traffic(process), connected(process) as api:
-                await self.replies(process, self.rng.randrange(1, 60))
-                process.order(f"{order} .log 0")
-                await until(api.serving, False)
-                await self.check_refusal(api)
-                if again:
-                    process.order(f"{order} .sst 0")
-                    process.order("mend")
-                    await process.logged("writing cannot resume")
-                    await self.check_refusal(api)
-                process.order("mend")
-                await until(api.serving, True)
-                await self.replies(process, 60)
-                process.order(f"cut {self.rng.getrandbits(32)}")
-        return "a write, and again while resuming" if again else "a write"
-
-    async def check_refusal(self, api: Api) -> None:
-        """Writes must be refused with advice, and reads must go on."""
-        name = self.rng.choice(workload.ALGORITHMS)
-        revision = (await api.ListCommunities(parent=name)).header.revision
-        watch = api.Watch(graph=name, start_revision=revision, stop_at_current=True)
-        async for _ in watch:
-            pass
-        try:
-            await api.Flush(graph=workload.TALLY)
-        except grpc.RpcError as error:
-            if "make room" in error.details():
-                return
-            raise
-        raise Surprise("a failing disk took a write")
-
-    @asynccontextmanager
-    async def traffic(self, process: Process, relay: str = "") -> AsyncIterator[None]:
-        """Runs the clients until the server has died, which the body must see to."""
-        address = relay or await process.address()
-        apis = [Api(address) for _ in range(3)] if address else []
-        runs = [
-            asyncio.create_task(client.run(api, process.over, self.history))
-            for index, api in enumerate(apis)
-            for client in self.clients[index::3]
-        ]
-        try:
-            yield
-            await self.expect_death(process)
-        finally:
-            process.kill()
-            await asyncio.gather(*runs)
-            for api in apis:
-                await api.channel.close()
-
-    async def replies(self, process: Process, count: int) -> None:
-        """Waits for so many more to pushes, or until none can come."""
-
-        def total() -> int:
-            return sum(len(graph.acks) for graph in self.history.graphs)
-
-        goal = total() + count
-        while total() < goal and not (process.over.is_set() or self.history.surprises):
-            await asyncio.sleep(0.002)
-
-    @staticmethod
-    async def expect_death(process: Process) -> None:
-        if (status := await process.ended) != -signal.SIGKILL:
-            raise Surprise(f"the server ended with {status}:\n{process.log}")
-        if "would not have published" in process.log or "damaged" in process.log:
-            raise Surprise(f"the server distrusted its store:\n{process.log}")
-
-
-async def until(ask: Callable[[], Awaitable[bool]], answer: bool) -> None:
-    while await ask() != answer:
-        await asyncio.sleep(0.005)

@@ -2,6 +2,7 @@
 
 import importlib
 import sys
+from collections.abc import Iterable
 from typing import Any
 
 import grpc
@@ -11,14 +12,15 @@ from tests.e2e.shoald import PATIENCE, ROOT
 sys.path.append(str(ROOT / "tests/e2e"))
 stubs = importlib.import_module("stubs")
 fold = importlib.import_module("api").fold
+clusters = importlib.import_module("cluster")
 calls = stubs.calls
 
 
 class Api:
     """One connection, with each RPC as a method that takes its request's fields."""
 
-    def __init__(self, address: str) -> None:
-        options = [("grpc.use_local_subchannel_pool", 1)]
+    def __init__(self, address: str, more: Iterable[tuple[str, int]] = ()) -> None:
+        options = [("grpc.use_local_subchannel_pool", 1), *more]
         self.channel = grpc.aio.insecure_channel(address, options)
         self.stub = stubs.ShoalStub(self.channel)
 

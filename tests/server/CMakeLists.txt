@@ -3,8 +3,12 @@ target_compile_options(tests_server_support PRIVATE -O0)
 
 shoal_library(faulty server_program)
 shoal_program(faulty_shoald faulty/main.cc tests_server_faulty)
+shoal_program(variant_shoald variant/main.cc server_program)
+target_link_options(variant_shoald PRIVATE
+  -Wl,--wrap=_ZN5shoal6Engine10TakeEventsEv)
 
 shoal_test(base server_base)
 shoal_test(storage tests_server_support)
 shoal_test(host server_host tests_server_support)
 shoal_test(history server_host core_analysis_score tests_server_support)
+shoal_test(cluster server_cluster)

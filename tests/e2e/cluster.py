@@ -1,0 +1,196 @@
+"""Runs NATS servers and nodes of a cluster on loopback, as an operator would."""
+
+import contextlib
+import json
+import random
+import shutil
+import signal
+import socket
+import subprocess
+import time
+
+import grpc
+from shoald import PATIENCE, ROOT, Server
+from stubs import ClusterStub, cluster
+
+NATS = shutil.which("nats-server", path=ROOT / "build/programs")
+NO_NATS = "run tools/get_programs.sh build/programs nats-server nats-server"
+
+_ports = iter(random.sample(range(12000, 32000), 20000))
+
+
+def free_port():
+    """Below those of outgoing connections, which could take it during a restart."""
+    for port in _ports:
+        with contextlib.suppress(OSError), socket.create_server(("127.0.0.1", port)):
+            return port
+
+
+class NatsServer:
+    """One of the servers whose routes are at `routes`, or a lone one."""
+
+    def __init__(self, folder, route, routes, settings):
+        folder.mkdir()
+        self.port = free_port()
+        self.data = folder / "data"
+        self._config = folder / "nats.conf"
+        self._log = folder / "nats.log"
+        self._process = None
+        lines = [
+            f"server_name: {folder.name}",
+            f"listen: 127.0.0.1:{self.port}",
+            f'jetstream {{ store_dir: "{self.data}" }}',
+            settings,
+        ]
+        if len(routes) > 1:
+            peers = ", ".join(f"nats://127.0.0.1:{port}" for port in routes)
+            lines += ["cluster {", "name: test", f"listen: 127.0.0.1:{route}"]
+            lines += [f"routes: [{peers}]", "}"]
+        self._config.write_text("\n".join(lines) + "\n")
+
+    @property
+    def pid(self):
+        return self._process.pid
+
+    @property
+    def running(self):
+        return self._process is not None and self._process.poll() is None
+
+    def log(self):
+        return self._log.read_text()
+
+    def start(self):
+        assert not self.running
+        with self._log.open("a") as log:
+            self._process = subprocess.Popen([NATS, "-c", self._config], stderr=log)
+
+    def ask(self, verb, **request):
+        """What JetStream's API answers about the stream, or {} if it does not."""
+        body = json.dumps(request) if request else ""
+        script = (
+            'CONNECT {"verbose": false}\r\nSUB answer 1\r\n'
+            f"PUB $JS.API.STREAM.{verb}.shoal answer {len(body)}\r\n{body}\r\n"
+        )
+        with contextlib.suppress(OSError):
+            with socket.create_connection(("127.0.0.1", self.port), 2) as link:
+                link.sendall(script.encode())
+                return next((json.loads(x) for x in link.makefile() if x[0] == "{"), {})
+        return {}
+
+    def kill(self):
+        if self._process:
+            self._process.kill()
+            self._process.wait()
+
+    def send_signal(self, number):
+        self._process.send_signal(number)
+
+
+class Cluster:
+    """A context that ends every process. Nothing runs until `start`."""
+
+    def __init__(self, folder, *flags, nodes=3, nats=3, settings="", program="shoald"):
+        self.folder = folder
+        routes = [free_port() for _ in range(nats)]
+        self.nats = [
+            NatsServer(folder / f"nats{index}", route, routes, settings)
+            for index, route in enumerate(routes)
+        ]
+        urls = ",".join(f"nats://localhost:{server.port}" for server in self.nats)
+        self.flags = ("--cluster", urls, "--nats-replicas", str(nats), *flags)
+        self.nodes = []
+        for _ in range(nodes):
+            self.add_node(program)
+
+    def __enter__(self):
+        return self
+
+    def __exit__(self, *error):
+        for process in [*self.nodes, *self.nats]:
+            if process.running:
+                process.kill()
+
+    def add_node(self, program="shoald", folder=None):
+        folder = folder or self.folder / f"node{len(self.nodes)}"
+        folder.mkdir(exist_ok=True)
+        http = ("--http", f"127.0.0.1:{free_port()}")
+        node = Server(folder, *self.flags, *http, program=program)
+        node.address = f"127.0.0.1:{free_port()}"
+        self.nodes.append(node)
+        return node
+
+    def start(self):
+        for process in [*self.nats, *self.nodes]:
+            process.start()
+
+    @property
+    def addresses(self):
+        return ",".join(node.address for node in self.nodes)
+
+    def node(self, address):
+        return next(node for node in self.nodes if node.address == address)
+
+    def writer(self, graph="g"):
+        return self.node(self.placement(graph).writer)
+
+    def holders(self, graph="g"):
+        """The writer first."""
+        return [self.node(copy.address) for copy in self.placement(graph).replicas]
+
+    def placement(self, graph="g"):
+        return next(g for g in self.settle().graphs if g.graph_id == graph)
+
+    def stream_leader(self):
+        """Waits until every NATS server has all of the stream."""
+        deadline = time.monotonic() + PATIENCE
+        while True:
+            group = self.nats[0].ask("INFO").get("cluster", {})
+            current = [peer for peer in group.get("replicas", []) if peer["current"]]
+            if "leader" in group and len(current) == len(self.nats) - 1:
+                return self.nats[int(group["leader"].removeprefix("nats"))]
+            assert time.monotonic() < deadline, f"NATS has not recovered: {group}"
+            time.sleep(0.1)
+
+    def settle(self):
+        """Waits until the running nodes are up, and all graphs are in place."""
+        deadline = time.monotonic() + PATIENCE
+        while True:
+            running = [node for node in self.nodes if node.running]
+            views = [view_of(node) for node in running]
+            if all(is_settled(view, running) for view in views):
+                return views[0]
+            assert time.monotonic() < deadline, f"not settled: {views}"
+            time.sleep(0.1)
+
+
+def view_of(node):
+    with grpc.insecure_channel(node.address) as channel:
+        return ClusterStub(channel).GetCluster(
+            cluster.GetClusterRequest(), timeout=PATIENCE, wait_for_ready=True
+        )
+
+
+def is_settled(view, running):
+    up = {node.address for node in view.nodes if node.state == node.UP}
+    return (
+        not view.problem
+        and up == {node.address for node in running}
+        and all(graph.settled for graph in view.graphs)
+    )
+
+
+def wipe(process):
+    """Ends a node or a NATS server, and takes its disk away."""
+    process.kill()
+    shutil.rmtree(process.data)
+
+
+@contextlib.contextmanager
+def paused(*processes):
+    for process in processes:
+        process.send_signal(signal.SIGSTOP)
+    try:
+        yield
+    finally:
+        for process in processes:
+            process.send_signal(signal.SIGCONT)

@@ -1,0 +1,158 @@
+"""A round on three NATS servers and three nodes, with a fault in one of each."""
+
+import asyncio
+import random
+import signal
+import time
+from collections.abc import AsyncIterator
+from contextlib import asynccontextmanager
+from pathlib import Path
+from typing import Any
+
+import grpc
+
+from tests.e2e.shoald import PATIENCE
+
+from .clients import Client, describe
+from .rounds import Round, Surprise
+from .rpc import Api, clusters
+
+HARMS = ["kill", "pause", "wipe", "spare"]
+
+# Seconds: 15, unless the programs are known to be slow.
+LONGEST_OUTAGE = PATIENCE / 4
+MOVE_AFTER = 6
+
+# A client that has other addresses gives up a silent server soon.
+IMPATIENT = [
+    ("grpc.keepalive_time_ms", 6000),
+    ("grpc.keepalive_timeout_ms", 2000),
+    ("grpc.http2.max_pings_without_data", 0),
+    ("grpc.min_reconnect_backoff_ms", 1000),
+    ("grpc.max_reconnect_backoff_ms", 1000),
+]
+
+ALARMS = ["would not have published", "damaged", "differ from", "refuses to serve"]
+
+
+def fault_name(nats_harm: str, node_harm: str) -> str:
+    return f"{nats_harm} NATS, {node_harm} shoald"
+
+
+class ClusterRound(Round):
+    def __init__(self, folder: Path, seed: str) -> None:
+        super().__init__(folder, seed)
+        self.cluster = clusters.Cluster(folder, "--move-after", str(MOVE_AFTER))
+        # So the replicas of a graph take their checkpoints at different inputs.
+        self.cluster.nodes[0].program = "variant_shoald"
+
+    async def play(self, faults: list[str]) -> list[str]:
+        with self.cluster:
+            return await super().play(faults)
+
+    @asynccontextmanager
+    async def undisturbed(self) -> AsyncIterator[Api]:
+        if not self.cluster.nats[0].running:
+            self.cluster.start()
+        await self.settle()
+        api = Api(self.rng.choice(self.cluster.nodes).address)
+        async with api.channel:
+            yield api
+
+    async def finish(self) -> None:
+        await super().finish()
+        for node in self.cluster.nodes:
+            self.check_log(node)
+        for graph in self.history.graphs:
+            # Each replica trims by itself, so the next writer may retain more.
+            graph.oldest_revisions.clear()
+
+    async def suffer(self, fault: str) -> str:
+        nats_harm, _, node_harm, _ = fault.split()
+        leader = await asyncio.to_thread(self.cluster.stream_leader)
+        nats = self.rng.choice([leader, *self.cluster.nats])
+        victims = [(nats, nats_harm), (self.rng.choice(self.cluster.nodes), node_harm)]
+        mended = asyncio.Event()
+        async with self.load(mended):
+            await self.pushes_go_through()
+            self.check_log(victims[1][0])
+            struck = time.monotonic()
+            for process, harm in victims:
+                inflict(process, harm)
+            await self.pushes_go_through()
+            self.outages.append(time.monotonic() - struck)
+            if self.outages[-1] > LONGEST_OUTAGE:
+                raise Surprise(f"pushes took {self.outages[-1]:.1f} s after {fault}")
+            moved = self.rng.random() < 0.4
+            await asyncio.sleep(MOVE_AFTER if moved else 0)
+            for process, harm in victims:
+                await asyncio.to_thread(mend, process, harm)
+            mended.set()
+            await self.settle()
+            await self.pushes_go_through()
+        role = "leader" if nats is leader else "follower"
+        return "any node" if nats_harm == "spare" else f"the stream's {role}"
+
+    async def settle(self) -> None:
+        await asyncio.to_thread(self.cluster.settle)
+        await asyncio.to_thread(self.cluster.stream_leader)
+
+    async def pushes_go_through(self) -> None:
+        """Waits until each graph has acknowledged pushes that were sent from now."""
+        graphs = self.history.graphs
+        for graph, fresh in [(graph, len(graph.requests)) for graph in graphs]:
+            while not (graph.acks and graph.acks[-1].index >= fresh):
+                if self.history.surprises:
+                    raise Surprise("the pushes have stopped")
+                await asyncio.sleep(0.01)
+
+    @asynccontextmanager
+    async def load(self, mended: asyncio.Event) -> AsyncIterator[None]:
+        apis = [Api(node.address, IMPATIENT) for node in self.cluster.nodes]
+        runs = [
+            asyncio.create_task(self.drive(client, apis, mended, self.rng.random()))
+            for client in self.clients
+        ]
+        try:
+            yield
+        finally:
+            for run in runs:
+                run.cancel()
+            await asyncio.gather(*runs, return_exceptions=True)
+            for api in apis:
+                await api.channel.close()
+
+    async def drive(
+        self, client: Client, apis: list[Api], mended: asyncio.Event, seed: float
+    ) -> None:
+        """The client keeps to one node until that is unavailable."""
+        turn = random.Random(seed).randrange(len(apis))
+        while True:
+            try:
+                await client.step(apis[turn % len(apis)], mended)
+            except grpc.RpcError as error:
+                if error.code() != grpc.StatusCode.UNAVAILABLE:
+                    self.history.surprises.append(describe(error))
+                turn += 1
+            await asyncio.sleep(0.05)
+
+    @staticmethod
+    def check_log(node: Any) -> None:
+        if not node.running or any(alarm in node.log() for alarm in ALARMS):
+            raise Surprise(f"{node.address} is in trouble:\n{node.log()}")
+
+
+def inflict(process: Any, harm: str) -> None:
+    if harm == "pause":
+        process.send_signal(signal.SIGSTOP)
+    elif harm == "wipe":
+        clusters.wipe(process)
+    elif harm == "kill":
+        process.kill()
+
+
+def mend(process: Any, harm: str) -> None:
+    if harm == "pause":
+        process.send_signal(signal.SIGCONT)
+    elif harm != "spare":
+        process.start()
