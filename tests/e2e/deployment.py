@@ -1,0 +1,175 @@
+"""Runs the containers of the files in deploy/ as plain processes on loopback.
+
+Their commands, variables and files stay as they are, but for the addresses and
+the mounted paths.
+"""
+
+import re
+import shutil
+import socket
+import subprocess
+from contextlib import ExitStack
+from dataclasses import dataclass, field
+from pathlib import Path
+
+import pytest
+import yaml
+from shoald import BIN, ROOT
+
+DEPLOY = ROOT / "deploy"
+_PROGRAMS = {"nats": "nats-server", "prom/prometheus": "prometheus"}
+_PORTS = (4222, 6222, 7465, 7466, 8222, 9090)
+_ADDRESS = re.compile(r"([a-z0-9][\w.-]*):(\d{4})\b")
+
+
+@dataclass
+class Container:
+    host: str
+    image: str
+    arguments: list
+    environment: dict
+    volumes: list = field(default_factory=list)  # Paths of empty folders.
+    files: dict = field(default_factory=dict)  # Their text, by path.
+    probes: list = field(default_factory=list)  # Pairs of a port and a URL's path.
+
+
+def compose_containers(name):
+    services = yaml.safe_load((DEPLOY / name).read_text())["services"]
+    for host, service in services.items():
+        container = Container(
+            host, service["image"], service["command"], service.get("environment", {})
+        )
+        for source, path, *_ in (volume.split(":") for volume in service["volumes"]):
+            if source.startswith("./"):
+                container.files[path] = (DEPLOY / source).read_text()
+            else:
+                container.volumes.append(path)
+        yield container
+
+
+def kubernetes_containers(secret):
+    """`secret` has the text of each key of the Secret."""
+    folder = DEPLOY / "kubernetes"
+    kustomization = yaml.safe_load((folder / "kustomization.yaml").read_text())
+    sources = {"secret": {"shoal": secret}, "configMap": {}}
+    for made in kustomization["configMapGenerator"]:
+        files = {name: (folder / name).read_text() for name in made["files"]}
+        sources["configMap"][made["name"]] = files
+    for name in kustomization["resources"]:
+        for resource in yaml.safe_load_all((folder / name).read_text()):
+            if resource["kind"] == "StatefulSet":
+                for number in range(resource["spec"]["replicas"]):
+                    pod = f"{resource['metadata']['name']}-{number}"
+                    yield _pod_container(pod, resource["spec"], sources)
+
+
+def _pod_container(pod, stateful_set, sources):
+    spec = stateful_set["template"]["spec"]
+    [given] = spec["containers"]
+    container = Container(
+        f"{pod}.{stateful_set['serviceName']}",
+        given["image"],
+        given.get("args", []),
+        _pod_environment(pod, given["env"], sources["secret"]),
+    )
+    mounts = {mount["name"]: mount["mountPath"] for mount in given["volumeMounts"]}
+    for claim in stateful_set["volumeClaimTemplates"]:
+        container.volumes.append(mounts[claim["metadata"]["name"]])
+    for volume in spec["volumes"]:
+        if "secret" in volume:
+            files = sources["secret"][volume["secret"]["secretName"]]
+        else:
+            files = sources["configMap"][volume["configMap"]["name"]]
+        for name, text in files.items():
+            container.files[f"{mounts[volume['name']]}/{name}"] = text
+    ports = {port["name"]: port["containerPort"] for port in given["ports"]}
+    for kind in ("startupProbe", "livenessProbe", "readinessProbe"):
+        probe = given[kind]["httpGet"]
+        container.probes.append((ports[probe["port"]], probe["path"]))
+    return container
+
+
+def _pod_environment(pod, variables, secrets):
+    values = {}
+    for variable in variables:
+        source = variable.get("valueFrom")
+        if source is None:
+            value = re.sub(r"\$\((\w+)\)", lambda v: values[v[1]], variable["value"])
+        elif key := source.get("secretKeyRef"):
+            value = secrets[key["name"]][key["key"]]
+        else:
+            value = {"metadata.name": pod}[source["fieldRef"]["fieldPath"]]
+        values[variable["name"]] = value
+    return values
+
+
+def _program_and_environment(image):
+    name = image.partition(":")[0]
+    if name == "shoal":
+        dockerfile = (ROOT / "Dockerfile").read_text()
+        [settings] = re.findall(r"^ENV ((?:.*\\\n)*.*)", dockerfile, re.MULTILINE)
+        return BIN / "shoald", dict(re.findall(r"(\w+)=(\S+)", settings))
+    program = shutil.which(_PROGRAMS[name], path=ROOT / "build/programs")
+    return program or pytest.skip(f"./dev test fetches {_PROGRAMS[name]}"), {}
+
+
+class Deployment:
+    """Each container gets a folder under `folder`, and free ports."""
+
+    def __init__(self, folder, containers):
+        self.containers = list(containers)
+        self._folder = folder
+        self._processes = {}
+        self._addresses = {}
+        with ExitStack() as held:
+            for container in self.containers:
+                for port in _PORTS:
+                    # Not 127.0.0.1, whose ports outgoing connections may take.
+                    free = held.enter_context(socket.create_server(("127.0.0.2", 0)))
+                    self._addresses[container.host, port] = free.getsockname()
+
+    def address(self, host, port):
+        return "{}:{}".format(*self._addresses[host, port])
+
+    def start(self):
+        for container in self.containers:
+            self._processes[container.host] = self._start(container)
+
+    def kill(self, host):
+        self._processes[host].kill()
+        self._processes[host].wait()
+
+    def close(self):
+        """Prints the logs, which pytest shows after a failure."""
+        for host in self._processes:
+            self.kill(host)
+            print(host, (self._folder / host / "log").read_text(), sep="\n")
+
+    def _start(self, container):
+        program, environment = _program_and_environment(container.image)
+        environment |= container.environment
+        root = self._folder / container.host
+        for path in container.volumes:
+            # As on a new disk.
+            Path(f"{root}{path}/lost+found").mkdir(parents=True)
+        for path, text in container.files.items():
+            Path(f"{root}{path}").parent.mkdir(parents=True, exist_ok=True)
+            Path(f"{root}{path}").write_text(self._localise(text, container))
+        with (root / "log").open("w") as log:
+            return subprocess.Popen(
+                [program, *(self._localise(a, container) for a in container.arguments)],
+                env={k: self._localise(v, container) for k, v in environment.items()},
+                stderr=log,
+            )
+
+    def _localise(self, text, container):
+        """Fails for an address that is no container's."""
+
+        def local(found):
+            host = container.host if found[1] == "0.0.0.0" else found[1]
+            return self.address(host, int(found[2]))
+
+        mounted = "|".join(map(re.escape, [*container.volumes, *container.files]))
+        root = self._folder / container.host
+        text = re.sub(rf"(?<![\w/.])({mounted})\b", rf"{root}\1", text)
+        return _ADDRESS.sub(local, text)
