@@ -1,128 +1,146 @@
 #!/usr/bin/env bash
-# Builds the Dockerfile and tries the image as a user would. It needs root, but
-# no Docker engine and no image registry: the base comes from debootstrap, and
-# buildah builds and runs. `./dev image` calls this.
+# Builds the Dockerfile and tries the image as a user would: alone, and as the
+# nodes of a cluster. `./dev image` calls this.
 #
 # Usage: check_image.sh [FILE [OPTION...]]
 # pushes FILE with those options of `shoal push`, or else a generated stream.
 set -euo pipefail
+# shellcheck source=tools/bare_debian.sh
+source "$(dirname "${BASH_SOURCE[0]}")/bare_debian.sh"
 
-root=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
-export BUILDAH_ISOLATION=chroot STORAGE_DRIVER=vfs
-
-fail() {
-  echo "image: $*" >&2
-  exit 1
-}
-((EUID == 0)) || fail "debootstrap needs root; run this with sudo"
-
-work=$(mktemp -d)
-chmod 755 "$work"
-server_pid=
-runner_pid=
-
-# Keeps every image and container under $work.
-buildah() { command buildah --root "$work/storage" --runroot "$work/run" "$@"; }
+# Of the servers that are running, by name. A runner is the buildah around one.
+declare -A containers=() ports=() pids=() runners=()
 
 clean_up() {
-  [[ -z $server_pid ]] || kill -KILL "$server_pid" 2>/dev/null || true
+  ((${#pids[@]} == 0)) || kill -KILL "${pids[@]}" 2>/dev/null || true
   wait
-  buildah rm --all >/dev/null || true
-  rm -rf --one-file-system "$work"
+  remove_containers
 }
 trap clean_up EXIT
 
-# Makes a bare Debian 12 that gets its packages where this machine does.
-make_base() {
-  local mirror container
-  # shellcheck disable=SC2016 # The variable is apt's.
-  mirror=$(apt-get indextargets --format '$(REPO_URI)' 'Codename: bookworm' | sed -n 1p)
-  [[ $mirror == http* ]] || mirror=
-  debootstrap --variant=minbase bookworm "$work/base" ${mirror:+"$mirror"} >"$work/debootstrap.log" ||
-    fail "debootstrap failed: $(tail -n 3 "$work/debootstrap.log")"
-  rm -f "$work"/base/var/cache/apt/archives/*.deb
-  container=$(buildah from scratch)
-  buildah add --quiet "$container" "$work/base" /
-  buildah commit --quiet --rm "$container" base >/dev/null
-}
-
 setting() { buildah inspect --type image --format "{{$1}}" shoal; }
 
-# inside CONTAINER COMMAND...: runs as the image's user, on the data volume. The
-# container shares this machine's network, so it keeps to loopback.
-inside() {
-  buildah run --volume "$work/data:/data" --env "SHOAL_LISTEN=127.0.0.1:$port" \
-    --env SHOAL_HTTP=127.0.0.1:0 --env "SHOAL_SERVER=127.0.0.1:$port" \
-    "$1" -- "${@:2}"
-}
-
-# Starts the image's entry point in a new container, and waits for its own
-# health check to pass.
-start_server() {
-  port=0
-  container=$(buildah from --pull-never shoal)
-  # Unlike Docker, buildah would hide our volume under one of its own.
-  buildah config --volume /data- "$container"
-  : >"$work/server.log"
-  # shellcheck disable=SC2016 # For the shell in the container.
-  inside "$container" sh -c 'echo "pid $$" >&2; exec "$0" --allow-anonymous' \
-    "$(setting 'index .Docker.Config.Entrypoint 0')" 2>"$work/server.log" &
-  runner_pid=$!
-  for _ in {1..600}; do
-    port=$(sed -n 's/.*listening on 127.0.0.1://p' "$work/server.log")
-    [[ -z $port ]] || break
+# eventually COMMAND...: tries it for a minute.
+eventually() {
+  local deadline=$((SECONDS + 60))
+  until "$@" >/dev/null 2>&1; do
+    ((SECONDS < deadline)) || fail "waited in vain for: $*"$'\n'"$(tail "$work"/*.log)"
     sleep 0.1
   done
-  server_pid=$(sed -n 's/^pid //p' "$work/server.log")
-  [[ -n $port ]] || fail "the server did not start: $(cat "$work/server.log")"
-  [[ $(stat -c %u "/proc/$server_pid") != 0 ]] || fail "the server runs as root"
-  inside "$container" sh -c "$(setting 'index .Docker.Config.Healthcheck.Test 1')" ||
-    fail "the health check fails"
-  curl --silent --fail --noproxy '*' --output /dev/null \
-    "$(sed -n 's/.*page at //p' "$work/server.log")" || fail "the page is not served"
+}
+
+# logged NAME TEXT: what follows TEXT in that server's log, once it is there.
+logged() {
+  eventually grep -q "$2" "$work/$1.log"
+  sed -n "s/.*$2//p" "$work/$1.log"
+}
+
+# inside NAME COMMAND...: runs as the image's user, on that server's volume. It
+# keeps to loopback.
+inside() {
+  local address=127.0.0.1:${ports[$1]}
+  buildah run --volume "$work/volume-$1:/data" --env "SHOAL_LISTEN=$address" \
+    --env SHOAL_HTTP=127.0.0.1:0 --env "SHOAL_SERVER=$address" \
+    "${containers[$1]}" -- "${@:2}"
+}
+
+# start_server NAME [FLAG...]: starts the image's entry point in a new
+# container, and waits for its own health check to pass.
+start_server() {
+  local name=$1
+  containers[$name]=$(buildah from --pull-never shoal)
+  # As Docker does for a new volume, start from the image's own directory.
+  [[ -d $work/volume-$name ]] ||
+    cp -a "$(buildah mount "${containers[$name]}")/data" "$work/volume-$name"
+  # Unlike Docker, buildah would hide our volume under one of its own.
+  buildah config --volume /data- "${containers[$name]}"
+  ports[$name]=0
+  : >"$work/$name.log"
+  # shellcheck disable=SC2016 # For the shell in the container.
+  inside "$name" sh -c 'echo "has pid $$" >&2; exec "$0" --allow-anonymous "$@"' \
+    "$(setting 'index .Docker.Config.Entrypoint 0')" "${@:2}" 2>"$work/$name.log" &
+  runners[$name]=$!
+  pids[$name]=$(logged "$name" 'has pid ')
+  ports[$name]=$(logged "$name" 'listening on 127.0.0.1:')
+  [[ $(stat -c %u "/proc/${pids[$name]}") != 0 ]] || fail "the server runs as root"
+  eventually inside "$name" sh -c "$(setting 'index .Docker.Config.Healthcheck.Test 1')"
+  curl --silent --fail --noproxy '*' --output /dev/null "$(logged "$name" 'page at ')" ||
+    fail "the page is not served"
 }
 
 stop_server() {
-  kill -TERM "$server_pid"
-  wait "$runner_pid" || fail "the server did not stop cleanly: $(cat "$work/server.log")"
-  server_pid=
+  kill -TERM "${pids[$1]}"
+  wait "${runners[$1]}" || fail "the server did not stop cleanly: $(cat "$work/$1.log")"
+  unset "pids[$1]"
 }
 
-shoal() { inside "$container" shoal "$@"; }
+# push_input NAME [OPTION...]
+push_input() {
+  install -m 644 "$work/input" "$work/volume-$1/input"
+  inside "$1" shoal create check --ttl 1d
+  inside "$1" shoal push check /data/input "${@:2}"
+  rm "$work/volume-$1/input"
+}
 
 state() {
-  shoal communities check --json
-  shoal watch check --no-follow --json
+  inside "$1" shoal communities check --json
+  inside "$1" shoal watch check --no-follow --json
 }
 
-echo "image: making a Debian 12 base"
+# check_alone [FILE [OPTION...]]: leaves its state in $work/expected.
+check_alone() {
+  start_server alone
+  inside alone test ! -e /usr/bin/g++ || fail "the image holds a compiler"
+  if (($#)); then
+    cp "$1" "$work/input"
+  else
+    inside alone shoal generate planted --ttl 1d >"$work/input"
+  fi
+  push_input alone "${@:2}"
+  state alone >"$work/expected"
+  grep -q '"members"' "$work/expected" || fail "the stream gave no community"
+  stop_server alone
+
+  start_server alone
+  state alone | cmp - "$work/expected" || fail "the data changed in a restart"
+  stop_server alone
+}
+
+# check_cluster [OPTION...]: a second node joins, and outlives the first.
+check_cluster() {
+  local cluster
+  "$root/build/programs/nats-server" --jetstream --store_dir "$work/nats" \
+    --addr 127.0.0.1 --port -1 2>"$work/nats.log" &
+  pids[nats]=$!
+  cluster=(--cluster "nats://$(logged nats 'client connections on ')" --nats-replicas 1)
+
+  start_server first "${cluster[@]}"
+  start_server second "${cluster[@]}"
+  push_input first "$@"
+  eventually inside second shoal cluster --check
+  inside second shoal cluster
+  stop_server first
+  state second | cmp - "$work/expected" || fail "the cluster's events are not the same"
+  stop_server second
+  kill -TERM "${pids[nats]}"
+  unset "pids[nats]"
+}
+
+# megabytes IMAGE: the size of its files.
+megabytes() {
+  du --summarize --apparent-size --block-size=MB \
+    "$(buildah mount "$(buildah from --pull-never "$1")")" | cut -d M -f 1
+}
+
 make_base
-echo "image: building the Dockerfile"
-buildah bud --format docker --pull-never --build-arg BASE_IMAGE=localhost/base \
-  --tag shoal "$root" >"$work/build.log" 2>&1 ||
-  fail "the build failed: $(tail -n 30 "$work/build.log")"
-
+say "building the Dockerfile"
+quietly with_ccache --build-arg bud --format docker --pull-never \
+  --build-arg BASE_IMAGE=localhost/base --tag shoal "$root"
 [[ $(setting .Docker.Config.Volumes) == *'[/data:'* ]] || fail "/data is no volume"
-# As Docker does for a new volume, start from the image's own directory.
-cp -a "$(buildah mount "$(buildah from --pull-never shoal)")/data" "$work/data"
 
-start_server
-inside "$container" test ! -e /usr/bin/g++ || fail "the image holds a compiler"
-shoal create check --ttl 1d
-if (($#)); then
-  cp "$1" "$work/data/input"
-else
-  shoal generate planted --ttl 1d --output /data/input
-fi
-shoal push check /data/input "${@:2}"
-rm "$work/data/input"
-state >"$work/before"
-grep -q '"members"' "$work/before" || fail "the stream gave no community"
-stop_server
-
-start_server
-state >"$work/after"
-cmp "$work/before" "$work/after" || fail "the data changed in a restart"
-stop_server
-echo "image: passed as user $(setting .Docker.Config.User), with" \
-  "$(grep -c '"members"' "$work/after") communities kept across a restart"
+check_alone "$@"
+check_cluster "${@:2}"
+say "passed as user $(setting .Docker.Config.User), with" \
+  "$(grep -c '"members"' "$work/expected") communities kept across a restart," \
+  "and the same in a cluster"
+say "the image has $(megabytes shoal) MB, of which $(megabytes base) MB are the base"
