@@ -24,6 +24,9 @@ function(_shoal_public_library name)
     list(APPEND outside ${links})
   endforeach()
   list(REMOVE_DUPLICATES outside)
+  # A user finds gRPC through its CMake files: pkg-config takes 15 seconds.
+  list(TRANSFORM outside REPLACE "^PkgConfig::GRPC$"
+    "$<BUILD_INTERFACE:PkgConfig::GRPC>$<INSTALL_INTERFACE:gRPC::grpc++>")
   target_link_libraries(shoal_${name} INTERFACE ${outside})
 endfunction()
 

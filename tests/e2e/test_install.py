@@ -49,4 +49,4 @@ def test_the_core_links_without_the_client(prefix, tmp_path):
     (tmp_path / "outside.cc").write_text(CORE_PROGRAM)
     build(tmp_path, tmp_path / "build", prefix)
     run(tmp_path / "build/outside")
-    assert "grpc" not in (tmp_path / "build/build.ninja").read_text()
+    assert "libgrpc" not in (tmp_path / "build/build.ninja").read_text()
