@@ -1,14 +1,14 @@
 shoal_library(base absl::status absl::statusor absl::strings absl::str_format
   absl::time)
 shoal_library(graph core_base absl::flat_hash_map absl::flat_hash_set
-  absl::inlined_vector)
+  absl::function_ref absl::inlined_vector)
 
 shoal_library(detect core_graph)
 shoal_library(detect/modularity core_detect absl::int128)
 shoal_library(detect/leiden core_detect_modularity)
 shoal_library(detect/tiles core_detect)
 shoal_library(detect/qca core_detect_modularity)
-shoal_library(detect/batch core_detect absl::function_ref)
+shoal_library(detect/batch core_detect)
 shoal_library(detect/dcdid core_detect_batch)
 shoal_library(detect/dgt core_detect_batch)
 shoal_library(detect/timerank core_detect_modularity)

@@ -3,17 +3,32 @@
 #include "absl/strings/str_cat.h"
 
 namespace shoal {
+namespace {
 
-uint64_t Decoder::GetUint() {
-  uint64_t value = 0;
-  for (int shift = 0; shift < 64 && !rest_.empty(); shift += 7) {
-    const auto byte = static_cast<uint8_t>(rest_.front());
-    rest_.remove_prefix(1);
-    value |= static_cast<uint64_t>(byte & 0x7f) << shift;
-    if (byte < 0x80) return value;
+// For a length that comes first but is known last.
+constexpr size_t kPaddedLengthBytes = 7;
+
+}  // namespace
+
+void Encoder::PutUint(uint64_t value) { PutUints(value); }
+
+Encoder::Mark Encoder::BeginString() {
+  Room(kPaddedLengthBytes);
+  return size_ += kPaddedLengthBytes;
+}
+
+void Encoder::EndString(Mark begin) {
+  size_t length = size_ - begin;
+  for (size_t at = begin - kPaddedLengthBytes; at < begin; ++at, length >>= 7) {
+    bytes_[at] = static_cast<char>(at + 1 < begin ? length | 0x80 : length);
   }
-  Require(false, "a number is cut short");
-  return 0;
+}
+
+// Only a little at a time, since memory that is merely reserved costs nothing.
+void Encoder::Grow(size_t bytes) {
+  constexpr size_t kLeastAhead = 64;
+  constexpr size_t kMostAhead = 16'384;
+  bytes_.resize(size_ + bytes + std::clamp(size_, kLeastAhead, kMostAhead));
 }
 
 absl::string_view Decoder::GetString() {
@@ -23,23 +38,15 @@ absl::string_view Decoder::GetString() {
   return text;
 }
 
-uint32_t Decoder::GetBelow(uint64_t bound) {
-  const uint64_t value = GetUint();
-  return Require(value < bound, "an index is out of range") ? value : 0;
-}
-
 size_t Decoder::GetCount() {
   const uint64_t count = GetUint();
   return Require(count <= rest_.size(), "a list is cut short") ? count : 0;
 }
 
-bool Decoder::Require(bool condition, absl::string_view problem) {
-  if (!condition && ok()) {
-    status_ =
-        absl::DataLossError(absl::StrCat("damaged checkpoint: ", problem));
-    rest_ = {};
-  }
-  return ok();
+void Decoder::Fail(absl::string_view problem) {
+  if (!ok()) return;
+  status_ = absl::DataLossError(absl::StrCat("damaged checkpoint: ", problem));
+  rest_ = {};
 }
 
 }  // namespace shoal

@@ -9,7 +9,12 @@ namespace shoal {
 template <typename Items>
 void PrefetchItem(const Items& items, size_t index) {
   if (index >= items.size()) return;
-  __builtin_prefetch(&items[index]);
+  const auto& item = items[index];
+  __builtin_prefetch(&item);
+  if constexpr (sizeof item > alignof(std::max_align_t)) {
+    // It may lie across two cache lines.
+    __builtin_prefetch(reinterpret_cast<const char*>(&item + 1) - 1);
+  }
   // Without this, GCC drops calls to a function that does nothing else.
   asm volatile("");
 }

@@ -6,6 +6,8 @@
 #include <vector>
 
 #include "core/base/codec.h"
+#include "core/base/pile.h"
+#include "core/base/prefetch.h"
 
 namespace shoal {
 
@@ -15,22 +17,28 @@ class WorkList {
  public:
   bool empty() const { return head_ == ids_.size(); }
   std::span<const uint32_t> waiting() const {
-    return std::span(ids_).subspan(head_);
+    return ids_.items().subspan(head_);
   }
 
   // Does nothing if `id` is already waiting.
-  void Push(uint32_t id) {
-    if (id >= places_.size()) places_.resize(id + size_t{1});
-    if (places_[id] == Place::kWaiting) return;
-    places_[id] = Place::kWaiting;
-    ids_.push_back(id);
+  void Push(uint32_t id) { PushIf(true, id); }
+  void PushIf(bool wanted, uint32_t id) {
+    if (id >= places_.size()) [[unlikely]] {
+      Grow(id);
+    }
+    const bool waiting = places_[id] == Place::kWaiting;
+    places_[id] = static_cast<Place>(wanted || waiting);
+    ids_.MakeRoom(1);
+    ids_.PushIf(wanted && !waiting, id);
   }
 
+  void Prefetch(uint32_t id) const { PrefetchItem(places_, id); }
+
   uint32_t Pop() {
-    const uint32_t id = ids_[head_++];
+    const uint32_t id = ids_.items()[head_++];
     places_[id] = Place::kAway;
     if (empty()) {
-      ids_.clear();
+      ids_.Clear();
       head_ = 0;
     }
     return id;
@@ -50,7 +58,9 @@ class WorkList {
   // A byte for each id is faster than a bit.
   enum class Place : uint8_t { kAway, kWaiting };
 
-  std::vector<uint32_t> ids_;
+  [[gnu::noinline]] void Grow(uint32_t id) { places_.resize(id + size_t{1}); }
+
+  Pile<uint32_t> ids_;
   size_t head_ = 0;
   std::vector<Place> places_;
 };

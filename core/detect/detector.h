@@ -52,8 +52,8 @@ class Detector {
   // removal, also when the weight stays the same.
   virtual void OnEdgeChange(const EdgeChange& change) = 0;
 
-  // A hint that an edge of `node` may soon change. It must change nothing.
-  virtual void Prefetch(NodeId /*node*/) const {}
+  // A hint that the edges of `pairs` may soon change. It must change nothing.
+  virtual void Prefetch(std::span<const NodePair> /*pairs*/) const {}
 
   // Called before the edges of `node` are removed because the node is.
   virtual void OnNodeRemoval(NodeId /*node*/) {}

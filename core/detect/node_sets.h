@@ -9,6 +9,7 @@
 
 #include "absl/container/inlined_vector.h"
 #include "core/base/codec.h"
+#include "core/base/prefetch.h"
 #include "core/graph/node_table.h"
 
 namespace shoal {
@@ -48,6 +49,9 @@ class NodeSets {
     if (node >= memberships_.size()) return {};
     return {memberships_[node].data(), memberships_[node].size()};
   }
+
+  void Prefetch(NodeId node) const { PrefetchItem(memberships_, node); }
+  void PrefetchSet(SetId set) const { PrefetchItem(members_, set); }
 
   // Every id is below this. A free id has no members.
   size_t id_limit() const { return members_.size(); }

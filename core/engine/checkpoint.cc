@@ -6,7 +6,12 @@
 // kCheckpointFormat and a way to read the old. The second holds the working
 // state of the detector and the tracker, which only the same kEngineVersion
 // reads.
+//
+// The edges, which are most of it, are written last, so that they can be saved
+// in parts. They are loaded first, since the rest refers to them. In format 1
+// they stand in order after the graph's outline.
 
+#include <memory>
 #include <utility>
 
 #include "absl/strings/str_cat.h"
@@ -14,6 +19,7 @@
 #include "core/base/status_macros.h"
 #include "core/detect/detector.h"
 #include "core/engine/engine.h"
+#include "core/graph/edge_saver.h"
 #include "core/graph/rhythms.h"
 #include "core/graph/window.h"
 #include "core/lifecycle/ledger.h"
@@ -22,7 +28,7 @@
 namespace shoal {
 namespace {
 
-constexpr uint64_t kCheckpointFormat = 1;
+constexpr uint64_t kCheckpointFormat = 2;
 
 constexpr std::array kChangeCounts = {
     &ChangeCounts::applied, &ChangeCounts::too_late, &ChangeCounts::self_loops,
@@ -46,6 +52,25 @@ std::optional<Time> GetOptionalTime(Decoder& in) {
 
 std::string Engine::Save() const {
   Encoder out;
+  SaveAllButEdges(out);
+  EdgeSaver(graph_, *window_, out).Advance(SIZE_MAX);
+  return std::move(out).Finish();
+}
+
+void Engine::BeginSave(Encoder& out) {
+  SaveAllButEdges(out);
+  saver_ = std::make_unique<EdgeSaver>(graph_, *window_, out);
+  graph_.SetListener(saver_.get());
+}
+
+bool Engine::ContinueSave(size_t edges) {
+  if (!saver_->Advance(edges)) return false;
+  graph_.SetListener(nullptr);
+  saver_.reset();
+  return true;
+}
+
+void Engine::SaveAllButEdges(Encoder& out) const {
   out.PutUint(kCheckpointFormat);
   out.PutUint(kEngineVersion);
   out.PutBool(seeding());
@@ -53,8 +78,9 @@ std::string Engine::Save() const {
   for (const auto count : kSeedCounts) out.PutInt(seed_counts_.*count);
   PutOptionalTime(clock_, out);
   for (const auto count : kChangeCounts) out.PutInt(counts_.*count);
-  graph_.Save(out);
-  window_->Save(out);
+  graph_.SaveOutline(out);
+  const Encoder::Mark rest = out.BeginString();
+  window_->SaveRecords(out);
   rhythms_->Save(out);
   emptied_.Save(out);
   ledger_->Save(out);
@@ -64,7 +90,7 @@ std::string Engine::Save() const {
   groups_->Save(out);
   detector_->Save(out);
   tracker_->Save(out);
-  return std::move(out).Finish();
+  out.EndString(rest);
 }
 
 absl::StatusOr<std::unique_ptr<Engine>> Engine::Restore(
@@ -90,8 +116,27 @@ absl::Status Engine::Load(absl::string_view checkpoint) {
   for (const auto count : kSeedCounts) seed_counts_.*count = in.GetInt();
   clock_ = GetOptionalTime(in);
   for (const auto count : kChangeCounts) counts_.*count = in.GetInt();
-  graph_.Load(in);
-  if (in.ok()) window_->Load(in);
+  graph_.LoadOutline(in);
+
+  if (format <= 1) {
+    for (EdgeId edge = 0; edge < graph_.edge_id_limit(); ++edge) {
+      graph_.LoadEdge(edge, in);
+    }
+    graph_.LinkEdges(in);
+    if (in.ok()) window_->LoadFormat1(in);
+    SHOAL_RETURN_IF_ERROR(in.status());
+    return LoadDetection(engine_version, in);
+  }
+  Decoder rest(in.GetString());
+  EdgeSaver::Load(in, graph_, *window_);
+  graph_.LinkEdges(in);
+  in.Require(in.done(), "there are bytes after its end");
+  SHOAL_RETURN_IF_ERROR(in.status());
+  window_->LoadRecords(rest);
+  return LoadDetection(engine_version, rest);
+}
+
+absl::Status Engine::LoadDetection(uint64_t engine_version, Decoder& in) {
   rhythms_->Load(in);
   emptied_.Load(in, graph_.nodes().id_limit());
   ledger_->Load(in);

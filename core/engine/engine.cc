@@ -7,7 +7,9 @@
 #include "core/base/status_macros.h"
 #include "core/detect/registry/registry.h"
 #include "core/engine/boundary.h"
+#include "core/engine/prefetcher.h"
 #include "core/engine/update.h"
+#include "core/graph/edge_saver.h"
 #include "core/graph/rhythms.h"
 #include "core/graph/window.h"
 #include "core/lifecycle/ledger.h"
@@ -15,8 +17,6 @@
 
 namespace shoal {
 namespace {
-
-constexpr size_t kPrefetchedRun = 32;
 
 // How long the detector may put work off: as long as a change settles, but not
 // so short that each change would cost a review.
@@ -49,6 +49,7 @@ absl::StatusOr<std::unique_ptr<Engine>> Engine::Create(
 Engine::Engine(GraphOptions resolved)
     : options_(std::move(resolved)),
       window_(std::make_unique<Window>(graph_, options_.weights)),
+      prefetcher_(std::make_unique<Prefetcher>(graph_, *window_)),
       rhythms_(std::make_unique<Rhythms>()),
       ledger_(std::make_unique<Ledger>(graph_.nodes(), options_.ttl)) {
   ResetDetection();
@@ -59,23 +60,25 @@ Engine::~Engine() = default;
 ChangeCounts Engine::Apply(std::span<const Change> changes) {
   ChangeCounts counts;
   while (!changes.empty()) {
-    const auto run = changes.first(std::min(kPrefetchedRun, changes.size()));
-    Prefetch(run);
-    for (const Change& change : run) Apply(change, counts);
+    const auto run = changes.first(std::min(Prefetcher::kRun, changes.size()));
+    const auto guesses = prefetcher_->BeforeChanges(run, *detector_);
+    for (size_t index = 0; index < run.size(); ++index) {
+      Apply(run[index], guesses[index], counts);
+    }
     changes = changes.subspan(run.size());
   }
   counts_ += counts;
   return counts;
 }
 
-void Engine::Apply(const Change& change, ChangeCounts& counts) {
+void Engine::Apply(const Change& change, NodePair guess, ChangeCounts& counts) {
   if (change.time) AdvanceClock(*change.time);
   if (change.source == change.target) {
     ++counts.self_loops;
     return;
   }
   if (change.action == Action::kInteract) {
-    if (!Interact(change, counts)) return;
+    if (!Interact(change, guess, counts)) return;
   } else if (!Remove(change)) {
     ++counts.absent;
     return;
@@ -84,7 +87,8 @@ void Engine::Apply(const Change& change, ChangeCounts& counts) {
   if (++changes_in_step_ == options_.step->count) EndStep(/*finalize=*/false);
 }
 
-bool Engine::Interact(const Change& change, ChangeCounts& counts) {
+bool Engine::Interact(const Change& change, NodePair guess,
+                      ChangeCounts& counts) {
   if (!clock_) clock_ = Time();
   const Time time = change.time.value_or(*clock_);
   const Time expiry = After(time, TtlOf(change, time));
@@ -93,8 +97,8 @@ bool Engine::Interact(const Change& change, ChangeCounts& counts) {
     return false;
   }
   if (time < *clock_) ++counts.late;
-  const NodeId source = graph_.AddNode(change.source);
-  const NodeId target = graph_.AddNode(change.target);
+  const NodeId source = graph_.AddNode(change.source, guess.u);
+  const NodeId target = graph_.AddNode(change.target, guess.v);
   Forward(window_->Add(source, target, ToWeight(change.weight), expiry));
   return true;
 }
@@ -143,7 +147,8 @@ void Engine::AdvanceClock(Time time) {
     // hold nodes that have lost their edges.
     const bool may_publish = groups_->moves().empty() && emptied_.empty();
     const Time settled = may_publish ? tracker_->NextDeadline() : kNever;
-    const Time next = std::min({step_end, expiry, wake_up, settled});
+    const Time next =
+        std::min(std::min(step_end, expiry), std::min(wake_up, settled));
     if (next > time) break;
     clock_ = std::max(*clock_, next);
 
@@ -166,6 +171,7 @@ void Engine::AdvanceClock(Time time) {
 
 void Engine::ExpireDue() {
   while (window_->NextExpiry() <= *clock_) {
+    prefetcher_->BeforeExpiry(*detector_);
     if (const auto change = window_->ExpireNext()) Forward(*change);
   }
   if (step_deadline_ && options_.step->per_event()) EndStep(/*finalize=*/false);

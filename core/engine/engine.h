@@ -22,15 +22,17 @@
 namespace shoal {
 
 class Detector;
+class EdgeSaver;
 class Groups;
 class Ledger;
+class Prefetcher;
 class Rhythms;
 class Tracker;
 class Window;
 
 // Rises with every change to the code that can give other events for the same
 // input, or that saves the private state of a detector or the tracker anew.
-inline constexpr uint32_t kEngineVersion = 1;
+inline constexpr uint32_t kEngineVersion = 2;
 
 // The running counts of an engine.
 struct EngineStats {
@@ -105,6 +107,13 @@ class Engine {
   // The whole state but for the options and the events not yet taken.
   std::string Save() const;
 
+  // The same in parts, between which the engine may take input. What `out` gets
+  // is the state at BeginSave, which costs the nodes. Each ContinueSave costs
+  // up to `edges` edges, and the last returns true. Until then `out` is the
+  // engine's alone, and no other such save may begin.
+  void BeginSave(Encoder& out);
+  bool ContinueSave(size_t edges);
+
   // With the defaults filled in.
   const GraphOptions& options() const { return options_; }
   // The greatest time seen, if any.
@@ -141,11 +150,10 @@ class Engine {
  private:
   explicit Engine(GraphOptions resolved);
 
-  // Starts to load the memory that applying `changes` will touch.
-  void Prefetch(std::span<const Change> changes) const;
-  void Apply(const Change& change, ChangeCounts& counts);
+  // `guess` is from the prefetcher.
+  void Apply(const Change& change, NodePair guess, ChangeCounts& counts);
   // These return whether the graph changed.
-  bool Interact(const Change& change, ChangeCounts& counts);
+  bool Interact(const Change& change, NodePair guess, ChangeCounts& counts);
   bool Remove(const Change& change);
   // The TTL of an interaction at `time`. An automatic one learns from it.
   Duration TtlOf(const Change& change, Time time);
@@ -160,7 +168,11 @@ class Engine {
   void ResetDetection();
   // Has those go on from the ledger's communities.
   void DetectFromLedger();
+
+  void SaveAllButEdges(Encoder& out) const;
   absl::Status Load(absl::string_view checkpoint);
+  // What follows the graph and the window.
+  absl::Status LoadDetection(uint64_t engine_version, Decoder& in);
 
   GraphOptions options_;
   std::optional<std::vector<Seed>> seeds_;  // Set while they are awaited.
@@ -168,11 +180,13 @@ class Engine {
 
   Graph graph_;
   std::unique_ptr<Window> window_;
+  std::unique_ptr<Prefetcher> prefetcher_;
   std::unique_ptr<Rhythms> rhythms_;
   std::unique_ptr<Ledger> ledger_;
   std::unique_ptr<Groups> groups_;
   std::unique_ptr<Detector> detector_;
   std::unique_ptr<Tracker> tracker_;
+  std::unique_ptr<EdgeSaver> saver_;  // Set during a save in parts.
 
   std::optional<Time> clock_;
   // Set while a step is open, to when the clock alone ends it.

@@ -1,15 +1,17 @@
 #ifndef SHOAL_CORE_GRAPH_GRAPH_H_
 #define SHOAL_CORE_GRAPH_GRAPH_H_
 
+#include <algorithm>
 #include <cstdint>
 #include <optional>
 #include <span>
 #include <vector>
 
-#include "absl/container/flat_hash_map.h"
-#include "absl/container/inlined_vector.h"
+#include "absl/hash/hash.h"
 #include "absl/strings/string_view.h"
 #include "core/base/codec.h"
+#include "core/base/id_index.h"
+#include "core/base/paged_vector.h"
 #include "core/base/prefetch.h"
 #include "core/graph/node_table.h"
 #include "core/graph/weight.h"
@@ -44,9 +46,13 @@ struct NodePair {
   NodeId u;
   NodeId v;
 };
-// Room for those of one round of prefetching.
-using NodePairs = absl::InlinedVector<NodePair, 96>;
-using EdgeIds = absl::InlinedVector<EdgeId, 96>;
+
+// Is told before anything about an edge, or a free id, changes.
+class EdgeListener {
+ public:
+  virtual ~EdgeListener() = default;
+  virtual void BeforeChange(EdgeId edge) = 0;
+};
 
 // A weighted, undirected graph of named nodes, without self-loops. Finding,
 // adding, reweighing and removing an edge take constant time.
@@ -54,13 +60,23 @@ class Graph {
  public:
   const NodeTable& nodes() const { return nodes_; }
 
-  // The id of `name`, which is added without edges if it is new.
-  NodeId AddNode(absl::string_view name);
+  // The id of `name`, which is added without edges if it is new. `guess` is
+  // as for NodeTable::Intern.
+  NodeId AddNode(absl::string_view name, NodeId guess = kNoNode) {
+    const NodeId node = nodes_.Intern(name, guess);
+    if (node == adjacency_.size()) adjacency_.emplace_back();
+    return node;
+  }
 
   // Forgets a node that has no edges.
   void ReleaseNode(NodeId node) { nodes_.Release(node); }
 
-  std::optional<EdgeId> FindEdge(NodeId u, NodeId v) const;
+  std::optional<EdgeId> FindEdge(NodeId u, NodeId v) const {
+    return edge_index_.Find(HashOf(u, v), [&](EdgeId edge) {
+      const NodePair found = ends(edge);
+      return std::minmax(found.u, found.v) == std::minmax(u, v);
+    });
+  }
 
   // The edge between two different nodes. A new one has no weight yet, and must
   // be given one at once.
@@ -71,6 +87,7 @@ class Graph {
 
   // Notes that the next interaction fell on `edge`.
   void CountInteraction(EdgeId edge) {
+    BeforeChange(edge);
     edges_[edge].last_interaction = ++interaction_count_;
     ++edges_[edge].interactions;
   }
@@ -79,10 +96,38 @@ class Graph {
   // its waits in activity.
   void CountRemoval() { ++interaction_count_; }
 
-  // Starts to load what changing the edges between `pairs` will touch. Returns
-  // those edges that exist.
-  EdgeIds Prefetch(std::span<const NodePair> pairs) const;
+  // These start to load what changing an edge will touch. Each reads what one
+  // above it loads.
+  void PrefetchNode(NodeId node) const { PrefetchItem(adjacency_, node); }
+  void PrefetchNodes(NodePair nodes) const {
+    edge_index_.Prefetch(HashOf(nodes.u, nodes.v));
+    PrefetchNode(nodes.u);
+    PrefetchNode(nodes.v);
+  }
+  std::optional<EdgeId> GuessEdge(NodePair nodes) const {
+    return edge_index_.Guess(HashOf(nodes.u, nodes.v));
+  }
   void PrefetchEdge(EdgeId edge) const { PrefetchItem(edges_, edge); }
+  void PrefetchEnds(EdgeId edge) const {
+    for (const End end : {edges_[edge].first, edges_[edge].second}) {
+      PrefetchItem(neighbors(end.node), end.slot);
+    }
+  }
+  // A new edge goes after the last, and the last takes the place of one that
+  // goes.
+  void PrefetchLastNeighbors(NodePair nodes) const {
+    for (const NodeId node : {nodes.u, nodes.v}) {
+      PrefetchItem(neighbors(node), degree(node) - 1);
+      __builtin_prefetch(neighbors(node).data() + degree(node));
+    }
+  }
+  void PrefetchLastEdges(NodePair nodes) const {
+    for (const NodeId node : {nodes.u, nodes.v}) {
+      if (degree(node) > 0) PrefetchEdge(neighbors(node).back().edge);
+    }
+  }
+
+  // Starts to load the neighbours of each of `nodes`.
   void PrefetchNeighbors(std::span<const NodeId> nodes) const;
 
   // In an order that depends only on the sequence of changes. Any change to the
@@ -98,10 +143,7 @@ class Graph {
   NodePair ends(EdgeId edge) const {
     return {edges_[edge].first.node, edges_[edge].second.node};
   }
-  Weight weight(EdgeId edge) const {
-    const End& end = edges_[edge].first;
-    return adjacency_[end.node].neighbors[end.slot].weight;
-  }
+  Weight weight(EdgeId edge) const { return edges_[edge].weight; }
 
   // The value of interaction_count() just after the edge's latest interaction.
   int64_t last_interaction(EdgeId edge) const {
@@ -125,10 +167,25 @@ class Graph {
     return edges_[edge].first.node != edges_[edge].second.node;
   }
 
-  // Keeps the ids and the order of neighbours.
-  void Save(Encoder& out) const;
-  // Requires an empty graph.
-  void Load(Decoder& in);
+  // `listener` may be null.
+  void SetListener(EdgeListener* listener) { listener_ = listener; }
+  // The graph calls this itself. It is for others who keep something by edge.
+  void BeforeChange(EdgeId edge) {
+    if (listener_ != nullptr) [[unlikely]] {
+      listener_->BeforeChange(edge);
+    }
+  }
+
+  // A saved graph is its outline, and an entry for each edge id, in any order.
+  // It keeps the ids and the order of neighbours. `interaction_count` is that
+  // of the outline.
+  void SaveOutline(Encoder& out) const;
+  void SaveEdge(EdgeId edge, int64_t interaction_count, Encoder& out) const;
+  // An empty graph loads the outline, then each entry, and then links the
+  // edges.
+  void LoadOutline(Decoder& in);
+  void LoadEdge(EdgeId edge, Decoder& in);
+  void LinkEdges(Decoder& in);
 
  private:
   struct Adjacency {
@@ -144,22 +201,29 @@ class Graph {
   struct Edge {
     End first;
     End second;
+    Weight weight = 0;  // As both of its Neighbors have it.
     int64_t last_interaction = 0;
     int64_t interactions = 0;
   };
 
+  static IdIndex::Hash HashOf(NodeId u, NodeId v) {
+    return absl::Hash<uint64_t>()(uint64_t{std::min(u, v)} << 32 |
+                                  std::max(u, v));
+  }
+
   End Attach(NodeId node, const Neighbor& neighbor);
   void Detach(End end);
-  void LoadEdge(EdgeId edge, Decoder& in);
+  void LinkEdge(EdgeId edge, Decoder& in);
 
   NodeTable nodes_;
   std::vector<Adjacency> adjacency_;
-  std::vector<Edge> edges_;
+  PagedVector<Edge> edges_;
   std::vector<EdgeId> free_edges_;
-  absl::flat_hash_map<uint64_t, EdgeId> edge_index_;
+  IdIndex edge_index_;
   size_t node_count_ = 0;
   Weight total_weight_ = 0;
   int64_t interaction_count_ = 0;
+  EdgeListener* listener_ = nullptr;
 };
 
 }  // namespace shoal

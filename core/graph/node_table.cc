@@ -2,24 +2,14 @@
 
 #include <algorithm>
 
-#include "core/base/prefetch.h"
-
 namespace shoal {
 
 std::optional<NodeId> NodeTable::Find(absl::string_view name) const {
-  const auto found = index_.find(name);
-  if (found == index_.end()) return std::nullopt;
-  return *found;
+  return index_.Find(HashOf(name),
+                     [&](NodeId node) { return names_[node] == name; });
 }
 
-std::optional<NodeId> NodeTable::Guess(absl::string_view name) const {
-  const auto found = index_.find(Lookalike{name});
-  if (found == index_.end()) return std::nullopt;
-  PrefetchItem(names_, *found);
-  return *found;
-}
-
-NodeId NodeTable::Intern(absl::string_view name) {
+NodeId NodeTable::FindOrAdd(absl::string_view name) {
   if (const std::optional<NodeId> known = Find(name)) return *known;
   NodeId node = names_.size();
   if (free_ids_.empty()) {
@@ -29,12 +19,12 @@ NodeId NodeTable::Intern(absl::string_view name) {
     free_ids_.pop_back();
   }
   names_[node].assign(name.data(), name.size());
-  index_.insert(node);
+  index_.Insert(HashOf(names_[node]), node);
   return node;
 }
 
 void NodeTable::Release(NodeId node) {
-  index_.erase(node);
+  index_.Erase(HashOf(names_[node]), node);
   names_[node].clear();
   free_ids_.push_back(node);
 }
@@ -60,11 +50,11 @@ void NodeTable::Save(Encoder& out) const {
 
 void NodeTable::Load(Decoder& in) {
   names_.resize(in.GetCount());
-  index_.reserve(names_.size());
+  index_.Reserve(names_.size());
   for (NodeId node = 0; node < names_.size(); ++node) {
     names_[node] = std::string(in.GetString());
     if (contains(node) && in.Require(!Find(name(node)), "a name repeats")) {
-      index_.insert(node);
+      index_.Insert(HashOf(names_[node]), node);
     }
   }
   free_ids_.resize(names_.size() - index_.size());

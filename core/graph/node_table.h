@@ -7,33 +7,47 @@
 #include <string>
 #include <vector>
 
-#include "absl/container/flat_hash_set.h"
 #include "absl/hash/hash.h"
 #include "absl/strings/string_view.h"
 #include "core/base/codec.h"
+#include "core/base/id_index.h"
+#include "core/base/prefetch.h"
 #include "core/base/text.h"
 
 namespace shoal {
 
 // Dense, and recycled: a result must never depend on the order of two ids.
 using NodeId = uint32_t;
+inline constexpr NodeId kNoNode = UINT32_MAX;
 
 // Gives each node name a small integer. Names are never empty.
 class NodeTable {
  public:
-  NodeTable() : index_(0, NameHash{&names_}, NameEqual{&names_}) {}
+  NodeTable() = default;
   NodeTable(const NodeTable&) = delete;
   NodeTable& operator=(const NodeTable&) = delete;
 
   std::optional<NodeId> Find(absl::string_view name) const;
 
-  // For prefetching. Guess is nearly always Find, but does not wait to compare
-  // the name: it starts to load it. PrefetchIndex loads what Guess will read.
-  void PrefetchIndex(absl::string_view name) const { index_.prefetch(name); }
-  std::optional<NodeId> Guess(absl::string_view name) const;
+  // Prefetching, in two stages. The first gives what the second needs. That
+  // nearly always gives the name's id, and otherwise another's or kNoNode.
+  IdIndex::Hash PrefetchIndex(absl::string_view name) const {
+    const IdIndex::Hash hash = HashOf(name);
+    index_.Prefetch(hash);
+    return hash;
+  }
+  NodeId Guess(IdIndex::Hash hash) const {
+    const NodeId node = index_.Guess(hash).value_or(kNoNode);
+    PrefetchItem(names_, node);
+    return node;
+  }
 
-  // The id of `name`, which is added if it is new.
-  NodeId Intern(absl::string_view name);
+  // The id of `name`, which is added if it is new. A right `guess` saves the
+  // search.
+  NodeId Intern(absl::string_view name, NodeId guess = kNoNode) {
+    return guess < names_.size() && names_[guess] == name ? guess
+                                                          : FindOrAdd(name);
+  }
 
   // Forgets `node`. A later name may get its id.
   void Release(NodeId node);
@@ -56,33 +70,14 @@ class NodeTable {
   void Load(Decoder& in);
 
  private:
-  // Equals any name whose hash looks like its own.
-  struct Lookalike {
-    absl::string_view name;
-  };
-  // The index holds ids alone, and reaches their names through these.
-  struct NameHash {
-    using is_transparent = void;
-    size_t operator()(absl::string_view name) const {
-      return absl::Hash<absl::string_view>()(name);
-    }
-    size_t operator()(Lookalike key) const { return (*this)(key.name); }
-    size_t operator()(NodeId node) const { return (*this)((*names)[node]); }
-    const std::vector<std::string>* names;
-  };
-  struct NameEqual {
-    using is_transparent = void;
-    bool operator()(NodeId a, NodeId b) const { return a == b; }
-    bool operator()(NodeId /*node*/, Lookalike /*key*/) const { return true; }
-    bool operator()(NodeId node, absl::string_view name) const {
-      return (*names)[node] == name;
-    }
-    const std::vector<std::string>* names;
-  };
+  static IdIndex::Hash HashOf(absl::string_view name) {
+    return absl::Hash<absl::string_view>()(name);
+  }
+  NodeId FindOrAdd(absl::string_view name);
 
   std::vector<std::string> names_;  // Empty for a free id.
   std::vector<NodeId> free_ids_;
-  absl::flat_hash_set<NodeId, NameHash, NameEqual> index_;
+  IdIndex index_;
 };
 
 }  // namespace shoal

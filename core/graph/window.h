@@ -2,13 +2,16 @@
 #define SHOAL_CORE_GRAPH_WINDOW_H_
 
 #include <cstdint>
-#include <deque>
 #include <optional>
+#include <span>
 #include <vector>
 
 #include "core/base/codec.h"
+#include "core/base/paged_vector.h"
+#include "core/base/prefetch.h"
 #include "core/base/time.h"
 #include "core/graph/graph.h"
+#include "core/graph/record_queue.h"
 #include "core/graph/weight.h"
 
 namespace shoal {
@@ -29,65 +32,66 @@ class Window {
   // The earliest expiry still to come, or kNever.
   Time NextExpiry() const {
     if (in_order_.empty() && out_of_order_.empty()) return kNever;
-    return (NextIsInOrder() ? in_order_.front() : out_of_order_.front()).expiry;
+    return (NextIsInOrder() ? in_order_.head().front() : out_of_order_.front())
+        .expiry;
   }
 
   // Ends the interaction of NextExpiry(). Gives nothing if it had already gone
   // with its edge.
   std::optional<EdgeChange> ExpireNext();
 
-  // For prefetching: appends the pairs of most interactions that will expire by
-  // `time`, but at most `limit`.
-  void ListExpiring(Time time, size_t limit, NodePairs& pairs) const;
-  // Starts to load what adding or expiring an interaction of each will touch.
-  void Prefetch(std::span<const NodePair> pairs) const;
+  // For prefetching: the next few to expire, unless others came out of order.
+  std::span<const WindowRecord> GuessExpiries() const {
+    return in_order_.head();
+  }
+  void PrefetchEdge(EdgeId edge) const {
+    graph_.PrefetchEdge(edge);
+    PrefetchItem(sums_, edge);
+    PrefetchItem(generations_, edge);
+  }
 
-  // Load requires that the graph has just been loaded.
-  void Save(Encoder& out) const;
-  void Load(Decoder& in);
+  // For an EdgeSaver: what the window has of a live edge.
+  void SaveEdge(EdgeId edge, Encoder& out) const;
+  void LoadEdge(EdgeId edge, Decoder& in);
+  // The rest. Loading it requires that the edges have just been loaded.
+  void SaveRecords(Encoder& out) const;
+  void LoadRecords(Decoder& in);
+  // Both parts, from a checkpoint of format 1.
+  void LoadFormat1(Decoder& in);
 
  private:
-  struct EdgeSum {
-    Weight sum = 0;
-    // Rises when the edge is removed, which voids its records without a search.
-    uint32_t generation = 0;
-  };
-  struct Record {
-    Time expiry;
-    Weight weight;
-    EdgeId edge;
-    uint32_t generation;
-  };
-
-  static bool ExpiresLater(const Record& a, const Record& b) {
+  static bool ExpiresLater(const WindowRecord& a, const WindowRecord& b) {
     return a.expiry > b.expiry;
   }
   bool NextIsInOrder() const {
     return out_of_order_.empty() ||
            (!in_order_.empty() &&
-            !ExpiresLater(in_order_.front(), out_of_order_.front()));
+            !ExpiresLater(in_order_.head().front(), out_of_order_.front()));
   }
-  bool IsVoid(const Record& record) const {
-    return record.weight == 0 ||
-           sums_[record.edge].generation != record.generation;
+  bool IsVoid(const WindowRecord& record) const {
+    return record.weight == 0 || GenerationOf(record.edge) != record.generation;
+  }
+  uint32_t GenerationOf(EdgeId edge) const {
+    return edge < generations_.size() ? generations_[edge] : 0;
   }
 
   // Gives the graph's edge the weight that its sum calls for.
   EdgeChange Reweigh(EdgeId edge);
 
-  template <typename Records>
-  void SaveRecords(const Records& records, Encoder& out) const;
-  template <typename Records>
-  void LoadRecords(Decoder& in, std::vector<Weight>& unclaimed,
-                   Records& records);
+  using ListReader = void (*)(Decoder&, RecordQueue::Visitor);
+  void LoadSum(EdgeId edge, Decoder& in);
+  void LoadRecords(Decoder& in, ListReader read);
 
   Graph& graph_;
   const WeightScale scale_;
 
-  std::vector<EdgeSum> sums_;  // By EdgeId.
+  PagedVector<Weight> sums_;  // By EdgeId.
+  // Likewise, as far as edges have been removed. One rises with each removal,
+  // which voids the edge's records without a search.
+  PagedVector<uint32_t> generations_;
   // Most records expire in the order in which they came, and need no heap.
-  std::deque<Record> in_order_;
-  std::vector<Record> out_of_order_;  // A heap by ExpiresLater.
+  RecordQueue in_order_;
+  std::vector<WindowRecord> out_of_order_;  // A heap by ExpiresLater.
 };
 
 }  // namespace shoal

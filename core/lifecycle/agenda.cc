@@ -32,13 +32,6 @@ void Agenda::HandOver(Subject subject, Subject heir) {
   if (IsPending(subject) && !IsPending(heir)) Insert(heir, Extract(subject));
 }
 
-std::optional<Subject> Agenda::FirstDue(Time now) const {
-  if (looks_.empty() || looks_.begin()->first > pace_.Now(now)) {
-    return std::nullopt;
-  }
-  return First();
-}
-
 std::optional<Subject> Agenda::First() const {
   if (looks_.empty()) return std::nullopt;
   return looks_.begin()->second;
@@ -73,11 +66,13 @@ Beat Agenda::RipeAge(const Item& item, const Support& support) const {
 void Agenda::Insert(Subject subject, const Item& item) {
   items_.emplace(subject, item);
   looks_.emplace(item.next_look, subject);
+  first_look_ = std::min(first_look_, item.next_look);
 }
 
 Agenda::Item Agenda::Extract(Subject subject) {
   const Item extracted = items_.extract(subject).mapped();
   looks_.erase({extracted.next_look, subject});
+  first_look_ = looks_.empty() ? kNoLook : looks_.begin()->first;
   return extracted;
 }
 

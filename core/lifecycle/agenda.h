@@ -75,12 +75,15 @@ class Agenda {
   void HandOver(Subject subject, Subject heir);
 
   // The pending subject that is next to be looked at, if that is by `now`.
-  std::optional<Subject> FirstDue(Time now) const;
+  std::optional<Subject> FirstDue(Time now) const {
+    return IsAnyDue(now) ? First() : std::nullopt;
+  }
+  bool IsAnyDue(Time now) const { return first_look_ <= pace_.Now(now); }
   // The same, whenever that is.
   std::optional<Subject> First() const;
   // When the clock alone makes a subject due, or kNever.
   Time NextDeadline() const {
-    return looks_.empty() ? kNever : pace_.TimeOf(looks_.begin()->first);
+    return looks_.empty() ? kNever : pace_.TimeOf(first_look_);
   }
 
   // These three require a pending subject.
@@ -96,6 +99,8 @@ class Agenda {
   void Load(Decoder& in, const std::array<size_t, 3>& id_limits);
 
  private:
+  static constexpr Beat kNoLook = INT64_MAX;
+
   Beat RipeAge(const Item& item, const Support& support) const;
   void Insert(Subject subject, const Item& item);
   Item Extract(Subject subject);
@@ -106,6 +111,7 @@ class Agenda {
 
   absl::flat_hash_map<Subject, Item> items_;
   absl::btree_set<std::pair<Beat, Subject>> looks_;
+  Beat first_look_ = kNoLook;  // Asked for at every step.
 };
 
 }  // namespace shoal

@@ -114,6 +114,14 @@ Judge::Survey Judge::TakeSurvey(std::span<const NodeId> nodes,
                                 const SetView& inside,
                                 const SetView& other) const {
   Survey survey = {.size = static_cast<double>(nodes.size())};
+  graph_.PrefetchNeighbors(nodes);
+  for (const NodeId node : nodes) {
+    for (const Neighbor& neighbor : graph_.neighbors(node)) {
+      graph_.PrefetchEdge(neighbor.edge);
+      inside.sets.Prefetch(neighbor.node);
+      PrefetchItem(last_moves_, neighbor.node);
+    }
+  }
   for (const NodeId node : nodes) {
     for (const Neighbor& neighbor : graph_.neighbors(node)) {
       double Ends::*side = &Ends::elsewhere;

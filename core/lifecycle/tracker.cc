@@ -26,7 +26,7 @@ void Tracker::EndStep(const StepEnd& step) {
   now_ = step.time;
   finalize_ = step.finalize;
   if (groups_.moves().empty() && step.departed.empty() &&
-      !reconciler_.is_new() && !NextSubject()) {
+      !reconciler_.is_new() && !finalize_ && !agenda_.IsAnyDue(now_)) {
     return;
   }
 

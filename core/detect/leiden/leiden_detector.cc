@@ -50,9 +50,21 @@ class LeidenDetector final : public Detector {
     retunes_ = 0;
   }
 
-  void Prefetch(NodeId node) const override {
-    partition_.Prefetch(node);
-    mover_.Prefetch(node);
+  void Prefetch(std::span<const NodePair> pairs) const override {
+    for (const auto& [u, v] : pairs) {
+      partition_.Prefetch(u);
+      partition_.Prefetch(v);
+      mover_.Prefetch(u);
+      mover_.Prefetch(v);
+    }
+    for (const auto& [u, v] : pairs) {
+      for (const NodeId node : {u, v}) {
+        reviews_.Prefetch(partition_.group_of(node));
+        // Again, since a processor drops those that it has no room for.
+        partition_.Prefetch(node);
+        mover_.Prefetch(node);
+      }
+    }
   }
 
   void EndStep(const StepEnd& step) override {
@@ -116,9 +128,9 @@ class LeidenDetector final : public Detector {
     uint64_t moves = 0;
     while (true) {
       if (!mover_.idle()) moves += mover_.Run(CurrentResolution());
-      const std::optional<GroupId> group = reviews_.TakeDue();
-      if (!group) break;
-      moves += reviewer_.Review(*group, CurrentResolution());
+      const GroupId group = reviews_.TakeDue();
+      if (group == kNoGroup) break;
+      moves += reviewer_.Review(group, CurrentResolution());
     }
     churn_ += moves;
     return moves;

@@ -41,6 +41,13 @@ void NodeMover::Nudge(NodeId node, Weight pull) {
 }
 
 void NodeMover::Move(NodeId node, GroupId to) {
+  partition_.PrefetchMove(node, to);
+  reviews_.Prefetch(to);
+  for (const Neighbor& neighbor : graph_.neighbors(node)) {
+    graph_.PrefetchNode(neighbor.node);
+    partition_.Prefetch(neighbor.node);
+    Prefetch(neighbor.node);
+  }
   reviews_.ChargeMove(partition_.group_of(node), graph_.strength(node));
   nodes_[node].rival =
       std::max(nodes_[node].rival, partition_.own_weight(node));
@@ -72,6 +79,11 @@ bool NodeMover::MoveIfBetter(NodeId node, const Resolution& resolution) {
   if (stay >= std::min(state.rival, OuterWeight(node))) return false;
 
   weight_to_.Clear();
+  for (const Neighbor& neighbor : graph_.neighbors(node)) {
+    const GroupId group = partition_.group_of(neighbor.node);
+    weight_to_.Prefetch(group);
+    partition_.PrefetchVolume(group);
+  }
   for (const Neighbor& neighbor : graph_.neighbors(node)) {
     weight_to_.Add(partition_.group_of(neighbor.node), neighbor.weight);
   }

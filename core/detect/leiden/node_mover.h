@@ -28,7 +28,10 @@ class NodeMover {
   // Call after the partition has been told.
   void OnEdgeChange(const EdgeChange& change);
 
-  void Prefetch(NodeId node) const { PrefetchItem(nodes_, node); }
+  void Prefetch(NodeId node) const {
+    PrefetchItem(nodes_, node);
+    queue_.Prefetch(node);
+  }
 
   // Has `node` looked at in the next Run, even if it is a hub.
   void Reconsider(NodeId node);

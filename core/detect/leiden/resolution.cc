@@ -13,6 +13,10 @@ constexpr double kHighestBend = 1.7;
 // Requires a > b > 0.
 double LogarithmicMean(double a, double b) { return (a - b) / std::log(a / b); }
 
+double OuterShare(double inner_share) {
+  return std::max(1 - inner_share, 1e-6);
+}
+
 }  // namespace
 
 double EstimateResolution(const Partition& partition, Weight mean_edge_weight) {
@@ -41,12 +45,24 @@ Resolution::Resolution(const Partition& partition, double value, bool estimated)
 
 double Resolution::Penalty(Weight volume) const {
   if (!estimated_) return value_ * per_volume_;
-  // The estimate for a graph whose groups all had this volume.
-  constexpr double kLeastShare = 1e-6;
+  const double outer_share = OuterShare(inner_volume_ * per_volume_);
+  return Bend(inner_volume_ / volume,
+              outer_share / OuterShare(volume * per_volume_));
+}
+
+double Resolution::LeastPenalty(double volume) const {
+  if (!estimated_) return value_ * per_volume_;
+  // Both rates are at their lowest, and Bend rises with each as long as the
+  // inner rate leads, which it does for all smaller groups if it does here.
+  const double outer_share = OuterShare(inner_volume_ * per_volume_);
   const double inner_rate = inner_volume_ / volume;
-  const double outer_rate =
-      std::max(1 - inner_volume_ * per_volume_, kLeastShare) /
-      std::max(1 - volume * per_volume_, kLeastShare);
+  return inner_rate > outer_share / OuterShare(volume * per_volume_)
+             ? Bend(inner_rate, outer_share)
+             : per_volume_;
+}
+
+double Resolution::Bend(double inner_rate, double outer_rate) const {
+  // The estimate for a graph whose groups all had these rates.
   const double at_scale =
       inner_rate > outer_rate ? LogarithmicMean(inner_rate, outer_rate) : 0;
   const double bent = std::clamp(value_, at_scale, kHighestBend * at_scale);

@@ -34,8 +34,12 @@ class Resolution {
   // The weight between two parts of a group of `volume` at which they are as
   // good apart as together, over the product of their volumes.
   double Penalty(Weight volume) const;
+  // No group of up to `volume` has a lower one.
+  double LeastPenalty(double volume) const;
 
  private:
+  double Bend(double inner_rate, double outer_rate) const;
+
   // The integral of min(x, large_volume_) from `from` to `from + length`.
   double Crowding(double length, double from) const {
     const double below = std::clamp(large_volume_ - from, 0.0, length);

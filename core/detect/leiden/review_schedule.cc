@@ -48,14 +48,14 @@ void ReviewSchedule::MakeAllDue() {
   while (!newly_in_debt_.empty()) due_.Push(newly_in_debt_.Pop());
 }
 
-std::optional<GroupId> ReviewSchedule::TakeDue() {
+GroupId ReviewSchedule::TakeDue() {
   while (!due_.empty()) {
     const GroupId group = due_.Pop();
     const Account account = std::exchange(accounts_[group], {});
     depth_ = account.depth + 1;
     if (account.debt > 0) return group;
   }
-  return std::nullopt;
+  return kNoGroup;
 }
 
 void ReviewSchedule::EndStep(Time time) {

@@ -2,10 +2,10 @@
 #define SHOAL_CORE_DETECT_LEIDEN_REVIEW_SCHEDULE_H_
 
 #include <deque>
-#include <optional>
 #include <vector>
 
 #include "core/base/codec.h"
+#include "core/base/prefetch.h"
 #include "core/base/time.h"
 #include "core/base/work_list.h"
 #include "core/detect/modularity/partition.h"
@@ -32,6 +32,11 @@ class ReviewSchedule {
   // So a move that is many reviews away from any edge change costs nothing.
   void ChargeMove(GroupId group, Weight amount);
 
+  void Prefetch(GroupId group) const {
+    PrefetchItem(accounts_, group);
+    partition_.PrefetchVolume(group);
+  }
+
   // Gives every group a small debt, a few in each of the coming steps.
   void StartSweep() { unswept_ = partition_.group_id_limit(); }
 
@@ -42,8 +47,8 @@ class ReviewSchedule {
   // Makes due every group that is in debt or not yet swept.
   void MakeAllDue();
 
-  // A group that is due, whose debt is then forgiven.
-  std::optional<GroupId> TakeDue();
+  // A group that is due, whose debt is then forgiven, or kNoGroup.
+  GroupId TakeDue();
 
   // Starts the wait of the groups that fell into debt in this step.
   void EndStep(Time time);

@@ -19,9 +19,12 @@ int64_t Reviewer::Review(GroupId group, const Resolution& resolution) {
 
   const double penalty =
       (1 - kMargin) * resolution.Penalty(partition_.volume(group));
-  const uint32_t part_count = leiden_.Run(subgraph_, penalty);
-  if (part_count > 1 && SplitPays(part_count, penalty))
-    return Split(part_count);
+  if (screen_.MaySplit(subgraph_, penalty)) {
+    const uint32_t part_count = leiden_.Run(subgraph_, penalty);
+    if (part_count > 1 && SplitPays(part_count, penalty)) {
+      return Split(part_count);
+    }
+  }
 
   const GroupId partner = BestPartner(group, resolution);
   return partner == kNoGroup ? 0 : Merge(group, partner);
@@ -38,18 +41,34 @@ void Reviewer::ReadGroup(GroupId group) {
     position_[members_[index]] = index;
   }
   subgraph_.Clear();
-  weight_to_.Clear();
+  exits_.Clear();
+  // In a loop of their own, these loads do not wait for each other.
+  far_groups_.Clear();
+  for (const NodeId node : members_) {
+    far_groups_.MakeRoom(graph_.degree(node));
+    for (const Neighbor& neighbor : graph_.neighbors(node)) {
+      far_groups_.PushIf(true, partition_.group_of(neighbor.node));
+    }
+  }
+  subgraph_.MakeRoom(far_groups_.size());
+  exits_.MakeRoom(far_groups_.size());
+  auto far_group = far_groups_.items().begin();
   for (const NodeId node : members_) {
     for (const Neighbor& neighbor : graph_.neighbors(node)) {
-      const GroupId other = partition_.group_of(neighbor.node);
-      if (other == group) {
-        subgraph_.AddLink(position_[neighbor.node], neighbor.weight);
-      } else {
-        weight_to_.Add(other, neighbor.weight);
-      }
+      const bool inside = *far_group == group;
+      subgraph_.AddLinkIf(inside, position_[neighbor.node * inside],
+                          neighbor.weight);
+      exits_.PushIf(!inside, {*far_group++, neighbor.weight});
     }
     subgraph_.FinishNode(graph_.strength(node));
   }
+  weight_to_.Clear();
+  for (const Exit& exit : exits_.items()) {
+    weight_to_.Prefetch(exit.group);
+    partition_.PrefetchVolume(exit.group);
+  }
+  for (const Exit& exit : exits_.items())
+    weight_to_.Add(exit.group, exit.weight);
 }
 
 bool Reviewer::SplitPays(uint32_t part_count, double penalty) {
@@ -90,10 +109,18 @@ int64_t Reviewer::Split(uint32_t part_count) {
 GroupId Reviewer::BestPartner(GroupId group,
                               const Resolution& resolution) const {
   const Weight volume = partition_.volume(group);
+  // Most neighbours are tied by a stray edge or two, and fail a cheaper test.
+  constexpr int kMostTimesLarger = 16;
+  const double least_penalty =
+      resolution.LeastPenalty((1.0 + kMostTimesLarger) * volume);
   GroupId best = kNoGroup;
   double best_gain = 0;
   for (const GroupId other : weight_to_.keys()) {
     const Weight other_volume = partition_.volume(other);
+    if (other_volume / kMostTimesLarger < volume &&
+        weight_to_[other] < least_penalty * volume * other_volume) {
+      continue;
+    }
     const double gain =
         weight_to_[other] - (1 + kMargin) *
                                 resolution.Penalty(volume + other_volume) *

@@ -4,9 +4,11 @@
 #include <cstdint>
 #include <vector>
 
+#include "core/base/pile.h"
 #include "core/base/tally.h"
 #include "core/detect/leiden/node_mover.h"
 #include "core/detect/leiden/resolution.h"
+#include "core/detect/leiden/split_screen.h"
 #include "core/detect/modularity/compact_graph.h"
 #include "core/detect/modularity/partition.h"
 #include "core/detect/modularity/static_leiden.h"
@@ -29,6 +31,12 @@ class Reviewer {
   int64_t Review(GroupId group, const Resolution& resolution);
 
  private:
+  // An edge to another group.
+  struct Exit {
+    GroupId group;
+    Weight weight;
+  };
+
   // Fills `members_`, `subgraph_` and `weight_to_`.
   void ReadGroup(GroupId group);
   bool SplitPays(uint32_t part_count, double penalty);
@@ -44,7 +52,10 @@ class Reviewer {
   std::vector<NodeId> members_;
   std::vector<uint32_t> position_;  // In `members_`, by node.
   CompactGraph subgraph_;
+  Pile<GroupId> far_groups_;  // Of each edge of each member.
+  Pile<Exit> exits_;
   Tally<Weight> weight_to_;  // By neighbouring group.
+  SplitScreen screen_;
   StaticLeiden leiden_;
   std::vector<double> part_volumes_;
 };

@@ -27,6 +27,12 @@ class Partition {
     PrefetchItem(group_of_, node);
     PrefetchItem(own_weights_, node);
   }
+  void PrefetchMove(NodeId node, GroupId to) const {
+    groups_.sets().Prefetch(node);
+    groups_.sets().PrefetchSet(group_of_[node]);
+    groups_.sets().PrefetchSet(to);
+  }
+  void PrefetchVolume(GroupId group) const { PrefetchItem(volumes_, group); }
 
   // A new, empty group.
   GroupId CreateGroup();

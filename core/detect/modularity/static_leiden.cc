@@ -96,7 +96,7 @@ void StaticLeiden::MoveNodes(const CompactGraph& graph) {
     ++sizes_[to];
     if (--sizes_[from] == 0) spare_labels_.push_back(from);
     for (const auto& link : graph.links(node)) {
-      if (part_[link.node] != to) queue_.Push(link.node);
+      queue_.PushIf(part_[link.node] != to, link.node);
     }
   }
 }
@@ -142,8 +142,9 @@ void StaticLeiden::Aggregate(const CompactGraph& graph, uint32_t blocks,
         pull_.Add(block_[link.node], link.weight);
       }
     }
+    coarse.MakeRoom(pull_.keys().size());
     for (const uint32_t other : pull_.keys()) {
-      if (other != block) coarse.AddLink(other, pull_[other]);
+      coarse.AddLinkIf(other != block, other, pull_[other]);
     }
     coarse.FinishNode(volume);
   }

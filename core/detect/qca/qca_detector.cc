@@ -50,7 +50,12 @@ class QcaDetector final : public Detector {
     }
   }
 
-  void Prefetch(NodeId node) const override { partition_.Prefetch(node); }
+  void Prefetch(std::span<const NodePair> pairs) const override {
+    for (const auto& [u, v] : pairs) {
+      partition_.Prefetch(u);
+      partition_.Prefetch(v);
+    }
+  }
 
   void OnNodeRemoval(NodeId node) override {
     const GroupId group = partition_.group_of(node);

@@ -25,6 +25,36 @@ TEST(CodecTest, ReadsBackExtremeValues) {
   EXPECT_TRUE(in.ok() && in.done());
 }
 
+TEST(CodecTest, WritesThePlainVarintAtEveryLength) {
+  for (int bits = 0; bits < 64; ++bits) {
+    for (const uint64_t value :
+         {(uint64_t{1} << bits) - 1, uint64_t{1} << bits}) {
+      std::string plain;
+      uint64_t rest = value;
+      for (; rest >= 0x80; rest >>= 7) plain += static_cast<char>(rest | 0x80);
+      plain += static_cast<char>(rest);
+      Encoder out;
+      out.PutUints(value, value);
+      EXPECT_EQ(std::move(out).Finish(), plain + plain) << value;
+    }
+  }
+}
+
+TEST(CodecTest, ANestedValueReadsAsAString) {
+  for (const size_t size : {0, 1, 127, 128, 70'000}) {
+    Encoder out;
+    const Encoder::Mark begin = out.BeginString();
+    for (size_t index = 0; index < size; ++index) out.PutUint('x');
+    out.EndString(begin);
+    out.PutInt(-7);
+    const std::string bytes = std::move(out).Finish();
+    Decoder in(bytes);
+    EXPECT_EQ(in.GetString(), std::string(size, 'x'));
+    EXPECT_EQ(in.GetInt(), -7);
+    EXPECT_TRUE(in.ok() && in.done());
+  }
+}
+
 TEST(CodecTest, KeepsTheFirstFailureAndThenGivesZeros) {
   Decoder in("\x09\x01\x01");
   EXPECT_EQ(in.GetCount(), 0U);

@@ -150,6 +150,26 @@ TEST_P(ConformanceTest, CutsAndRestoresChangeNothing) {
   }
 }
 
+TEST_P(ConformanceTest, ASaveInPartsHoldsTheStateAtItsBeginning) {
+  const std::vector<ScriptedChange> script = RandomScript(1, kScriptLength);
+  const auto engine = NewEngine();
+  Random random(1);
+  for (std::span rest(script); !rest.empty();) {
+    ASSERT_OK_AND_ASSIGN(const auto at_once,
+                         Engine::Restore(Options(), engine->Save()));
+    Encoder out;
+    engine->BeginSave(out);
+    do {
+      const size_t length = std::min<size_t>(random.Below(8), rest.size());
+      Apply(*engine, rest.first(length));
+      rest = rest.subspan(length);
+    } while (!engine->ContinueSave(random.Below(12)));
+    ASSERT_OK_AND_ASSIGN(const auto in_parts,
+                         Engine::Restore(Options(), std::move(out).Finish()));
+    ASSERT_EQ(in_parts->Save(), at_once->Save());
+  }
+}
+
 TEST_P(ConformanceTest, NothingIsLeftOnceEverythingHasGone) {
   const auto engine = NewEngine();
   std::vector<ScriptedChange> script = RandomScript(1, kScriptLength);

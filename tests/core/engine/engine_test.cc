@@ -134,13 +134,12 @@ TEST(CheckpointTest, AnotherEngineVersionGoesOnFromThePublishedCommunities) {
   Stage stage = AtOnce(StepRule::PerEvent());
   stage.Clique(0, "abc");
   std::string checkpoint = stage.engine().Save();
-  // The format and the version are the first two bytes. Whatever follows the
-  // facts is unreadable to another version.
-  ++checkpoint[1];
-  checkpoint += "other state";
+  ++checkpoint[1];  // The format and the version are the first two bytes.
 
   ASSERT_OK_AND_ASSIGN(const auto engine,
                        Engine::Restore(stage.engine().options(), checkpoint));
+  // Its detector is a new one, and has not read the state of the old.
+  EXPECT_NE(engine->Save(), stage.engine().Save());
   engine->AdvanceClock(Stage::At(99));
   EXPECT_EQ(engine->Published(), stage.engine().Published());
   engine->AdvanceClock(Stage::At(100));

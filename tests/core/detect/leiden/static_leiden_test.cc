@@ -4,6 +4,7 @@
 #include <vector>
 
 #include "core/base/random.h"
+#include "core/detect/leiden/split_screen.h"
 #include "gtest/gtest.h"
 
 namespace shoal {
@@ -80,6 +81,36 @@ TEST(StaticLeidenTest, EveryPartIsConnected) {
     const uint32_t count = leiden.Run(graph, 4 * random.Uniform() / total);
     EXPECT_EQ(CountPieces(graph, leiden.parts()), count);
   }
+}
+
+TEST(SplitScreenTest, PassesNearlyAllThatLeidenSplitsAndSparesMostOfTheRest) {
+  Random random(3);
+  StaticLeiden leiden;
+  SplitScreen screen;
+  int splits = 0;
+  int missed = 0;
+  int whole = 0;
+  int spared = 0;
+  for (int round = 0; round < 400; ++round) {
+    const uint32_t size = 30 + random.Below(60);
+    const uint32_t block = size / 3 + random.Below(size / 2);
+    const double between = random.Chance(0.5) ? 0.3 : 0.03 * random.Uniform();
+    CompactGraph graph;
+    const double total =
+        Build(RandomMatrix(size, block, 0.3, between, random), graph);
+    const double penalty = 0.15 * random.Uniform() / total;
+    const bool passes = screen.MaySplit(graph, penalty);
+    if (leiden.Run(graph, penalty) > 1) {
+      ++splits;
+      missed += passes ? 0 : 1;
+    } else {
+      ++whole;
+      spared += passes ? 0 : 1;
+    }
+  }
+  EXPECT_GT(splits, 50);
+  EXPECT_LE(missed, splits / 20);
+  EXPECT_GT(spared, whole / 2);
 }
 
 }  // namespace

@@ -1,0 +1,49 @@
+#ifndef SHOAL_CORE_GRAPH_EDGE_SAVER_H_
+#define SHOAL_CORE_GRAPH_EDGE_SAVER_H_
+
+#include <cstddef>
+#include <cstdint>
+#include <vector>
+
+#include "core/base/codec.h"
+#include "core/graph/graph.h"
+#include "core/graph/window.h"
+
+namespace shoal {
+
+// Saves the edges of a graph as they were when it began, a few at a time, while
+// the graph goes on changing. As the graph's listener, it saves an edge out of
+// turn when that is about to change. So it copies nothing, and stops nothing
+// for long.
+class EdgeSaver final : public EdgeListener {
+ public:
+  // All three must outlive the saver. Nothing else may write to `out` until it
+  // is done.
+  EdgeSaver(const Graph& graph, const Window& window, Encoder& out)
+      : graph_(graph),
+        window_(window),
+        out_(out),
+        interaction_count_(graph.interaction_count()),
+        saved_(graph.edge_id_limit()) {}
+
+  // Goes on by up to `count` edges. Returns whether all are saved.
+  bool Advance(size_t count);
+
+  void BeforeChange(EdgeId edge) override;
+
+  // Reads what a saver wrote, after Graph::LoadOutline.
+  static void Load(Decoder& in, Graph& graph, Window& window);
+
+ private:
+  const Graph& graph_;
+  const Window& window_;
+  Encoder& out_;
+  const int64_t interaction_count_;
+  std::vector<bool> saved_;  // By edge. Later ids are no part of it.
+  size_t next_ = 0;
+  int64_t previous_ = 0;  // The edge that was saved last.
+};
+
+}  // namespace shoal
+
+#endif  // SHOAL_CORE_GRAPH_EDGE_SAVER_H_

@@ -1,0 +1,88 @@
+#include "core/graph/record_queue.h"
+
+#include <utility>
+
+namespace shoal {
+namespace {
+
+// A pack has a bit beside each edge that says whether these two follow.
+bool IsUsual(const WindowRecord& record) {
+  return record.weight == kUnitWeight && record.generation == 0;
+}
+
+std::string Pack(std::span<const WindowRecord> records) {
+  constexpr size_t kUsualBytes = 16;
+  Encoder out;
+  out.Reserve(kUsualBytes * records.size());
+  out.PutUint(records.size());
+  uint64_t ticks = 0;  // Unsigned, so that no difference overflows.
+  for (const WindowRecord& record : records) {
+    const uint64_t before =
+        std::exchange(ticks, record.expiry.time_since_epoch().count());
+    out.PutUints(ZigZag(static_cast<int64_t>(ticks - before)),
+                 uint64_t{record.edge} << 1 | (IsUsual(record) ? 0 : 1));
+    if (!IsUsual(record)) out.PutUints(record.weight, record.generation);
+  }
+  return std::move(out).Finish();
+}
+
+// Returns whether `pack` was whole.
+bool Unpack(absl::string_view pack, std::vector<WindowRecord>& records) {
+  Decoder in(pack);
+  records.resize(in.GetCount());
+  uint64_t ticks = 0;
+  for (WindowRecord& record : records) {
+    ticks += in.GetInt();
+    const uint64_t edge = in.GetUint();
+    record = {Time(Duration(ticks)), kUnitWeight,
+              static_cast<EdgeId>(edge >> 1)};
+    if ((edge & 1) == 0) continue;
+    record.weight = static_cast<Weight>(in.GetUint());
+    record.generation = in.GetUint();
+  }
+  return in.ok() && in.done();
+}
+
+}  // namespace
+
+void RecordQueue::PackTail() {
+  packs_.emplace_back(Pack(tail_)).shrink_to_fit();
+  tail_.clear();
+}
+
+void RecordQueue::RefillHead() {
+  popped_ = 0;
+  if (packs_.empty()) {
+    head_.clear();
+    head_.swap(tail_);
+  } else {
+    Unpack(packs_.front(), head_);
+    packs_.pop_front();
+  }
+}
+
+void RecordQueue::Save(Encoder& out) const {
+  out.PutUint(packs_.size() + 2);
+  out.PutString(Pack(head()));
+  for (const std::string& pack : packs_) out.PutString(pack);
+  out.PutString(Pack(tail_));
+}
+
+void RecordQueue::SaveList(std::span<const WindowRecord> records,
+                           Encoder& out) {
+  out.PutUint(1);
+  out.PutString(Pack(records));
+}
+
+void RecordQueue::LoadList(Decoder& in, Visitor visit) {
+  std::vector<WindowRecord> records;
+  for (size_t left = in.GetCount(); left > 0; --left) {
+    if (!in.Require(Unpack(in.GetString(), records),
+                    "interactions are cut short")) {
+      return;
+    }
+    visit(records);
+  }
+}
+
+}  // namespace shoal

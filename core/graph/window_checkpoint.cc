@@ -1,0 +1,89 @@
+// How a Window is saved and loaded.
+
+#include <vector>
+
+#include "core/graph/window.h"
+
+namespace shoal {
+namespace {
+
+// Format 1 has no generations: a void record has no weight and no edge.
+void GetRecordsOfFormat1(Decoder& in, RecordQueue::Visitor visit) {
+  uint64_t expiry = 0;  // Unsigned, so that damage cannot overflow it.
+  for (size_t left = in.GetCount(); left > 0 && in.ok(); --left) {
+    expiry += in.GetInt();
+    WindowRecord record = {Time(Duration(expiry)), in.GetInt()};
+    if (record.weight != 0) record.edge = in.GetBelow(UINT32_MAX);
+    visit({&record, 1});
+  }
+}
+
+}  // namespace
+
+void Window::SaveEdge(EdgeId edge, Encoder& out) const {
+  out.PutUints(ZigZag(sums_[edge]), GenerationOf(edge));
+}
+
+void Window::LoadEdge(EdgeId edge, Decoder& in) {
+  LoadSum(edge, in);
+  if (const uint32_t generation = in.GetUint(); generation > 0) {
+    generations_.GrowTo(edge + size_t{1});
+    generations_[edge] = generation;
+  }
+}
+
+void Window::LoadSum(EdgeId edge, Decoder& in) {
+  sums_.GrowTo(graph_.edge_id_limit());
+  sums_[edge] = in.GetInt();
+  in.Require(sums_[edge] > 0 && sums_[edge] < 2 * kMaxTotalWeight,
+             "an edge's sum is out of range");
+}
+
+void Window::SaveRecords(Encoder& out) const {
+  in_order_.Save(out);
+  RecordQueue::SaveList(out_of_order_, out);
+}
+
+void Window::LoadRecords(Decoder& in) {
+  LoadRecords(in, RecordQueue::LoadList);
+}
+
+void Window::LoadFormat1(Decoder& in) {
+  for (EdgeId edge = 0; edge < graph_.edge_id_limit(); ++edge) {
+    if (graph_.has_edge(edge)) LoadSum(edge, in);
+  }
+  LoadRecords(in, GetRecordsOfFormat1);
+}
+
+// Void records are kept, without weight, since they shape the order in which
+// later records of equal expiry will leave.
+void Window::LoadRecords(Decoder& in, ListReader read) {
+  sums_.GrowTo(graph_.edge_id_limit());
+  PagedVector<Weight> unclaimed = sums_;
+  const auto checked = [&](WindowRecord record) -> WindowRecord {
+    if (record.weight == 0 ||
+        !in.Require(record.edge < sums_.size(), "an interaction has no edge") ||
+        sums_[record.edge] == 0 || IsVoid(record) ||
+        !in.Require(
+            record.weight > 0 && record.weight <= unclaimed[record.edge],
+            "an interaction outweighs its edge")) {
+      return {record.expiry};
+    }
+    unclaimed[record.edge] -= record.weight;
+    return record;
+  };
+  read(in, [&](std::span<const WindowRecord> records) {
+    for (const WindowRecord& record : records) {
+      PrefetchItem(sums_, record.edge);
+      PrefetchItem(unclaimed, record.edge);
+    }
+    for (const WindowRecord& record : records) in_order_.Push(checked(record));
+  });
+  read(in, [&](std::span<const WindowRecord> records) {
+    for (const WindowRecord& record : records) {
+      out_of_order_.push_back(checked(record));
+    }
+  });
+}
+
+}  // namespace shoal
