@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <utility>
 
+#include "server/host/state_machine.h"
+
 namespace shoal {
 namespace {
 
@@ -81,9 +83,13 @@ void GraphMeter::Refused(const absl::Status& status, int64_t changes) {
   refused_changes_ += changes;
 }
 
-void GraphMeter::CheckpointTaken(size_t bytes) {
+void GraphMeter::CheckpointBegun() {
   absl::MutexLock lock(&mutex_);
   unstored_bytes_ += std::exchange(bulk_.replay_bytes, 0);
+}
+
+void GraphMeter::CheckpointTaken(size_t bytes) {
+  absl::MutexLock lock(&mutex_);
   bulk_.checkpoint_bytes = bytes;
 }
 
@@ -99,8 +105,8 @@ GraphMeter::Reading GraphMeter::Read(MeterClock::time_point now) const {
     return now - std::min(now, then);
   };
   absl::MutexLock lock(&mutex_);
-  const size_t interval =
-      std::max(min_checkpoint_interval_bytes_, bulk_.checkpoint_bytes);
+  const size_t interval = CheckpointInterval(bulk_.checkpoint_bytes,
+                                             min_checkpoint_interval_bytes_);
   return {
       .changes_per_second = RateAt(now),
       .waiting_inputs = std::ssize(waiting_),

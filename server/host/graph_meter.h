@@ -62,6 +62,7 @@ class GraphMeter {
   void Refused(const absl::Status& status, int64_t changes);
 
   // One that is taken may never be stored.
+  void CheckpointBegun();
   void CheckpointTaken(size_t bytes);
   void CheckpointStored(MeterClock::time_point now);
 

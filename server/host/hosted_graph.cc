@@ -373,26 +373,37 @@ void HostedGraph::Fail(const absl::Status& failure, Reply reply) {
       });
 }
 
-// Only taking the checkpoint holds up the apply stage; writing it does not.
 void HostedGraph::CheckpointIfDue() {
   if (!machine_.CheckpointIsDue(options_.min_checkpoint_interval_bytes) ||
       checkpointing_.exchange(true)) {
     return;
   }
-  std::string checkpoint = machine_.Checkpoint();
-  meter_.CheckpointTaken(checkpoint.size());
-  workers_.Post([self = shared_from_this(), checkpoint = std::move(checkpoint),
-                 moment = machine_.moment()] {
-    const absl::Status status =
-        StoreCheckpoint(checkpoint, moment, *self->store_, *self->log_);
-    if (status.ok()) {
-      self->meter_.CheckpointStored(MeterClock::now());
-    } else if (!absl::IsNotFound(status)) {
-      Log(LogLevel::kError, "graph ", Quote(self->definition().id),
-          ": no checkpoint was written: ", status.message());
-    }
-    self->checkpointing_ = false;
-  });
+  machine_.BeginCheckpoint();
+  meter_.CheckpointBegun();
+  ContinueCheckpoint(machine_.moment());
+}
+
+// Its parts take turns with the inputs, and writing it holds up none.
+void HostedGraph::ContinueCheckpoint(const Moment& moment) {
+  std::optional<std::string> taken = machine_.ContinueCheckpoint();
+  if (!taken) {
+    return applier_->Post([self = shared_from_this(), moment] {
+      self->ContinueCheckpoint(moment);
+    });
+  }
+  meter_.CheckpointTaken(taken->size());
+  workers_.Post(
+      [self = shared_from_this(), checkpoint = *std::move(taken), moment] {
+        const absl::Status status =
+            StoreCheckpoint(checkpoint, moment, *self->store_, *self->log_);
+        if (status.ok()) {
+          self->meter_.CheckpointStored(MeterClock::now());
+        } else if (!absl::IsNotFound(status)) {
+          Log(LogLevel::kError, "graph ", Quote(self->definition().id),
+              ": no checkpoint was written: ", status.message());
+        }
+        self->checkpointing_ = false;
+      });
 }
 
 void HostedGraph::Publish(const absl::Status& stored,

@@ -168,6 +168,7 @@ class HostedGraph : public std::enable_shared_from_this<HostedGraph> {
   void Apply(const absl::Status& logged, absl::string_view record, Reply reply);
   void Fail(const absl::Status& failure, Reply reply);
   void CheckpointIfDue();
+  void ContinueCheckpoint(const Moment& moment);
 
   void Publish(const absl::Status& stored, std::span<const Event> events,
                const Receipt& receipt, const Reply& reply);

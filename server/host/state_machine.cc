@@ -22,6 +22,13 @@ size_t StoredBytes(const Event& event) {
 
 }  // namespace
 
+size_t CheckpointInterval(size_t checkpoint_bytes, size_t min_bytes) {
+  // So much takes several seconds to replay.
+  constexpr size_t kLongReplayBytes = size_t{96} << 20;
+  return std::max({min_bytes, std::min(2 * checkpoint_bytes, kLongReplayBytes),
+                   checkpoint_bytes / 3});
+}
+
 absl::StatusOr<StateMachine> StateMachine::Create(
     const GraphDefinition& definition) {
   StateMachine machine;
@@ -92,21 +99,45 @@ absl::StatusOr<ChangeCounts> StateMachine::Apply(const AnyInput& input) {
 }
 
 bool StateMachine::CheckpointIsDue(size_t min_bytes) const {
-  return replay_bytes_ >= std::max(min_bytes, checkpoint_bytes_);
+  return replay_bytes_ >= CheckpointInterval(checkpoint_bytes_, min_bytes);
 }
 
 std::string StateMachine::Checkpoint() {
   Encoder out;
-  out.PutInt(position_);
-  producers_.Save(out);
-  PutOptions(given_options_, out);
-  PutOptions(engine_->options(), out);
-  PutRetention(retention_, out);
+  SaveAllButEngine(out);
   out.PutString(engine_->Save());
   std::string checkpoint = std::move(out).Finish();
   checkpoint_bytes_ = checkpoint.size();
   replay_bytes_ = 0;
   return checkpoint;
+}
+
+void StateMachine::BeginCheckpoint() {
+  unfinished_ = std::make_unique<Unfinished>();
+  Encoder& out = unfinished_->out;
+  // Inputs seldom add more than four times their size to the state.
+  out.Reserve(checkpoint_bytes_ + 4 * std::exchange(replay_bytes_, 0));
+  SaveAllButEngine(out);
+  unfinished_->engine = out.BeginString();
+  engine_->BeginSave(out);
+}
+
+std::optional<std::string> StateMachine::ContinueCheckpoint() {
+  constexpr size_t kEdgesPerPart = 16'384;  // Under a millisecond.
+  if (!engine_->ContinueSave(kEdgesPerPart)) return std::nullopt;
+  unfinished_->out.EndString(unfinished_->engine);
+  std::string checkpoint = std::move(unfinished_->out).Finish();
+  unfinished_.reset();
+  checkpoint_bytes_ = checkpoint.size();
+  return checkpoint;
+}
+
+void StateMachine::SaveAllButEngine(Encoder& out) const {
+  out.PutInt(position_);
+  producers_.Save(out);
+  PutOptions(given_options_, out);
+  PutOptions(engine_->options(), out);
+  PutRetention(retention_, out);
 }
 
 Setup StateMachine::setup() const {

@@ -9,6 +9,7 @@
 
 #include "absl/status/statusor.h"
 #include "absl/strings/string_view.h"
+#include "core/base/codec.h"
 #include "core/engine/engine.h"
 #include "server/host/producers.h"
 #include "server/storage/input_log.h"
@@ -46,6 +47,11 @@ struct Summary {
   bool operator==(const Summary&) const = default;
 };
 
+// How many bytes of inputs and events, at least `min_bytes`, may follow a
+// checkpoint before the next is due. It bounds both the time of a restart and
+// the share of the work that is checkpoints.
+size_t CheckpointInterval(size_t checkpoint_bytes, size_t min_bytes);
+
 // All that follows from a graph's input log: its engine and its producers. It
 // does no I/O and reads no clock. Not thread-safe.
 class StateMachine {
@@ -69,11 +75,13 @@ class StateMachine {
   // As Engine::Adopt.
   void Adopt(const Publication& publication) { engine_->Adopt(publication); }
 
-  // Whether a restart would read more to replay the inputs since the last
-  // checkpoint than to load it, and at least `min_bytes`. Following this bounds
-  // both the time of a restart and the share of writes that are checkpoints.
+  // By CheckpointInterval.
   bool CheckpointIsDue(size_t min_bytes) const;
   std::string Checkpoint();
+  // The same in brief parts, between which inputs may be applied. The last call
+  // of the second gives the state at the first. One at a time.
+  void BeginCheckpoint();
+  std::optional<std::string> ContinueCheckpoint();
   size_t checkpoint_bytes() const { return checkpoint_bytes_; }
   size_t replay_bytes() const { return replay_bytes_; }
 
@@ -84,7 +92,14 @@ class StateMachine {
   Summary summary() const { return {moment(), engine_->Stats(), setup()}; }
 
  private:
+  struct Unfinished {
+    Encoder out;
+    Encoder::Mark engine = 0;
+  };
+
   StateMachine() = default;
+
+  void SaveAllButEngine(Encoder& out) const;
 
   absl::StatusOr<ChangeCounts> Apply(const AnyInput& input);
 
@@ -95,6 +110,7 @@ class StateMachine {
   LogPosition position_ = 0;
   size_t checkpoint_bytes_ = 0;
   size_t replay_bytes_ = 0;
+  std::unique_ptr<Unfinished> unfinished_;  // The engine points into it.
 };
 
 }  // namespace shoal

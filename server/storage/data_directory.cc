@@ -139,15 +139,20 @@ rocksdb::Options RocksOptions(rocksdb::Env& env) {
   // Leaves most of a default limit of 1,024 files for connections.
   options.max_open_files = 256;
   // These keep memory and disk near the size of what is live. By default a
-  // memtable and its log grow to 64 MiB and the manifest to 1 GiB, four tables
-  // wait for each compaction, and deleted keys can linger in a last level that
-  // is mostly empty. The first level is as large as what is merged into it.
-  options.write_buffer_size = size_t{16} << 20;
+  // memtable and its log grow to 64 MiB and the manifest to 1 GiB, and deleted
+  // keys can linger in a last level that is mostly empty. The first level is as
+  // large as what is merged into it.
+  options.write_buffer_size = size_t{8} << 20;
   options.max_write_buffer_number = 4;
-  options.level0_file_num_compaction_trigger = 2;
-  options.max_bytes_for_level_base = 2 * options.write_buffer_size;
+  options.level0_file_num_compaction_trigger = 4;
+  options.max_bytes_for_level_base = 4 * options.write_buffer_size;
   options.max_manifest_file_size = size_t{4} << 20;
   options.level_compaction_dynamic_level_bytes = true;
+  // Most of what is flushed is inputs and checkpoints, which are soon deleted.
+  options.compression_per_level = {rocksdb::kNoCompression,
+                                   rocksdb::kLZ4Compression};
+  // A table that was synced all at once would hold up the log's syncs.
+  options.bytes_per_sync = size_t{512} << 10;
   return options;
 }
 

@@ -62,6 +62,7 @@ TEST(GraphMeter, ACheckpointIsDueUntilItIsStored) {
   };
   EXPECT_FALSE(due());
   meter.Applied({}, {.replay_bytes = 120});
+  meter.CheckpointBegun();
   meter.CheckpointTaken(500);
   meter.Applied({}, {.checkpoint_bytes = 500, .replay_bytes = 30});
   EXPECT_TRUE(due());
@@ -71,7 +72,7 @@ TEST(GraphMeter, ACheckpointIsDueUntilItIsStored) {
   meter.CheckpointStored(At(9000));
   const GraphMeter::Reading after = meter.Read(At(10'000));
   EXPECT_EQ(after.replay_bytes, 30);
-  EXPECT_EQ(after.checkpoint_due, 500);
+  EXPECT_EQ(after.checkpoint_due, 1000);
   EXPECT_EQ(SecondsIn(after.checkpoint_age), 1);
 }
 
