@@ -8,6 +8,7 @@ target_compile_definitions(tests_support PRIVATE
 
 shoal_library(series client_formats)
 shoal_program(batch_bench bench/batch_bench.cc tests_series)
+shoal_program(delay bench/delay.cc client_cli)
 shoal_program(replay bench/replay.cc client_cli)
 
 add_subdirectory(client)

@@ -4,8 +4,9 @@ import argparse
 import sys
 from typing import Protocol
 
-from . import (algorithms, auto_ttl, batch, cluster, history, ingest, metrics, qca,
-               quality, reading, real, retention, subscribers, tiles, timerank)
+from . import (algorithms, auto_ttl, batch, cluster, delay, extremes, history, ingest,
+               metrics, qca, quality, reading, real, retention, streams, subscribers,
+               tiles, timerank)
 from .programs import Failure
 
 
@@ -21,6 +22,9 @@ class Benchmark(Protocol):
 
 BENCHMARKS: dict[str, Benchmark] = {
     "ingest": ingest,
+    "delay": delay,
+    "streams": streams,
+    "extremes": extremes,
     "cluster": cluster,
     "reading": reading,
     "retention": retention,

@@ -22,8 +22,8 @@ from tests.e2e.shoald import PATIENCE, Server, isolate_environment
 from tests.faults.cluster_rounds import inflict, mend
 from tests.faults.rpc import calls, clusters, stubs
 
-from .ingest import cpu_seconds
 from .programs import Failure, scratch_folder, shoal
+from .serving import cpu_seconds
 from .tables import print_table
 
 GRAPH = "bench"

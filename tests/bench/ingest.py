@@ -1,76 +1,126 @@
-"""The reference stream, pushed durably over gRPC with default options.
+"""The reference stream at three sizes, pushed durably with default options.
 
-The time is that of the whole `shoal push`, reading its file included. The restart
-runs from the start after a `kill -9` to the first listing, which must be unchanged.
+End to end is the whole `shoal push`, reading its file included. The ceiling is the
+same push to a graph whose clock is far ahead, which logs each row and applies none.
+The restart runs from a `kill -9` to the first listing, which must be unchanged.
 """
 
 import argparse
-import json
-import os
-import re
 import time
 from pathlib import Path
+from statistics import median
 
-from tests.e2e.shoald import Server, isolate_environment
-
-from .programs import Failure, scratch_folder, shoal
+from . import peer
+from .programs import Failure, replay
+from .serving import (Served, cpu_seconds, peak_mebibytes, process_figure,
+                      reference_stream, serve)
 from .tables import print_table
+
+# The format of each figure.
+FIGURES = {
+    "Interactions": "{:,.0f}",
+    "Live edges at the end": "{:,.0f}",
+    "End to end, a second": "{:,.0f}",
+    "Ceiling, a second": "{:,.0f}",
+    "Peer, a second": "{:,.0f}",
+    "End to end over the peer": "{:,.0f} times",
+    "End to end, each": "{:.2f} µs",
+    "Server's CPU time, each": "{:.2f} µs",
+    "Engine alone, each": "{:.2f} µs",
+    "Peak memory": "{:,.0f} MiB",
+    "Peak memory, a live edge": "{:,.0f} B",
+    "Disk at the end, an interaction": "{:,.0f} B",
+    "Written to disk, an interaction": "{:,.0f} B",
+    "Restart after `kill -9`": "{:.1f} s",
+}
 
 
 def declare(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
-        "--groups", type=int, default=2000, help="the stream's groups (default: 2000)"
+        "--groups",
+        type=int,
+        nargs="+",
+        default=[200, 2000, 20000],
+        help="the sizes; the reference has 2000 groups (default: 200 2000 20000)",
+    )
+    parser.add_argument(
+        "--runs", type=int, default=3, help="each figure is their median (default: 3)"
     )
 
 
-def peak_mebibytes(pid: int) -> float:
-    status = Path(f"/proc/{pid}/status").read_text()
-    return int(re.findall(r"VmHWM:\s*(\d+) kB", status)[0]) / 1024
-
-
-def cpu_seconds(pid: int) -> float:
-    user, system = Path(f"/proc/{pid}/stat").read_text().split(")")[-1].split()[11:13]
-    return (int(user) + int(system)) / os.sysconf("SC_CLK_TCK")
-
-
-def measure(server: Server, stream: Path) -> dict[str, str]:
-    def ask(command: str, *words: object) -> str:
-        return shoal("--server", server.address, "--json", command, "bench", *words)
-
-    ask("create", "--ttl", "1h")
+def time_restart(served: Served) -> float:
+    before = served.ask("communities")
+    served.server.kill()
     started = time.monotonic()
-    applied = json.loads(ask("push", stream))["changes"]["applied"]
+    served.server.start()
+    after = served.ask("communities")
     seconds = time.monotonic() - started
-    figures = {
-        "Interactions": f"{applied:,}",
-        "Time of the push": f"{seconds:.1f} s",
-        "Interactions a second": f"{applied / seconds:,.0f}",
-        "Server's CPU time": f"{cpu_seconds(server.pid):.1f} s",
-        "Server's peak memory": f"{peak_mebibytes(server.pid):,.0f} MiB",
-        "Edges at the end": f"{json.loads(ask('stats'))['edge_count']:,}",
-    }
-
-    before = ask("communities")
-    server.kill()
-    started = time.monotonic()
-    server.start()
-    after = ask("communities")
-    figures["Restart after `kill -9`"] = f"{time.monotonic() - started:.1f} s"
     if after != before:
         raise Failure("the communities differ after the restart")
+    return seconds
+
+
+def disk_bytes(folder: Path) -> int:
+    return sum(file.stat().st_size for file in folder.rglob("*") if file.is_file())
+
+
+def measure_server(stream: Path) -> dict[str, float]:
+    with serve("--ttl", "1h") as served:
+        rows, seconds = served.push(stream)
+        cpu = cpu_seconds(served.server.pid)
+        peak = peak_mebibytes(served.server.pid)
+        written = process_figure(served.server.pid, "io", "write_bytes")
+        edges = served.stats()["edge_count"]
+        restart = time_restart(served)
+        served.server.stop()
+        return {
+            "Interactions": rows,
+            "Live edges at the end": edges,
+            "End to end, a second": rows / seconds,
+            "End to end, each": seconds / rows * 1e6,
+            "Server's CPU time, each": cpu / rows * 1e6,
+            "Peak memory": peak,
+            "Peak memory, a live edge": peak * 2**20 / edges,
+            "Disk at the end, an interaction": disk_bytes(served.server.data) / rows,
+            "Written to disk, an interaction": written / rows,
+            "Restart after `kill -9`": restart,
+        }
+
+
+def measure_ceiling(stream: Path) -> float:
+    with serve("--ttl", "1h") as served:
+        later = served.server.data.with_name("later.csv")
+        later.write_text(f"source,target,time\na,b,{int(time.time())}\n")
+        served.push(later)
+        rows, seconds = served.push(stream)
+        if served.stats()["changes"]["too_late"] != rows:
+            raise Failure("the engine was to skip every row")
+        return rows / seconds
+
+
+def measure(stream: Path, count: int) -> dict[str, float]:
+    runs = []
+    for _ in range(count):
+        engine = replay("speed", stream, "--ttl", "1h")
+        runs.append(measure_server(stream))
+        runs[-1]["Ceiling, a second"] = measure_ceiling(stream)
+        runs[-1]["Engine alone, each"] = engine["cpu_seconds"] / engine["rows"] * 1e6
+    figures = {name: median(run[name] for run in runs) for name in runs[0]}
+    peer_rate = peer.rate(stream, 3600, engine["figures"]["resolution"])
+    figures["Peer, a second"] = peer_rate
+    figures["End to end over the peer"] = figures["End to end, a second"] / peer_rate
     return figures
 
 
 def run(options: argparse.Namespace) -> None:
-    isolate_environment()
-    with scratch_folder() as folder:
-        stream = folder / "stream.csv"
-        shape = ["--preset", "reference", "--groups", options.groups]
-        shoal("generate", "planted", *shape, "--output", stream)
-        server = Server(folder)
-        server.start()
-        try:
-            figures = measure(server, stream)
-        finally:
-            server.finish()
-    print_table(["Figure", "Value"], figures.items())
+    columns = []
+    for groups in options.groups:
+        with reference_stream(groups) as stream:
+            columns.append(measure(stream, options.runs))
+    print_table(
+        ["Groups", *(f"{groups:,}" for groups in options.groups)],
+        (
+            [name, *(spec.format(column[name]) for column in columns)]
+            for name, spec in FIGURES.items()
+        ),
+    )

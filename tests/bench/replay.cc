@@ -1,6 +1,7 @@
 // Reads files or plays them into an engine, and prints what it measures as one
 // JSON object.
 
+#include <algorithm>
 #include <chrono>
 #include <ctime>
 #include <fstream>
@@ -69,7 +70,9 @@ class Speed final : public Replay {
   absl::Status Add(std::span<const Change> changes) override {
     const std::clock_t start = std::clock();
     engine().Apply(changes);
-    engine().TakeEvents();
+    for (const Event& event : engine().TakeEvents()) {
+      largest_ = std::max(largest_, event.size);
+    }
     ticks_ += std::clock() - start;
     return absl::OkStatus();
   }
@@ -81,10 +84,12 @@ class Speed final : public Replay {
         .Add("peak_bytes", PeakBytes())
         .Add("too_late", stats.changes.too_late)
         .Add("events", engine().revision())
+        .Add("largest", largest_)
         .Add("figures", stats.detector_figures);
   }
 
   std::clock_t ticks_ = 0;
+  int64_t largest_ = 0;  // The most members that a community has had.
 };
 
 class Edges final : public Replay {

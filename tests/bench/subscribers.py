@@ -13,8 +13,8 @@ from typing import Any
 
 from tests.e2e.shoald import ROOT, Server, isolate_environment
 
-from .ingest import peak_mebibytes
 from .programs import Failure, scratch_folder
+from .serving import peak_mebibytes
 from .tables import print_table
 
 CONNECTIONS = 10

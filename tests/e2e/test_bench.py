@@ -22,8 +22,29 @@ def bench(line):
 
 
 def test_ingest_counts_the_whole_stream():
-    [count] = bench("ingest --groups 10")["Interactions"]
+    [count] = bench("ingest --groups 10 --runs 1")["Interactions"]
     assert 10 * 20 * 36 < int(count.replace(",", "")) < 10 * 100 * 36
+
+
+def test_delay_has_an_answer_to_every_request():
+    rows = bench("delay --groups 10 --length 3")
+    whole, first, rest = (
+        int(rows[f"Acknowledgement, {part}"][0])
+        for part in ("whole stream", "first TTL", "the rest")
+    )
+    assert whole == first + rest and first > 0
+    assert 0 < int(rows["Subscriber, whole stream"][0]) <= whole
+
+
+def test_streams_leave_out_what_does_not_suit():
+    rows = bench("streams --groups 10 --algorithms qca timerank --no-real")
+    assert rows["timerank"] == ["-", "-"] != rows["qca"]
+
+
+def test_extremes_have_the_shapes_that_they_name():
+    rows = bench("extremes --scale 0.004")
+    assert int(rows["A node's neighbours"][-1].replace(",", "")) > 3000
+    assert int(rows["Interactions that a jump expires"][-1]) == 50
 
 
 def test_subscribers_all_get_every_event():
