@@ -1,4 +1,4 @@
-// Engine::Save and Engine::Restore.
+// How an Engine is saved, at once or in parts, and restored.
 //
 // A checkpoint has two parts. The first holds the facts: the seeds, the clock,
 // the graph, the window, the rhythms and the ledger. Every later release must
@@ -11,6 +11,7 @@
 // in parts. They are loaded first, since the rest refers to them. In format 1
 // they stand in order after the graph's outline.
 
+#include <array>
 #include <memory>
 #include <utility>
 

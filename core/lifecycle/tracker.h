@@ -35,10 +35,9 @@ struct TrackerOptions {
 // Brings the ledger's communities into line with the detector's groups, slowly
 // enough that only lasting changes are published.
 //
-// The Reconciler puts each disagreement on the Agenda. If it is
-// still there when its time comes, the Judge weighs it, and once it is ripe the
-// Ledger is changed. A step costs the moves in it and the changes that fall
-// due.
+// The Reconciler puts each disagreement on the Agenda. If it is still there
+// when its time comes, the Judge weighs it, and once it is ripe the Ledger is
+// changed. A step costs the moves in it and the changes that fall due.
 class Tracker {
  public:
   // The first three must outlive the tracker. Any groups must be new in the
@@ -54,7 +53,8 @@ class Tracker {
 
   size_t settling_count() const { return agenda_.size(); }
 
-  // Load requires a new tracker, made after the rest was loaded.
+  // Load requires a tracker that was made while the ledger was empty, and that
+  // the graph, the groups and the ledger have been loaded since.
   void Save(Encoder& out) const;
   void Load(Decoder& in);
 

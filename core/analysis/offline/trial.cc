@@ -49,11 +49,8 @@ void Trial::TakeEvents() {
 }
 
 absl::StatusOr<TrialOutcome> Trial::Measure() const {
-  std::vector<std::span<const NodeId>> communities;
-  std::ranges::transform(
-      engine_->CommunityIds(), std::back_inserter(communities),
-      [&](CommunityId id) { return engine_->MembersOf(id); });
-  const Structure structure = MeasureStructure(engine_->graph(), communities);
+  const Structure structure =
+      MeasureStructure(engine_->graph(), MemberLists(*engine_));
   const EngineStats stats = engine_->Stats();
   SHOAL_ASSIGN_OR_RETURN(const auto stability, MeasureStability());
   return TrialOutcome{stats.community_count, structure.coverage,

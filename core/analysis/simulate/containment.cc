@@ -9,6 +9,7 @@
 
 #include "core/analysis/bridges.h"
 #include "core/base/random.h"
+#include "core/detect/linked_nodes.h"
 
 namespace shoal {
 namespace {
@@ -20,16 +21,6 @@ constexpr double kFirstInfectedShare = 0.0002;
 
 size_t ShareOf(double share, size_t count) {
   return std::llround(share * count);
-}
-
-// The nodes that have edges, by name.
-std::vector<NodeId> NodesOf(const Graph& graph) {
-  std::vector<NodeId> nodes;
-  for (NodeId node = 0; node < graph.nodes().id_limit(); ++node) {
-    if (graph.degree(node) > 0) nodes.push_back(node);
-  }
-  graph.nodes().Sort(nodes);
-  return nodes;
 }
 
 // One run's luck: where the worm starts, and which of its tries would succeed.
@@ -176,7 +167,7 @@ absl::StatusOr<std::vector<ContainmentResult>> SimulateContainment(
     return absl::FailedPreconditionError(
         "containment needs a graph that has edges at the end of the input");
   }
-  const std::vector<NodeId> nodes = NodesOf(graph);
+  const std::vector<NodeId> nodes = LinkedNodes(graph);
   Defence defence(graph, nodes, communities);
   std::vector<ContainmentResult> results;
   for (const double alarm : options.alarms) {

@@ -32,7 +32,6 @@ class Subgraph {
 
   uint32_t size() const { return nodes_.size(); }
   size_t arc_count() const { return heads_.size(); }
-  NodeId node(Vertex vertex) const { return nodes_[vertex]; }
 
   Arc begin(Vertex vertex) const { return starts_[vertex]; }
   Arc end(Vertex vertex) const { return starts_[vertex + 1]; }

@@ -11,6 +11,7 @@
 #include "core/detect/batch/regrouper.h"
 #include "core/detect/batch/subgraph.h"
 #include "core/detect/dcdid/cdid.h"
+#include "core/detect/disjoint_groups.h"
 
 namespace shoal {
 namespace {
@@ -35,19 +36,15 @@ class DcdidDetector final : public Detector {
     }
     std::vector<NodeId> unplaced = PlaceNewcomers();
     for (const NodeId node : step.departed) {
-      if (GroupOf(node) != kNoGroup) groups_.Leave(GroupOf(node), node);
+      const GroupId group = GroupOf(groups_, node);
+      if (group != kNoGroup) groups_.Leave(group, node);
     }
     if (!batch_.edges().empty()) Redetect(std::move(unplaced));
     batch_.Clear();
   }
 
   void Adopt(std::span<const std::vector<NodeId>> communities) override {
-    for (const std::vector<NodeId>& members : communities) {
-      const GroupId group = groups_.Create();
-      for (const NodeId node : members) {
-        if (GroupOf(node) == kNoGroup) groups_.Join(group, node);
-      }
-    }
+    AdoptDisjoint(communities, groups_);
     batch_.NoteUngrouped();
   }
 
@@ -58,10 +55,7 @@ class DcdidDetector final : public Detector {
   }
 
   void Load(Decoder& in) override {
-    for (NodeId node = 0; node < graph_.nodes().id_limit(); ++node) {
-      in.Require(groups_.sets().memberships(node).size() <= 1,
-                 "the groups overlap");
-    }
+    RequireDisjoint(graph_, groups_, in);
     batch_.Load(in);
     redetected_nodes_ = in.GetUint();
     sweeps_ = in.GetInt();
@@ -73,40 +67,30 @@ class DcdidDetector final : public Detector {
   }
 
   absl::Status CheckInvariants() const override {
-    for (NodeId node = 0; node < graph_.nodes().id_limit(); ++node) {
-      if (groups_.sets().memberships(node).size() !=
-          std::min<size_t>(graph_.degree(node), 1)) {
-        return absl::InternalError("the groups are no partition of the graph");
-      }
-    }
-    return absl::OkStatus();
+    return CheckPartition(graph_, groups_);
   }
 
  private:
-  GroupId GroupOf(NodeId node) const {
-    const auto memberships = groups_.sets().memberships(node);
-    return memberships.empty() ? kNoGroup : memberships.front().set;
-  }
-
   // Whether the groups of both ends must be detected again. An edge gained
   // inside a group or lost between two only confirms them.
   bool Unsettles(const PendingBatch::Edge& edge) const {
-    const GroupId of_u = GroupOf(edge.u);
-    const GroupId of_v = GroupOf(edge.v);
+    const GroupId of_u = GroupOf(groups_, edge.u);
+    const GroupId of_v = GroupOf(groups_, edge.v);
     if (edge.added) return of_u != of_v && of_u != kNoGroup && of_v != kNoGroup;
     return of_u == of_v || graph_.degree(edge.u) == 0 ||
            graph_.degree(edge.v) == 0;
   }
 
   void Mark(NodeId node) {
-    if (GroupOf(node) != kNoGroup) marked_.Push(GroupOf(node));
+    const GroupId group = GroupOf(groups_, node);
+    if (group != kNoGroup) marked_.Push(group);
   }
 
   // The group that all neighbours of `node` are in, or kNoGroup.
   GroupId SurroundingGroup(NodeId node) const {
-    const GroupId group = GroupOf(graph_.neighbors(node).front().node);
+    const GroupId group = GroupOf(groups_, graph_.neighbors(node).front().node);
     for (const Neighbor& neighbor : graph_.neighbors(node)) {
-      if (GroupOf(neighbor.node) != group) return kNoGroup;
+      if (GroupOf(groups_, neighbor.node) != group) return kNoGroup;
     }
     return group;
   }

@@ -12,6 +12,7 @@
 #include "core/detect/dgt/label_memory.h"
 #include "core/detect/dgt/labels.h"
 #include "core/detect/dgt/tidier.h"
+#include "core/detect/linked_nodes.h"
 
 namespace shoal {
 namespace {
@@ -116,7 +117,7 @@ class DgtDetector final : public Detector {
   void PlayRound() {
     TouchWeakenedLabels();
     const std::vector<NodeId> players =
-        variant_ == Variant::kNearby ? EndsOfChanges() : Everyone();
+        variant_ == Variant::kNearby ? EndsOfChanges() : LinkedNodes(graph_);
     DealLabels(players);
     turns_ = variant_ == Variant::kNearby ? game_.PlayNear(players, round_)
                                           : game_.PlayAll(players, round_);
@@ -154,16 +155,6 @@ class DgtDetector final : public Detector {
         if (graph_.degree(node) > 0) nodes.push_back(node);
       }
     }
-    return nodes;
-  }
-
-  // By name.
-  std::vector<NodeId> Everyone() const {
-    std::vector<NodeId> nodes;
-    for (NodeId node = 0; node < graph_.nodes().id_limit(); ++node) {
-      if (graph_.degree(node) > 0) nodes.push_back(node);
-    }
-    graph_.nodes().Sort(nodes);
     return nodes;
   }
 

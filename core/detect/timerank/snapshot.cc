@@ -8,6 +8,7 @@
 #include <utility>
 
 #include "core/base/text.h"
+#include "core/detect/linked_nodes.h"
 #include "core/detect/modularity/static_leiden.h"
 
 namespace shoal {
@@ -52,11 +53,7 @@ std::vector<uint32_t> PartitionByLeiden(const CompactGraph& graph) {
 }
 
 Snapshot::Snapshot(const Graph& graph) {
-  std::vector<NodeId> nodes;
-  for (NodeId node = 0; node < graph.nodes().id_limit(); ++node) {
-    if (graph.degree(node) > 0) nodes.push_back(node);
-  }
-  graph.nodes().Sort(nodes);
+  const std::vector<NodeId> nodes = LinkedNodes(graph);
   std::vector<uint32_t> numbers(graph.nodes().id_limit());
   for (const NodeId node : nodes) {
     numbers[node] = names_.size();

@@ -5,6 +5,9 @@
 #include <memory>
 #include <utility>
 
+#include "core/base/status_macros.h"
+#include "core/detect/disjoint_groups.h"
+
 namespace shoal {
 namespace {
 
@@ -38,15 +41,12 @@ class TimeRankDetector final : public Detector {
   // The edges inside the communities become the first frame, which draws the
   // clusters towards them until it leaves the window.
   void Adopt(std::span<const std::vector<NodeId>> communities) override {
-    for (const std::vector<NodeId>& members : communities) {
-      const GroupId group = groups_.Create();
-      for (const NodeId node : members) {
-        if (GroupOf(node) == kNoGroup) Move(node, group);
-      }
-    }
+    AdoptDisjoint(communities, groups_);
     const Snapshot whole(graph_);
     std::vector<GroupId> groups;
-    for (const NodeId node : NodesOf(whole)) groups.push_back(GroupOf(node));
+    for (const NodeId node : NodesOf(whole)) {
+      groups.push_back(GroupOf(groups_, node));
+    }
     std::vector<NumberedEdge> inner;
     for (const NumberedEdge& edge : whole.edges()) {
       if (groups[edge.u] != kNoGroup && groups[edge.u] == groups[edge.v]) {
@@ -72,10 +72,7 @@ class TimeRankDetector final : public Detector {
     for (size_t left = in.GetBelow(window_ + 1); left > 0; --left) {
       frames_.push_back(Snapshot::Load(in));
     }
-    for (NodeId node = 0; node < graph_.nodes().id_limit(); ++node) {
-      in.Require(groups_.sets().memberships(node).size() <= 1,
-                 "the groups overlap");
-    }
+    RequireDisjoint(graph_, groups_, in);
   }
 
   DetectorReport Report() const override {
@@ -91,12 +88,7 @@ class TimeRankDetector final : public Detector {
   }
 
   absl::Status CheckInvariants() const override {
-    for (NodeId node = 0; node < graph_.nodes().id_limit(); ++node) {
-      if (groups_.sets().memberships(node).size() !=
-          std::min<size_t>(graph_.degree(node), 1)) {
-        return absl::InternalError("the groups are no partition of the graph");
-      }
-    }
+    SHOAL_RETURN_IF_ERROR(CheckPartition(graph_, groups_));
     if (!frames_.empty() &&
         frames_.back().edges().size() != graph_.edge_count()) {
       return absl::InternalError("the newest frame is stale");
@@ -105,13 +97,8 @@ class TimeRankDetector final : public Detector {
   }
 
  private:
-  GroupId GroupOf(NodeId node) const {
-    const auto memberships = groups_.sets().memberships(node);
-    return memberships.empty() ? kNoGroup : memberships.front().set;
-  }
-
   void Move(NodeId node, GroupId to) {
-    const GroupId from = GroupOf(node);
+    const GroupId from = GroupOf(groups_, node);
     if (from == to) return;
     if (from != kNoGroup) groups_.Leave(from, node);
     if (to != kNoGroup) groups_.Join(to, node);
@@ -135,7 +122,7 @@ class TimeRankDetector final : public Detector {
     std::map<Pair, size_t> shared;
     std::vector<Pair> pairs;
     for (size_t i = 0; i < nodes.size(); ++i) {
-      const Pair pair = {clusters[i], GroupOf(nodes[i])};
+      const Pair pair = {clusters[i], GroupOf(groups_, nodes[i])};
       if (pair.second != kNoGroup && shared[pair]++ == 0) pairs.push_back(pair);
     }
     std::ranges::stable_sort(pairs, std::greater(),
