@@ -130,26 +130,5 @@ TEST(ValidationTest, NamesTheCause) {
   refused({"a", "b", now, 1, seconds(0)}, "TTL must be positive");
 }
 
-TEST(CheckpointTest, AnotherEngineVersionGoesOnFromThePublishedCommunities) {
-  Stage stage = AtOnce(StepRule::PerEvent());
-  stage.Clique(0, "abc");
-  std::string checkpoint = stage.engine().Save();
-  ++checkpoint[1];  // The format and the version are the first two bytes.
-
-  ASSERT_OK_AND_ASSIGN(const auto engine,
-                       Engine::Restore(stage.engine().options(), checkpoint));
-  // Its detector is a new one, and has not read the state of the old.
-  EXPECT_NE(engine->Save(), stage.engine().Save());
-  engine->AdvanceClock(Stage::At(99));
-  EXPECT_EQ(engine->Published(), stage.engine().Published());
-  engine->AdvanceClock(Stage::At(100));
-  EXPECT_EQ(engine->Stats().events[EventType::kDeath], 1);
-
-  ++checkpoint[0];
-  EXPECT_TRUE(FailsWith(Engine::Restore(stage.engine().options(), checkpoint),
-                        absl::StatusCode::kFailedPrecondition,
-                        "newer release"));
-}
-
 }  // namespace
 }  // namespace shoal

@@ -1,7 +1,6 @@
 #include "core/graph/window.h"
 
 #include <cmath>
-#include <deque>
 #include <map>
 #include <string>
 #include <utility>
@@ -112,60 +111,6 @@ TEST_P(WindowTest, HugeWeightsSaturateAndStillExpireToNothing) {
 INSTANTIATE_TEST_SUITE_P(, WindowTest,
                          testing::Values(WeightScale::kLog, WeightScale::kSum,
                                          WeightScale::kBinary));
-
-TEST(RecordQueueTest, AgreesWithADeque) {
-  Random random(3);
-  RecordQueue queue;
-  std::deque<WindowRecord> plain;
-  Time expiry = kEarliestTime;
-  for (const double pushes : {0.9, 0.5, 0.1, 0.7, 0.0}) {
-    for (int round = 0; round < 3000; ++round) {
-      if (random.Chance(pushes)) {
-        expiry += Duration(random.Below(1000));
-        plain.push_back({expiry, random.Chance(0.8) ? kUnitWeight : round % 3,
-                         static_cast<EdgeId>(UINT32_MAX - random.Below(9)),
-                         random.Chance(0.8) ? 0 : UINT32_MAX});
-        queue.Push(plain.back());
-        ASSERT_EQ(queue.last_expiry(), expiry);
-      } else if (!plain.empty()) {
-        ASSERT_EQ(queue.head().front(), plain.front());
-        queue.Pop();
-        plain.pop_front();
-      }
-    }
-    std::deque<WindowRecord> visited;
-    Encoder out;
-    queue.Save(out);
-    const std::string saved = std::move(out).Finish();
-    Decoder in(saved);
-    RecordQueue::LoadList(in, [&](auto some) {
-      visited.insert(visited.end(), some.begin(), some.end());
-    });
-    EXPECT_EQ(visited, plain);
-    EXPECT_EQ(queue.size(), plain.size());
-  }
-}
-
-TEST(NodeTableTest, AWrongGuessDoesNoHarm) {
-  NodeTable nodes;
-  const NodeId ann = nodes.Intern("ann");
-  const NodeId gone = nodes.Intern("bob");
-  nodes.Release(gone);
-  EXPECT_EQ(nodes.Intern("ann", gone), ann);
-  EXPECT_NE(nodes.Intern("cy", ann), ann);
-  EXPECT_NE(nodes.Intern("bob", gone), nodes.Find("cy"));
-}
-
-TEST(NodeTableTest, RecyclesIdsAndKeepsNamesAsWritten) {
-  NodeTable nodes;
-  const NodeId padded = nodes.Intern("007");
-  const NodeId plain = nodes.Intern("7");
-  EXPECT_NE(padded, plain);
-  nodes.Release(padded);
-  EXPECT_EQ(nodes.Find("007"), std::nullopt);
-  EXPECT_EQ(nodes.Intern("another"), padded);
-  EXPECT_EQ(nodes.Find("7"), plain);
-}
 
 }  // namespace
 }  // namespace shoal

@@ -1,0 +1,85 @@
+// Checkpoints that another release has written.
+
+#include <string>
+#include <utility>
+
+#include "absl/strings/escaping.h"
+#include "core/engine/engine.h"
+#include "tests/support/stage.h"
+#include "tests/support/status.h"
+
+namespace shoal {
+namespace {
+
+using std::chrono::seconds;
+
+GraphOptions AtOnce() { return {.ttl = seconds(100), .settle = seconds(0)}; }
+
+// What the last engine of format 1 saved under AtOnce(), after these changes:
+//   second 0   ab, ac and bc
+//   second 10  xy and xz, both removed at second 20
+//   second 30  pq; late, uv of second 5 and mn of second 6; mn removed
+// So it has free and reused ids, and void records both in and out of order.
+constexpr absl::string_view kFormat1 =
+    "0101000000000001808ece1c160000000409016101620163017101750170017600000708"
+    "1606050202020101010100000100000100c0843d0a020100010200c0843d090201010102"
+    "01c0843d08020104000600c0843d02020105000300c0843d03020080897a80897a80897a"
+    "80897a80897a068084af5f80897a000080897a010080897a0280dac40900000080b48913"
+    "80897a040280b1916480897a0380897a0000000006040400000000020002030100020001"
+    "010200030000010480b489130301780179017a0000050203050301000200020604000202"
+    "0400000000000000000000000002c0fec32800000000000001c0fec3280303808ece1c80"
+    "897a0080897a0180897a0080897a0180897a0080897a0080897a0100e293f68bf99eedf8"
+    "3f000000000101010000000000000009020204101210121616";
+
+TEST(CheckpointTest, Format1KeepsItsEdgesTheirExpiriesAndItsCommunities) {
+  ASSERT_OK_AND_ASSIGN(
+      const auto engine,
+      Engine::Restore(AtOnce(), absl::HexStringToBytes(kFormat1)));
+  EXPECT_EQ(engine->clock(), Stage::At(30));
+  EXPECT_EQ(engine->revision(), 3);
+  EXPECT_THAT(
+      engine->Published().communities,
+      testing::ElementsAre(Community{1, Stage::At(0), {"a", "b", "c"}}));
+  for (const auto& [second, edges] :
+       {std::pair(99, 5), {100, 2}, {104, 2}, {105, 1}, {129, 1}, {130, 0}}) {
+    engine->AdvanceClock(Stage::At(second));
+    EXPECT_EQ(engine->Stats().edge_count, edges) << second;
+  }
+  EXPECT_EQ(engine->Stats().community_count, 0);
+}
+
+TEST(CheckpointTest, Format1IsRefusedIfItsFactsAreCutShort) {
+  const std::string whole = absl::HexStringToBytes(kFormat1);
+  // The rest is the state of the old detector and tracker, which is not read.
+  const size_t facts = whole.find("\1x\1y\1z") + 6;
+  EXPECT_OK(Engine::Restore(AtOnce(), whole.substr(0, facts)).status());
+  for (size_t length = 0; length < facts; ++length) {
+    EXPECT_TRUE(FailsWith(Engine::Restore(AtOnce(), whole.substr(0, length)),
+                          absl::StatusCode::kDataLoss, "damaged checkpoint"))
+        << length;
+  }
+}
+
+TEST(CheckpointTest, AnotherEngineVersionGoesOnFromThePublishedCommunities) {
+  Stage stage(AtOnce());
+  stage.Clique(0, "abc");
+  std::string checkpoint = stage.engine().Save();
+  ++checkpoint[1];  // The format and the version are the first two bytes.
+
+  ASSERT_OK_AND_ASSIGN(const auto engine,
+                       Engine::Restore(stage.engine().options(), checkpoint));
+  // Its detector is a new one, and has not read the state of the old.
+  EXPECT_NE(engine->Save(), stage.engine().Save());
+  engine->AdvanceClock(Stage::At(99));
+  EXPECT_EQ(engine->Published(), stage.engine().Published());
+  engine->AdvanceClock(Stage::At(100));
+  EXPECT_EQ(engine->Stats().events[EventType::kDeath], 1);
+
+  ++checkpoint[0];
+  EXPECT_TRUE(FailsWith(Engine::Restore(stage.engine().options(), checkpoint),
+                        absl::StatusCode::kFailedPrecondition,
+                        "newer release"));
+}
+
+}  // namespace
+}  // namespace shoal
