@@ -164,6 +164,10 @@ TimeHeading ClassifyTimeHeading(absl::string_view heading) {
                                      : TimeHeading::kNone;
 }
 
+bool NamesTime(absl::string_view heading) {
+  return ClassifyTimeHeading(heading) <= TimeHeading::kDate;
+}
+
 bool NamesDate(absl::string_view heading) {
   return absl::StrContains(
       absl::StrReplaceAll(HeadingKey(heading),
@@ -195,7 +199,7 @@ bool NamesDuration(absl::string_view heading) {
 
 bool IsUsualHeading(absl::string_view field) {
   const std::array headings = {std::string(field)};
-  return ClassifyTimeHeading(field) <= TimeHeading::kDate ||
+  return NamesTime(field) ||
          !FindCandidates(headings, &Family::sources, false).empty() ||
          !FindCandidates(headings, &Family::targets, false).empty();
 }

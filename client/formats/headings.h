@@ -33,6 +33,9 @@ std::vector<Ends> FindEnds(std::span<const std::string> headings,
 enum class TimeHeading { kTime, kDate, kStart, kRelated, kNone };
 TimeHeading ClassifyTimeHeading(absl::string_view heading);
 
+// Whether `heading` is just a word for the time, as "ts" and "Date" are.
+bool NamesTime(absl::string_view heading);
+
 // Whether `heading` has the word date, as "Call Date" has and "updates" has
 // not.
 bool NamesDate(absl::string_view heading);

@@ -271,12 +271,9 @@ bool NamesColumns(const SampleRow& row, const ReadOptions& options) {
                                  return !Find(row, column.header).empty();
                                });
   }
-  const auto names_time = [](absl::string_view field) {
-    return ClassifyTimeHeading(field) <= TimeHeading::kDate;
-  };
   return !FindEnds(row, /*is_surely_header=*/false).empty() &&
          (std::ranges::none_of(row, IsNumberOrDate) ||
-          std::ranges::any_of(row, names_time));
+          std::ranges::any_of(row, NamesTime));
 }
 
 bool StartsWithHeader(std::span<const SampleRow> rows,

@@ -137,9 +137,7 @@ bool IsDataAbove(Rows rows, size_t header) {
 }
 
 bool HasTimeHeading(const SampleRow& row) {
-  return std::ranges::any_of(row, [](absl::string_view field) {
-    return ClassifyTimeHeading(field) <= TimeHeading::kDate;
-  });
+  return std::ranges::any_of(row, NamesTime);
 }
 
 // Whether `rows` start with a summary, such as "Account,From,To" over a period,
