@@ -12,7 +12,10 @@ from shoald import PATIENCE
 from stubs import HealthStub, ShoalStub, calls, health, resources
 
 Event = resources.Event
-START = 1_700_000_000
+ALGORITHMS = ["leiden", "tiles", "qca", "dcdid", "dgt", "timerank"]
+START = 1_700_000_000  # Unix seconds: 2023-11-14 22:13:20 UTC.
+# Options of an Api whose flow-control window stays small, so that streams stall.
+SMALL_WINDOW = [("grpc.http2.bdp_probe", 0)]
 
 
 class Api:
@@ -107,8 +110,8 @@ def fails_with(code, text=""):
 def eventually(condition):
     deadline = time.monotonic() + PATIENCE
     while not condition():
-        assert time.monotonic() < deadline
-        time.sleep(0.05)
+        assert time.monotonic() < deadline, "it did not happen in time"
+        time.sleep(0.02)
 
 
 def at(second):

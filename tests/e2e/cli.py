@@ -3,9 +3,11 @@
 import json
 import random
 import subprocess
-import time
 
+from api import eventually
 from shoald import BIN, PATIENCE
+
+HEADER = "source,target,time\n"
 
 
 class Shoal:
@@ -87,15 +89,28 @@ class Running:
         eventually(lambda: text in self.stderr())
 
 
+def run(*words, **options):
+    """The output of a program that must succeed."""
+    result = subprocess.run(
+        words, capture_output=True, text=True, timeout=PATIENCE, **options
+    )
+    assert result.returncode == 0, result.stdout + result.stderr
+    return result.stdout
+
+
 def parse_lines(text):
     return [json.loads(line) for line in text.splitlines()]
 
 
-def eventually(condition):
-    deadline = time.monotonic() + PATIENCE
-    while not condition():
-        assert time.monotonic() < deadline, "it did not happen in time"
-        time.sleep(0.02)
+def members(communities):
+    """Each as one word, for nodes whose names are letters."""
+    return sorted("".join(community["members"]) for community in communities)
+
+
+def rows_taken(shoal):
+    """How many the graph g has had, whatever became of them."""
+    changes = shoal.json("stats", "g")[0]["changes"]
+    return sum(changes.values()) - changes["late"]
 
 
 def clique(names, at):

@@ -1,5 +1,7 @@
 """Fixtures for the tests that drive the built programs."""
 
+import contextlib
+
 import pytest
 from api import Api
 from cli import Shoal
@@ -9,12 +11,30 @@ isolate_environment()
 
 
 @pytest.fixture
-def server(tmp_path_factory):
-    """A started shoald with no graphs. If it is left running, it must stop well."""
-    started = Server(tmp_path_factory.mktemp("server"))
+def new_server(tmp_path_factory):
+    """Makes a Server with these flags, not yet started. Left running, it must stop."""
+    with contextlib.ExitStack() as stack:
+
+        def make(*flags):
+            made = Server(tmp_path_factory.mktemp("server"), *flags)
+            stack.callback(made.finish)
+            return made
+
+        yield make
+
+
+@pytest.fixture
+def server_flags():
+    """Those of `server`. A file overrides this, or a test parametrizes it."""
+    return []
+
+
+@pytest.fixture
+def server(new_server, server_flags):
+    """A started shoald with no graphs."""
+    started = new_server(*server_flags)
     started.start()
-    yield started
-    started.finish()
+    return started
 
 
 @pytest.fixture

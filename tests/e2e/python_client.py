@@ -1,21 +1,8 @@
-"""Inputs and helpers for the tests of the Python client and the recipes."""
+"""Inputs for the tests of the Python client."""
 
-import subprocess
 from itertools import combinations
 
-from shoald import PATIENCE
-
-# Unix seconds: 2023-11-14 22:13:20 UTC.
-START = 1_700_000_000
-
-
-def run(*words, **options):
-    """The output of a program that must succeed."""
-    result = subprocess.run(
-        words, capture_output=True, text=True, timeout=PATIENCE, **options
-    )
-    assert result.returncode == 0, result.stdout + result.stderr
-    return result.stdout
+from api import START
 
 
 def meeting(names, at=START):

@@ -4,8 +4,8 @@ import importlib
 import sys
 
 import pytest
+from cli import run
 from flaky_proxy import FlakyProxy
-from python_client import run
 from shoald import ROOT
 
 

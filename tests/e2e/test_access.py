@@ -7,7 +7,7 @@ import pytest
 from api import Api, cliques, eventually, fails_with
 from google.protobuf import descriptor_pb2, descriptor_pool, message_factory
 from pki import Tokens
-from shoald import PATIENCE, Server, run_shoald
+from shoald import PATIENCE, run_shoald
 from stubs import ReflectionStub, calls, reflection
 
 PUBLIC = {"grpc.health.v1.Health", "grpc.reflection.v1alpha.ServerReflection"}
@@ -83,12 +83,16 @@ def tokens(tmp_path):
 
 
 @pytest.fixture
-def server(tmp_path, tokens):
-    started = Server(tmp_path, "--tokens", tokens.path, "--log-level", "debug")
-    started.start()
-    yield started
-    started.finish()
-    assert not any(secret in started.log() for secret in tokens.secrets.values())
+def server_flags(tokens):
+    return ["--tokens", tokens.path, "--log-level", "debug"]
+
+
+@pytest.fixture
+def server(server, tokens):
+    """Fails the test if a secret has reached its log."""
+    yield server
+    server.finish()
+    assert not any(secret in server.log() for secret in tokens.secrets.values())
 
 
 @pytest.fixture

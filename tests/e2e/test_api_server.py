@@ -7,8 +7,8 @@ import signal
 import subprocess
 
 import pytest
-from api import Api, PushStream, cliques, eventually, fails_with, stars
-from shoald import BIN, PATIENCE, Server
+from api import SMALL_WINDOW, Api, PushStream, cliques, eventually, fails_with, stars
+from shoald import BIN, PATIENCE
 from shoald import run_shoald as run
 from stubs import ReflectionStub, reflection
 
@@ -82,7 +82,7 @@ def test_a_signal_ends_open_streams_and_the_server(server, api, how):
 def test_neither_a_stalled_subscriber_nor_a_silent_producer_delays_a_stop(server, api):
     api.create(step={"count": 100_000})
     api.publish(stars("wxyz", leaves=200, name_bytes=4000))
-    slow = Api(server, [("grpc.http2.bdp_probe", 0)])
+    slow = Api(server, SMALL_WINDOW)
     silent = PushStream(slow)
     stalled = slow.Watch(graph="g", start_revision=1)
     next(stalled)
@@ -119,20 +119,15 @@ def test_after_a_failed_write_it_says_why_and_serves_what_is_published(server, a
     assert api.serving() and not api.push(**large).repeat
 
 
-def test_a_store_that_it_cannot_trust_is_refused(tmp_path):
+def test_a_store_that_it_cannot_trust_is_refused(server, api):
     def refusal():
         result = run("--data", server.data, "--listen", "127.0.0.1:0")
         assert result.returncode == 1 and str(server.data) in result.stderr
         return result.stderr
 
-    server = Server(tmp_path)
-    server.start()
-    try:
-        api = Api(server)
-        api.create("early")
-        api.publish(cliques("ab"), "early")
-    finally:
-        server.kill()
+    api.create("early")
+    api.publish(cliques("ab"), "early")
+    server.kill()
 
     (log,) = (server.data / "store").glob("*.log")
     log.write_bytes(log.read_bytes().replace(b"early", b"EARLY"))

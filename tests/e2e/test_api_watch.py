@@ -4,6 +4,7 @@ from concurrent.futures import ThreadPoolExecutor
 
 from api import (
     BUSY_TTL,
+    SMALL_WINDOW,
     Api,
     Event,
     busy_requests,
@@ -128,8 +129,7 @@ def test_atomic_queries_during_pushes_show_only_whole_steps(api):
 
 def test_isolated_a_stalled_subscriber_holds_up_nobody_and_loses_nothing(server, api):
     api.create(step={"count": 100_000})
-    # Without probing, its flow-control window stays small.
-    slow = Api(server, [("grpc.http2.bdp_probe", 0)])
+    slow = Api(server, SMALL_WINDOW)
     stalled = slow.Watch(graph="g", start_revision=1)
     next(stalled)
     prompt = api.Watch(graph="g", start_revision=1)

@@ -7,18 +7,24 @@ import subprocess
 import threading
 
 import pytest
-from api import BUSY_TTL, Api, busy_requests, cliques, eventually, fails_with, noise
-from shoald import BIN, PATIENCE, Server, run_shoald
-
-ALGORITHMS = ["leiden", "tiles", "qca", "dcdid", "dgt", "timerank"]
+from api import (
+    ALGORITHMS,
+    BUSY_TTL,
+    SMALL_WINDOW,
+    Api,
+    busy_requests,
+    cliques,
+    eventually,
+    fails_with,
+    noise,
+)
+from shoald import BIN, PATIENCE, run_shoald
 
 
 @pytest.fixture
-def copy(tmp_path):
+def copy(new_server):
     """A server that has not been started, and has no data yet."""
-    restored = Server(tmp_path)
-    yield restored
-    restored.finish()
+    return new_server()
 
 
 def restore(copy, file):
@@ -158,7 +164,7 @@ def test_stalled_backups_are_limited_and_hold_up_nothing(server, api):
     api.create(step={"count": 10**6})
     for seed in range(4):
         api.push(noise(400, seed))
-    slow = Api(server, [("grpc.http2.bdp_probe", 0)])
+    slow = Api(server, SMALL_WINDOW)
     stalled = [slow.Backup() for _ in range(4)]
     for stream in stalled:
         next(stream)

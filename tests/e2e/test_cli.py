@@ -6,11 +6,12 @@ import re
 import socket
 
 import pytest
-from cli import clique, eventually
+from api import START, eventually
+from cli import HEADER, clique, members
 
-T0 = 1_700_000_000
-HEADER = "source,target,time\n"
-TWO_GROUPS = HEADER + clique("abcd", T0) + clique("wxyz", T0 + 10) + f"a,w,{T0 + 20}\n"
+TWO_GROUPS = (
+    HEADER + clique("abcd", START) + clique("wxyz", START + 10) + f"a,w,{START + 20}\n"
+)
 
 
 @pytest.fixture
@@ -27,10 +28,6 @@ def deaf_address():
     with socket.socket() as held:
         held.bind(("127.0.0.1", 0))
         yield f"127.0.0.1:{held.getsockname()[1]}"
-
-
-def members(communities):
-    return sorted("".join(community["members"]) for community in communities)
 
 
 def id_of(shoal, node):
@@ -171,7 +168,7 @@ def test_stats(filled):
 def test_watch_filters_the_history_and_advance_expires_it(filled):
     first = id_of(filled, "a")
     filled("advance", "g", "2023-11-16T00:00:00Z")
-    assert "already at 2023-11-16" in filled("advance", "g", T0).stderr
+    assert "already at 2023-11-16" in filled("advance", "g", START).stderr
     assert "future" in filled("advance", "g", "9000-01-01", status=2).stderr
     assert filled.json("communities", "g") == []
 
@@ -198,7 +195,7 @@ def test_watch_follows_from_now_until_the_graph_is_deleted(filled):
     [stats] = filled.json("stats", "g")
     watch = filled.start("watch", "g")
     watch.await_note(f"from revision {stats['revision'] + 1}")
-    filled("push", "g", "-", "--finalize", input=clique("klmn", T0 + 30))
+    filled("push", "g", "-", "--finalize", input=clique("klmn", START + 30))
     eventually(lambda: "k, l, m, n" in watch.stdout())
     assert "a, b" not in watch.stdout()
     filled("delete", "g")
@@ -214,7 +211,7 @@ def test_push_reports_what_became_of_the_rows(shoal):
     assert shoal.json("flush", "g", "--finalize")[0]["settling_count"] == 0
     assert members(shoal.json("communities", "g")) == ["abcd", "wxyz"]
 
-    odd = shoal.write(f"{HEADER}a,a,{T0}\na,b,5\nb,c,{T0}\n")
+    odd = shoal.write(f"{HEADER}a,a,{START}\na,b,5\nb,c,{START}\n")
     assert "1 too late, 1 self-loop" in shoal("push", "g", odd).stderr
     assert shoal.json("push", "g", odd, "--again")[0]["changes"] == {
         "applied": 1,
@@ -227,8 +224,8 @@ def test_push_reports_what_became_of_the_rows(shoal):
 
 def test_a_broken_file_stops_the_push_before_anything_is_sent(shoal):
     shoal("create", "g", "--ttl", "1h")
-    good = shoal.write(TWO_GROUPS + f"a,b,{T0}\n" * 20_000, "good.csv")
-    bad = shoal.write(f"a,b,{T0}\na,b,{T0}000\n", "bad.csv")
+    good = shoal.write(TWO_GROUPS + f"a,b,{START}\n" * 20_000, "good.csv")
+    bad = shoal.write(f"a,b,{START}\na,b,{START}000\n", "bad.csv")
     refusal = shoal("push", "g", good, bad, status=1).stderr
     assert "bad.csv:2: " in refusal and "milliseconds" in refusal
     cut = shoal.folder / "cut.gz"
@@ -242,9 +239,9 @@ def test_a_broken_file_stops_the_push_before_anything_is_sent(shoal):
 def test_a_pipe_is_sent_as_it_comes_up_to_a_broken_line(shoal):
     shoal("create", "g", "--ttl", "1h")
     push = shoal.start("push", "g", "-")
-    push.send(f"a,b,{T0}\n")
+    push.send(f"a,b,{START}\n")
     eventually(lambda: shoal.json("stats", "g")[0]["edge_count"] == 1)
-    push.send(f"b,c,{T0}\nbroken\nc,d,{T0}\n")
+    push.send(f"b,c,{START}\nbroken\nc,d,{START}\n")
     assert push.wait() == 1
     assert "standard input:3: " in push.stderr()
     assert shoal.json("stats", "g")[0]["edge_count"] == 2
@@ -267,7 +264,7 @@ def test_the_progress_bar_shows_on_a_terminal(shoal):
     push = shoal.start("push", "g", "-", stderr=terminal)
 
     def shows_progress():
-        push.send(f"a,b,{T0}\n")
+        push.send(f"a,b,{START}\n")
         try:
             return b"a second" in os.read(screen, 4096)
         except BlockingIOError:
@@ -298,7 +295,7 @@ def test_output_that_cannot_be_written_is_a_failure(offline):
 def test_names_cannot_control_the_terminal(shoal):
     names = ["\x1b[2J", "\u202eevil", "bell\a"]
     shoal("create", "g", "--ttl", "1h")
-    shoal("push", "g", "-", "--finalize", input=clique(names, T0))
+    shoal("push", "g", "-", "--finalize", input=clique(names, START))
     for words in (
         ["communities", "g"],
         ["communities", "g", "--id", 1],

@@ -5,7 +5,8 @@ import math
 from collections import Counter
 
 import pytest
-from cli import eventually, parse_lines, random_stream
+from api import eventually
+from cli import parse_lines, random_stream, rows_taken
 
 
 @pytest.mark.parametrize(
@@ -57,8 +58,7 @@ def test_push_and_watch_ride_through_restarts(shoal, server, ending):
     run = shoal("run", "-", "--ttl", "5m", "--events", "--json", input="".join(lines))
     eventually(lambda: len(watch.stdout()) >= len(run.stdout))
     assert watch.stdout() == run.stdout
-    changes = shoal.json("stats", "g")[0]["changes"]
-    assert sum(changes.values()) - changes["late"] == 12_000
+    assert rows_taken(shoal) == 12_000
 
 
 def test_a_resumed_push_is_not_led_into_a_new_graph(shoal):

@@ -1,12 +1,10 @@
 """`shoal compare`, held to what `run` and `eval` say of each algorithm."""
 
 import pytest
-from cli import clique
+from api import ALGORITHMS, START
+from cli import HEADER, clique
 
-ALGORITHMS = "leiden tiles qca dcdid dgt timerank".split()
 SMALL = "--groups 8 --min-size 15 --max-size 25 --mu 0.1 --degree 24 --events 4"
-HEADER = "source,target,time\n"
-T0 = 1_700_000_000
 
 
 def test_each_row_is_what_run_and_eval_give(offline):
@@ -32,7 +30,7 @@ def test_each_row_is_what_run_and_eval_give(offline):
 def test_stability_counts_nodes_that_change_community(offline):
     def stability(*late):
         frames = [("abcde", "vwxyz")] * 5 + [late] * 6
-        rows = (clique(g, T0 + 60 * i) for i, f in enumerate(frames) for g in f)
+        rows = (clique(g, START + 60 * i) for i, f in enumerate(frames) for g in f)
         path = offline.write(HEADER + "".join(rows))
         words = "--ttl 1m --step 10s --settle 0 --algorithms timerank".split()
         [row] = offline.json("compare", path, *words, "--set", "timerank.window=1")
@@ -44,7 +42,7 @@ def test_stability_counts_nodes_that_change_community(offline):
 
 def test_a_pipe_gives_a_table(offline):
     truth = offline.write("a b c d\nx y z\n", "truth.txt")
-    stream = HEADER + clique("abcd", T0) + clique("xyz", T0)
+    stream = HEADER + clique("abcd", START) + clique("xyz", START)
     table = offline("compare", "-", "--truth", truth, input=stream).stdout
     headings, *rows = map(str.split, table.splitlines())
     assert [row[0] for row in rows] == ALGORITHMS
@@ -52,7 +50,7 @@ def test_a_pipe_gives_a_table(offline):
 
 
 def test_an_empty_stream_has_no_communities(offline):
-    rows = offline.json("compare", offline.write(HEADER + f"a,a,{T0}\n"))
+    rows = offline.json("compare", offline.write(HEADER + f"a,a,{START}\n"))
     assert [row["communities"] for row in rows] == [0] * len(ALGORITHMS)
 
 

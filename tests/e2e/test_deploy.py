@@ -4,7 +4,8 @@ import json
 import urllib.request
 
 import pytest
-from cli import clique, eventually
+from api import eventually
+from cli import clique
 from deployment import Deployment, compose_containers, kubernetes_containers
 from shoald import PATIENCE
 

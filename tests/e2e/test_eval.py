@@ -2,10 +2,10 @@
 
 import gzip
 import json
-import subprocess
+from pathlib import Path
 
 import pytest
-from shoald import BIN, PATIENCE
+from cli import Shoal, parse_lines
 
 SMALL = "--groups 12 --min-size 20 --max-size 30 --mu 0.1 --degree 24 --events 4"
 LABELS = "a x\nb x\nc x\nd y\ne y\nf y\n"
@@ -17,20 +17,11 @@ def in_own_folder(tmp_path, monkeypatch):
 
 
 def shoal(line, stdin="", status=0):
-    done = subprocess.run(
-        [BIN / "shoal", *line.split()],
-        input=stdin,
-        capture_output=True,
-        text=True,
-        timeout=PATIENCE,
-    )
-    assert done.returncode == status, done.stderr
-    return done
+    return Shoal(Path.cwd())(*line.split(), input=stdin, status=status)
 
 
 def objects(line, stdin=""):
-    printed = shoal(f"{line} --json", stdin).stdout
-    return [json.loads(text) for text in printed.splitlines()]
+    return parse_lines(shoal(f"{line} --json", stdin).stdout)
 
 
 def write(**texts):

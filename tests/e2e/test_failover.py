@@ -3,12 +3,12 @@
 from types import SimpleNamespace
 
 import pytest
-from cli import eventually, random_stream
+from api import eventually
+from cli import random_stream, rows_taken
 from flaky_proxy import FlakyProxy
 from front import Front
 from pki import Tokens, certify
 from python_client import meeting
-from shoald import Server
 
 pytest_plugins = ["python_fixtures"]
 
@@ -35,16 +35,15 @@ def proxy(server):
 
 
 @pytest.fixture
-def guarded(tmp_path):
+def guarded(new_server, tmp_path):
     """A server that requires TLS and a token."""
     ca = certify(tmp_path, "ca")
     pair = certify(tmp_path, "server", ca)
     tokens = Tokens(tmp_path, root="admin:*")
     tls = ["--tls-cert", pair.cert, "--tls-key", pair.key]
-    server = Server(tmp_path, "--tokens", tokens.path, *tls)
+    server = new_server("--tokens", tokens.path, *tls)
     server.start()
-    yield SimpleNamespace(server=server, ca=ca.cert, token=tokens["root"])
-    server.finish()
+    return SimpleNamespace(server=server, ca=ca.cert, token=tokens["root"])
 
 
 def listed(*nodes):
@@ -80,8 +79,7 @@ def test_the_command_leaves_a_killed_node_and_a_paused_one(
     eventually(lambda: len(watch.stdout()) >= len(run.stdout))
     assert watch.stdout() == run.stdout
     # A new command finds its way past both.
-    changes = offline.json("stats", "g")[0]["changes"]
-    assert sum(changes.values()) - changes["late"] == 3000
+    assert rows_taken(offline) == 3000
 
 
 def test_python_leaves_a_killed_node_and_a_paused_one(sdk, server, fronts, caplog):

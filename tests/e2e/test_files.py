@@ -1,29 +1,16 @@
-"""Files as people have them, through the command; and pushes that resume."""
+"""Files as people have them, through the command."""
 
 import json
-import socket
-import threading
-from contextlib import suppress
 
 import pytest
-from cli import Shoal, clique, eventually, random_stream
-
-T0 = 1_700_000_000
-
-
-def members(communities):
-    return sorted("".join(community["members"]) for community in communities)
+from api import START, eventually
+from cli import clique, members, rows_taken
 
 
 def export(at, names=("abcd", "wxyz")):
     """Two cliques, as a spreadsheet saves them under a title."""
     rows = "".join(clique(group, at) for group in names).replace(",", ";")
     return "Payments in May\n\nSender;Recipient;Date\n" + rows
-
-
-def rows_taken(shoal):
-    changes = shoal.json("stats", "g")[0]["changes"]
-    return sum(changes.values()) - changes["late"]
 
 
 def test_an_export_gives_communities_at_the_first_try(offline):
@@ -87,7 +74,7 @@ def test_every_command_stops_at_an_ambiguity_and_takes_the_flag(shoal, line):
 
 def test_skip_bad_rows(shoal):
     shoal("create", "g", "--ttl", "1h")
-    path = shoal.write(f"from,to,ts\na,b,{T0}\nb,c,soon\nc,d,{T0}\n")
+    path = shoal.write(f"from,to,ts\na,b,{START}\nb,c,soon\nc,d,{START}\n")
     assert "input.csv:3: " in shoal("push", "g", path, status=1).stderr
     assert rows_taken(shoal) == 0
     assert "skipped 1 bad row" in shoal("push", "g", path, "--skip-bad-rows").stderr
@@ -113,7 +100,7 @@ def test_json_lines_in_a_pipe_are_sent_as_they_come(shoal):
     shoal("create", "g", "--ttl", "1h")
     push = shoal.start("push", "g", "-")
     for count, name in enumerate("bcd", 1):
-        push.send(json.dumps({"from": "a", "to": name, "ts": T0 * 1000}) + "\n")
+        push.send(json.dumps({"from": "a", "to": name, "ts": START * 1000}) + "\n")
         eventually(lambda: rows_taken(shoal) == count)
     assert push.wait() == 0
 
@@ -132,77 +119,3 @@ def test_a_slow_pipe_of_small_numbers_waits_for_their_meaning(shoal):
     push.send("a b 3\n")
     push.await_note("if they are weights")
     assert push.wait() == 0
-
-
-class Throttle:
-    """A way to the server that passes on only the client's first `limit` bytes."""
-
-    def __init__(self, server, limit):
-        self._listener = socket.create_server(("127.0.0.1", 0))
-        self.address = f"127.0.0.1:{self._listener.getsockname()[1]}"
-        host, port = server.address.split(":")
-        self._far = socket.create_connection((host, int(port)))
-        self._thread = threading.Thread(target=self._serve, args=[limit], daemon=True)
-        self._thread.start()
-
-    def _serve(self, limit):
-        with self._listener, self._listener.accept()[0] as near, self._far:
-            back = threading.Thread(target=self._copy, args=[self._far, near, 1 << 30])
-            back.start()
-            self._copy(near, self._far, limit)
-            self._far.shutdown(socket.SHUT_RDWR)
-            back.join()
-
-    @staticmethod
-    def _copy(source, sink, limit):
-        with suppress(OSError):
-            while data := source.recv(1 << 16):
-                sink.sendall(data[:limit])
-                limit = max(0, limit - len(data))
-
-
-def interrupt_push(shoal, server, *words):
-    """Kills a push that has got some of its rows through, but not all."""
-    before = rows_taken(shoal)
-    push = Shoal(shoal.folder, Throttle(server, 400_000)).start("push", "g", *words)
-    try:
-        eventually(lambda: rows_taken(shoal) > before)
-    finally:
-        push.process.kill()
-        push.wait()
-
-
-def test_an_interrupted_push_resumes(shoal, server):
-    options = ["--ttl", "5m", "--weights", "sum"]
-    path = shoal.write("".join(random_stream(7, 40_000)))
-    shoal("create", "g", *options)
-    interrupt_push(shoal, server, path)
-    server.kill()
-    server.start()
-    interrupt_push(shoal, server, path)
-
-    result = shoal("push", "g", path, "--finalize", "--json")
-    assert "resuming after" in result.stderr
-    assert 0 < json.loads(result.stdout)["sent_before"] < 40_000
-    assert rows_taken(shoal) == 40_000
-    events = shoal("watch", "g", "--no-follow").stdout
-    assert events and events == shoal("run", path, *options, "--events").stdout
-
-
-def test_files_count_twice_only_with_again(shoal, server):
-    # Long names make requests shorter.
-    path = shoal.write(f"a,b,{T0}\n" * 39_999 + f"{'x' * 4096},b,{T0}\n")
-    shoal("create", "g", "--ttl", "1h")
-    shoal("push", "g", path)
-    with path.open() as redirected:
-        assert "--again" in shoal("push", "g", "-", stdin=redirected).stderr
-    assert rows_taken(shoal) == 40_000
-
-    interrupt_push(shoal, server, path, "--again")
-    assert "resuming after" in shoal("push", "g", path, "--again").stderr
-    assert rows_taken(shoal) == 80_000
-
-    shoal("delete", "g")
-    shoal("create", "g", "--ttl", "1h")
-    assert shoal.json("push", "g", path)[0]["sent_before"] == 0
-    assert rows_taken(shoal) == 40_000

@@ -24,9 +24,9 @@ from api import (
 )
 from google.protobuf.json_format import MessageToDict
 from pki import Tokens, certify
-from shoald import Server, run_shoald
+from shoald import run_shoald
 from stubs import calls
-from test_timerank import work_beside_slow_steps
+from slow_steps import work_beside_slow_steps
 from web_client import Web, server_sent_events
 
 GRAPH = "/v1/graphs/g"
@@ -34,17 +34,15 @@ ODD_NAME = '<b>"a/b"+c & d=%20?#\n\u202e\U0001f41f'
 
 
 @pytest.fixture
-def start(tmp_path):
+def start(new_server):
     """Starts a server with --http and more flags."""
-    with contextlib.ExitStack() as stack:
 
-        def started(*flags):
-            server = Server(tmp_path, "--http", "127.0.0.1:0", *flags)
-            server.start()
-            stack.callback(server.finish)
-            return server
+    def started(*flags):
+        server = new_server("--http", "127.0.0.1:0", *flags)
+        server.start()
+        return server
 
-        yield started
+    return started
 
 
 @pytest.fixture

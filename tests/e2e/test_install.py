@@ -1,7 +1,7 @@
 """What `cmake --install` gives to people and to other projects."""
 
 import pytest
-from python_client import run
+from cli import run
 from shoald import BIN, ROOT
 
 pytestmark = pytest.mark.unsanitized

@@ -4,25 +4,26 @@ import resource
 
 import grpc
 import pytest
-from api import Api, PushStream, at, change, cliques, eventually, fails_with, stars
-from shoald import PATIENCE, Server, run_shoald
+from api import (
+    SMALL_WINDOW,
+    Api,
+    PushStream,
+    at,
+    change,
+    cliques,
+    eventually,
+    fails_with,
+    stars,
+)
+from shoald import PATIENCE, run_shoald
 from stubs import calls
-from test_timerank import work_beside_slow_steps
+from slow_steps import work_beside_slow_steps
 
 EDGE = [change("a", "b")]
 
 
-@pytest.fixture
-def server(tmp_path, request):
-    """With the flags of the test's mark."""
-    started = Server(tmp_path, *getattr(request, "param", "").split())
-    started.start()
-    yield started
-    started.finish()
-
-
 def with_flags(flags):
-    return pytest.mark.parametrize("server", [flags], indirect=True)
+    return pytest.mark.parametrize("server_flags", [flags.split()], ids=[flags])
 
 
 def succeeds(call):
@@ -129,7 +130,7 @@ def test_past_the_memory_budget_only_new_data_is_refused(server, api):
 def test_a_stalled_watch_outlives_its_deleted_graph(server, api):
     api.create(step={"count": 100_000})
     api.publish(stars("wxyz", leaves=200, name_bytes=4000))
-    slow = Api(server, [("grpc.http2.bdp_probe", 0)])
+    slow = Api(server, SMALL_WINDOW)
     stalled = slow.Watch(graph="g", start_revision=1)
     next(stalled)
     api.DeleteGraph(name="g")
@@ -201,15 +202,13 @@ def test_a_compressed_request_is_refused(api):
     assert api.stats().header.log_position == 0
 
 
-def test_it_takes_all_the_files_that_it_may(tmp_path):
+def test_it_takes_all_the_files_that_it_may(new_server):
     _, most = resource.getrlimit(resource.RLIMIT_NOFILE)
-    server = Server(tmp_path)
+    server = new_server()
     server.start(
         preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_NOFILE, (256, most))
     )
-    limits = resource.prlimit(server.pid, resource.RLIMIT_NOFILE)
-    server.stop()
-    assert limits == (most, most)
+    assert resource.prlimit(server.pid, resource.RLIMIT_NOFILE) == (most, most)
 
 
 def test_a_limit_must_be_a_positive_number(tmp_path):

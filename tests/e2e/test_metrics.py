@@ -8,6 +8,7 @@ import urllib.request
 
 import pytest
 from api import (
+    SMALL_WINDOW,
     Api,
     PushStream,
     change,
@@ -22,19 +23,16 @@ from api import (
 from cli import random_stream
 from pki import Tokens
 from scraping import Scrape
-from shoald import PATIENCE, Server, run_shoald
+from shoald import PATIENCE, run_shoald
 from stubs import calls
-from test_timerank import work_beside_slow_steps
+from slow_steps import work_beside_slow_steps
 
 NONE_REFUSED = {"invalid": 0, "conflict": 0, "limit": 0, "unavailable": 0}
 
 
 @pytest.fixture
-def server(tmp_path):
-    started = Server(tmp_path, "--http", "127.0.0.1:0")
-    started.start()
-    yield started
-    started.finish()
+def server_flags():
+    return ["--http", "127.0.0.1:0"]
 
 
 def restart(server, *flags):
@@ -173,8 +171,7 @@ def test_lag_shows_during_a_slow_step(server, api):
 
 def test_the_lag_of_a_stalled_subscriber_keeps_growing(server, api):
     api.create(step={"count": 100_000})
-    # Without probing, its flow-control window stays small.
-    stalled = Api(server, [("grpc.http2.bdp_probe", 0)]).Watch(graph="g")
+    stalled = Api(server, SMALL_WINDOW).Watch(graph="g")
     next(stalled)
     for batch in range(4):
         api.publish(stars(team(f"hub{batch}-", 4), leaves=100, name_bytes=4000))

@@ -6,7 +6,7 @@ from concurrent.futures import ThreadPoolExecutor
 import pytest
 from api import (BUSY_TTL, START, Event, at, busy_requests, change, clique, cliques,
                  eventually, fails_with, fold, stars, team)
-from test_timerank import work_beside_slow_steps
+from slow_steps import work_beside_slow_steps
 
 MICROS = 10**6
 

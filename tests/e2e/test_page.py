@@ -6,17 +6,14 @@ import itertools
 import re
 
 import pytest
-from api import team
+from api import START, team
 from browser import Browser
-from cli import clique
+from cli import HEADER, clique
 from pki import Tokens
 from selenium.webdriver import ActionChains, Keys
-from shoald import Server
 
 pytestmark = pytest.mark.unsanitized
 
-START = 1_700_000_000  # 2023-11-14 22:13:20
-HEADER = "source,target,time\n"
 AT_EACH_PUSH = "--ttl forever --settle 0 --step 1000000".split()
 PLANTED = """
     generate planted --names --groups 6 --min-size 10 --max-size 16 --mu 0.1
@@ -40,11 +37,8 @@ def chromium(tmp_path_factory):
 
 
 @pytest.fixture
-def server(tmp_path_factory):
-    started = Server(tmp_path_factory.mktemp("server"), "--http", "127.0.0.1:0")
-    started.start()
-    yield started
-    started.finish()
+def server_flags():
+    return ["--http", "127.0.0.1:0"]
 
 
 @pytest.fixture

@@ -10,10 +10,11 @@ import urllib.request
 
 import pytest
 from api import Api, change, cliques, eventually, fails_with
+from cli import run
 from cluster import NATS, NO_NATS, Cluster
 from pki import Tokens
 from scraping import Scrape
-from shoald import PATIENCE, ROOT, Server
+from shoald import PATIENCE, ROOT
 
 DEPLOY = ROOT / "deploy/prometheus"
 
@@ -26,15 +27,7 @@ def program(name):
 
 
 def promtool(*words, **options):
-    result = subprocess.run(
-        [program("promtool"), *words],
-        cwd=DEPLOY,
-        capture_output=True,
-        text=True,
-        timeout=PATIENCE,
-        **options,
-    )
-    assert result.returncode == 0, result.stdout + result.stderr
+    run(program("promtool"), *words, cwd=DEPLOY, **options)
 
 
 @pytest.fixture
@@ -43,11 +36,8 @@ def tokens(tmp_path):
 
 
 @pytest.fixture
-def server(tmp_path, tokens):
-    started = Server(tmp_path, "--http", "127.0.0.1:0", "--tokens", tokens.path)
-    started.start()
-    yield started
-    started.finish()
+def server_flags(tokens):
+    return ["--http", "127.0.0.1:0", "--tokens", tokens.path]
 
 
 @pytest.fixture

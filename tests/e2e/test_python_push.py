@@ -6,8 +6,8 @@ from decimal import Decimal
 import numpy
 import pandas
 import pytest
-from cli import eventually
-from python_client import START, long_names, meeting
+from api import START, eventually
+from python_client import long_names, meeting
 from stubs import calls
 
 pytest_plugins = ["python_fixtures"]

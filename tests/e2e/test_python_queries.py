@@ -4,8 +4,9 @@ import pickle
 from datetime import UTC, datetime, timedelta
 
 import pytest
-from python_client import START, long_names, meeting, seed_star
-from shoald import Server, run_shoald
+from api import START
+from python_client import long_names, meeting, seed_star
+from shoald import run_shoald
 
 pytest_plugins = ["python_fixtures"]
 
@@ -202,18 +203,17 @@ def test_graph_stands_for_one_history(sdk, sdk_client, sdk_graph):
     assert sdk_client.graph("g", uid=newer.uid).info().options.ttl == HOUR
 
 
-def test_backup_restores_and_a_broken_one_leaves_no_file(sdk, merged, flaky, tmp_path):
+def test_backup_restores_and_a_broken_one_leaves_no_file(
+    sdk, merged, flaky, new_server, tmp_path
+):
     flaky.fail("Backup")
     with pytest.raises(sdk.UnavailableError):
         flaky.client.backup(tmp_path / "backup")
     assert list(tmp_path.iterdir()) == []
     flaky.client.backup(tmp_path / "backup")
-    restored = Server(tmp_path)
+    restored = new_server()
     restoring = run_shoald("--data", restored.data, "--restore", tmp_path / "backup")
     assert restoring.returncode == 0, restoring.stderr
     restored.start()
-    try:
-        with sdk.Client(restored.address) as client:
-            assert client.graph("g").communities() == merged.communities()
-    finally:
-        restored.finish()
+    with sdk.Client(restored.address) as client:
+        assert client.graph("g").communities() == merged.communities()

@@ -5,59 +5,51 @@ from dataclasses import replace
 import pytest
 from pki import Tokens, certify
 from python_client import meeting
-from shoald import Server
 
 pytest_plugins = ["python_fixtures"]
 
 
-@pytest.fixture
-def own_server(tmp_path):
-    """A server that the test starts, after giving it flags."""
-    server = Server(tmp_path)
-    yield server
-    server.finish()
-
-
-def test_tokens_decide_what_a_client_may_do(sdk, own_server, tmp_path):
+def test_tokens_decide_what_a_client_may_do(sdk, new_server, tmp_path):
     tokens = Tokens(tmp_path, ops="admin:*", desk="read:g")
-    own_server.flags = ["--tokens", tokens.path]
-    own_server.start()
-    with sdk.Client(own_server.address, token=tokens["ops"] + "\n") as client:
+    server = new_server("--tokens", tokens.path)
+    server.start()
+    with sdk.Client(server.address, token=tokens["ops"] + "\n") as client:
         assert client.create_graph("g", ttl="forever").push(meeting("ab")).applied == 1
-    with sdk.Client(own_server.address, token=tokens["desk"]) as client:
+    with sdk.Client(server.address, token=tokens["desk"]) as client:
         graph = client.graph("g")
         assert list(graph.watch(follow=False)) == []
         with pytest.raises(sdk.PermissionDeniedError, match="write"):
             graph.push(meeting("ab"))
     for token in (None, "x" * 32):
-        with sdk.Client(own_server.address, token=token) as client:
+        with sdk.Client(server.address, token=token) as client:
             assert client.is_serving()
             with pytest.raises(sdk.UnauthenticatedError):
                 client.graphs()
     with pytest.raises(sdk.InvalidArgumentError) as refusal:
-        sdk.Client(own_server.address, token="secret but malformed")
+        sdk.Client(server.address, token="secret but malformed")
     assert "secret" not in str(refusal.value)
 
 
 @pytest.mark.parametrize("mutual", [False, True])
-def test_tls_connects_only_when_both_ends_agree(sdk, own_server, tmp_path, mutual):
+def test_tls_connects_only_when_both_ends_agree(sdk, new_server, tmp_path, mutual):
     ca, other_ca = certify(tmp_path, "ca"), certify(tmp_path, "other-ca")
     served = certify(tmp_path, "server", ca, "DNS:shoal.test")
-    own_server.flags = ["--tls-cert", served.cert, "--tls-key", served.key]
+    flags = ["--tls-cert", served.cert, "--tls-key", served.key]
     right = sdk.Tls(ca_file=ca.cert, server_name="shoal.test")
     wrong = [None]
     if mutual:
-        own_server.flags += ["--tls-client-ca", ca.cert]
+        flags += ["--tls-client-ca", ca.cert]
         wrong.append(right)
         shown = certify(tmp_path, "client", ca)
         right = replace(right, cert_file=shown.cert, key_file=shown.key)
     wrong += [replace(right, ca_file=other_ca.cert), replace(right, server_name=None)]
-    own_server.start()
-    with sdk.Client(own_server.address, tls=right) as client:
+    server = new_server(*flags)
+    server.start()
+    with sdk.Client(server.address, tls=right) as client:
         assert client.create_graph("g", ttl="forever").push(meeting("ab")).applied == 1
     for tls in wrong:
         with pytest.raises(sdk.UnavailableError, match=r"does it (use|require) TLS"):
-            sdk.Client(own_server.address, tls=tls)
+            sdk.Client(server.address, tls=tls)
 
 
 def test_bad_settings_are_named(sdk, server, tmp_path):

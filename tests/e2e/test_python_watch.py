@@ -3,7 +3,7 @@
 from concurrent.futures import ThreadPoolExecutor
 
 import pytest
-from cli import eventually
+from api import eventually
 from python_client import long_names, meeting, seed_star
 from shoald import PATIENCE
 

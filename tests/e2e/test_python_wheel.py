@@ -3,7 +3,7 @@
 import re
 import subprocess
 
-from python_client import run
+from cli import run
 from shoald import PATIENCE, ROOT
 
 pytest_plugins = ["python_fixtures"]

@@ -7,8 +7,8 @@ import signal
 import subprocess
 
 import pytest
-from cli import eventually
-from python_client import run
+from api import eventually
+from cli import run
 from shoald import BIN, PATIENCE, ROOT
 
 pytest_plugins = ["python_fixtures"]

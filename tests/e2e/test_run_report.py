@@ -7,7 +7,8 @@ import signal
 from html.parser import HTMLParser
 
 import pytest
-from cli import clique, eventually, random_stream
+from api import eventually
+from cli import clique, random_stream
 
 
 class Scripts(HTMLParser):

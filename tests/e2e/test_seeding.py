@@ -4,12 +4,8 @@ import itertools
 import signal
 
 import pytest
-from api import Api, cliques, fails_with, fold, team
-from cli import clique, eventually, random_stream
-
-ALGORITHMS = ["leiden", "tiles", "qca", "dcdid", "dgt", "timerank"]
-START = 1_700_000_000
-HEADER = "source,target,time\n"
+from api import ALGORITHMS, START, Api, cliques, eventually, fails_with, fold, team
+from cli import HEADER, clique, random_stream
 
 
 def teams_file(shoal, prefixes="abc"):

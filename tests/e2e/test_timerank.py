@@ -3,13 +3,10 @@
 import importlib
 import itertools
 
-import api as rpc
-import grpc
 import pytest
-from cli import clique
+from cli import HEADER, clique
 from shoald import ROOT
 
-HEADER = "source,target,time\n"
 DAY = 86_400
 T0 = 20_000 * DAY
 ALL_FRAMES = ["--algorithm", "timerank", "--all-frames"]
@@ -153,60 +150,3 @@ def test_stats_says_when_leiden_stood_in(shoal):
     [stats] = shoal.json("stats", "g")
     assert stats["detector_figures"]["leiden_images"] == 6000
     assert "with Leiden" in stats["notices"][0]
-
-
-def ring(groups, second=0):
-    """Cliques in a ring, which the spectral solver is slow to tell apart."""
-    teams = [rpc.team(f"t{group}-", 8) for group in range(groups)]
-    links = [
-        rpc.change(team[0], other[1], second)
-        for team, other in zip(teams, teams[1:] + teams[:1])
-    ]
-    return links + [edge for team in teams for edge in rpc.clique(team, second)]
-
-
-def work_beside_slow_steps(api, steps):
-    """Leaves the graph `slow` at work. Returns the call, and all that was shown."""
-    api.create("other")
-    api.create("slow", algorithm="timerank", step={"span": {"seconds": 1}})
-    api.publish(ring(60), "slow")
-
-    # Each of these ends a step.
-    changes = [rpc.change("x", "y", second) for second in range(1, steps + 2)]
-    request = rpc.calls.PushRequest(
-        graph="slow", changes=changes, producer_id="p", sequence=1
-    )
-    call = api.stub.Push.future(request)
-    # A gap is refused at once, and the refusal shows how far the producer is.
-    rpc.eventually(lambda: refusal_of_a_gap(api).endswith("is 2"))
-
-    assert api.communities("slow") and api.stats("slow").community_count > 0
-    api.publish(rpc.cliques("ab"), "other")
-    assert len(api.communities("other")) == 2
-    return call, {graph: api.events(graph) for graph in ("slow", "other")}
-
-
-def refusal_of_a_gap(api):
-    with pytest.raises(grpc.RpcError) as caught:
-        api.push([], "slow", producer_id="p", sequence=9)
-    return caught.value.details()
-
-
-def test_endless_steps_hold_back_nothing_else(server, api):
-    call, shown = work_beside_slow_steps(api, steps=50_000)
-    assert api.communities("slow") == rpc.fold(shown["slow"])
-    assert not call.done()
-    server.stop()
-    assert call.exception() is not None
-
-
-def test_stopping_in_a_slow_step_loses_nothing(server, api):
-    call, shown = work_beside_slow_steps(api, steps=10)
-    server.stop()
-    acknowledged = len(ring(60)) + (0 if call.exception() else 11)
-    server.start()
-    api = rpc.Api(server)
-    for graph, events in shown.items():
-        assert api.events(graph)[: len(events)] == events
-    assert api.stats("slow").changes.applied >= acknowledged
-    assert api.stats("other").changes.applied == len(rpc.cliques("ab"))

@@ -6,10 +6,10 @@ from types import SimpleNamespace
 
 import grpc
 import pytest
-from api import fails_with
-from cli import Shoal, clique, eventually
+from api import eventually, fails_with
+from cli import Shoal, clique
 from pki import Tokens, certify
-from shoald import PATIENCE, Server, run_shoald
+from shoald import PATIENCE, run_shoald
 from stubs import ShoalStub, calls
 
 
@@ -28,7 +28,7 @@ def pki(tmp_path_factory):
 
 
 @pytest.fixture
-def serve(tmp_path):
+def serve(new_server, tmp_path):
     """Starts the one server, or starts it again, and gives its command."""
 
     def start(*flags):
@@ -37,11 +37,10 @@ def serve(tmp_path):
         server.start()
         return command
 
-    server = start.server = Server(tmp_path)
+    server = start.server = new_server()
     command = Shoal(tmp_path, server)
     yield start
     command.finish()
-    server.finish()
 
 
 def serving(pair):
