@@ -101,6 +101,16 @@ def test_watch_goes_on_after_an_error_but_not_into_a_new_graph(sdk, sdk_graph, s
             next(watch)
 
 
+def test_watch_that_gave_up_is_patient_again(sdk, sdk_graph, server, caplog):
+    with sdk.Client(server.address, patience=0.1) as client:
+        watch = client.graph("g").watch()
+        server.kill()
+        for outages in (1, 2):
+            with pytest.raises(sdk.UnavailableError, match="gave up"):
+                next(watch)
+            assert caplog.text.count("trying again") == outages
+
+
 def test_watch_never_skips_what_retention_has_dropped(sdk, sdk_graph):
     publish(sdk_graph, "abc", "def", "ghi")
     sdk_graph.update(retain_events=1)

@@ -228,6 +228,7 @@ class Retrier:
             self._delay = min(2 * self._delay, _LONGEST_DELAY)
             if self._connection.find_server(self._delay):
                 return
+        self._first_failed = None  # A watch that is iterated again has new patience.
         raise type(error)(f"{error}; gave up after {patience:g} seconds")
 
     def succeeded(self) -> None:
