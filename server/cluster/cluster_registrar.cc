@@ -1,6 +1,5 @@
 #include "server/cluster/cluster_registrar.h"
 
-#include <algorithm>
 #include <optional>
 #include <string>
 #include <utility>
@@ -18,8 +17,12 @@ namespace {
 // Fetches graph after graph from its writer, as an EntrySource.
 class ClusterBackup {
  public:
-  ClusterBackup(ClusterNode& node, Peers& peers, std::vector<std::string> ids)
-      : node_(node), peers_(peers), ids_(std::move(ids)) {}
+  ClusterBackup(ClusterNode& node, Peers& peers, std::vector<std::string> ids,
+                Quota::Share share)
+      : node_(node),
+        peers_(peers),
+        ids_(std::move(ids)),
+        share_(std::move(share)) {}
 
   absl::StatusOr<StoredEntries> operator()() {
     if (graph_ != nullptr) {
@@ -55,6 +58,7 @@ class ClusterBackup {
   ClusterNode& node_;
   Peers& peers_;
   std::vector<std::string> ids_;
+  Quota::Share share_;
   size_t begun_ = 0;  // It is also the number of the present graph.
   EntrySource graph_;
 };
@@ -120,12 +124,13 @@ absl::Status ClusterRegistrar::Delete(absl::string_view id,
 }
 
 absl::StatusOr<EntrySource> ClusterRegistrar::ReadAll() {
+  SHOAL_ASSIGN_OR_RETURN(Quota::Share share, backups_.Take("this node"));
   std::vector<std::string> ids;
   SHOAL_RETURN_IF_ERROR(node_->CatchUp([&](const ClusterView& view) {
     for (const auto& [id, graph] : view.catalogue.graphs()) ids.push_back(id);
     return absl::OkStatus();
   }));
-  return ClusterBackup(*node_, peers_, std::move(ids));
+  return ClusterBackup(*node_, peers_, std::move(ids), std::move(share));
 }
 
 }  // namespace shoal

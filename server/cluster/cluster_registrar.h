@@ -1,6 +1,7 @@
 #ifndef SHOAL_SERVER_CLUSTER_CLUSTER_REGISTRAR_H_
 #define SHOAL_SERVER_CLUSTER_CLUSTER_REGISTRAR_H_
 
+#include "server/base/quota.h"
 #include "server/cluster/node.h"
 #include "server/cluster/peers.h"
 #include "server/host/registrar.h"
@@ -24,6 +25,8 @@ class ClusterRegistrar final : public Registrar {
  private:
   Peers& peers_;
   ClusterNode* node_ = nullptr;
+  // Each may keep a thread waiting that also serves watches.
+  Quota backups_{{"backup at a time; wait for it to end", 1}};
 };
 
 }  // namespace shoal

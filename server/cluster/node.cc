@@ -56,7 +56,7 @@ ClusterNode::ClusterNode(const ClusterOptions& options, Host& host,
                 std::chrono::seconds(options.move_after_seconds) / kBeat)},
       keeper_(host, outbox_, peers, view_),
       bookmarked_(bookmark.sequence),
-      last_beat_(SteadyClock::now()) {
+      last_echo_(SteadyClock::now()) {
   view_.self.set_session(RandomName());
   view_.self.set_key_digest(KeyDigest(peers.key()));
   view_.self.set_engine_version(options.engine_version);
@@ -73,7 +73,7 @@ ClusterNode::~ClusterNode() {
 void ClusterNode::Join(const std::string& address) {
   absl::MutexLock lock(&mutex_);
   view_.self.set_address(address);
-  last_beat_ = SteadyClock::now();
+  last_echo_ = SteadyClock::now();
   StartBeat();
   reading_ = std::thread([this] { ReadUntilLeft(); });
   beating_ = std::thread([this] { BeatUntilLeft(); });
@@ -200,6 +200,7 @@ absl::Status ClusterNode::Take(const std::string& message) {
     }
     return absl::OkStatus();
   }
+  if (own) last_echo_ = SteadyClock::now();
   view_.roster.Hear(sender);
   keeper_.Collect();
   return beat_ && HasPassed(*beat_) && refusal_.ok() ? FinishBeat()
@@ -209,6 +210,7 @@ absl::Status ClusterNode::Take(const std::string& message) {
 // The catalogue comes from a node that has read what is gone. The copies that
 // have missed inputs are then no longer current, and are fetched as well.
 absl::Status ClusterNode::SkipTrimmed() {
+  outbox_.Mark();  // The others may have forgotten this node, and its key.
   const std::optional<StreamMessage> recent = reader_.Overhear();
   peer::Envelope envelope;
   if (!recent || !envelope.ParseFromString(recent->bytes) ||
@@ -238,7 +240,6 @@ absl::Status ClusterNode::SkipTrimmed() {
 
 absl::Status ClusterNode::FinishBeat() {
   beat_.reset();
-  last_beat_ = SteadyClock::now();
   view_.roster.Beat();
   if (!std::exchange(positions_checked_, true)) {
     SHOAL_RETURN_IF_ERROR(keeper_.CheckPositions());
@@ -316,7 +317,7 @@ void ClusterNode::Report() {
 
 absl::Status ClusterNode::Outage() const {
   SHOAL_RETURN_IF_ERROR(refusal_);
-  if (SteadyClock::now() - last_beat_ < kPatience) return absl::OkStatus();
+  if (SteadyClock::now() - last_echo_ < kPatience) return absl::OkStatus();
   const absl::Status unsent = outbox_.trouble();
   if (!unsent.ok()) {
     return absl::UnavailableError(absl::StrCat(

@@ -130,7 +130,8 @@ class ClusterNode {
   // A beat is a mark, from when it is sent until it has been read.
   std::optional<uint64_t> beat_ ABSL_GUARDED_BY(mutex_);
   int64_t beats_ ABSL_GUARDED_BY(mutex_) = 0;
-  SteadyClock::time_point last_beat_ ABSL_GUARDED_BY(mutex_);
+  // When it last read an envelope of its own.
+  SteadyClock::time_point last_echo_ ABSL_GUARDED_BY(mutex_);
 
   absl::Notification left_;
   WorkerPool upkeeper_{1};

@@ -13,6 +13,9 @@ namespace {
 // The oldest inputs go first, since the copy that is coming may have them.
 constexpr size_t kMaxKeptBytes = size_t{256} << 20;
 
+// So that an audit of a long history is over before the next one starts.
+constexpr int64_t kMaxEventsPerAudit = 1'000'000;
+
 LogPosition PositionOf(const GraphCopy& copy) {
   return copy.graph == nullptr ? 0 : copy.graph->published().moment().position;
 }
@@ -115,7 +118,8 @@ void Replica::StartAudit(const peer::GraphRecord& graph) {
   audit.set_digest_before(graph.digest());
   audit.set_first(std::max(graph.audited(), copy_.graph->store().horizon()) +
                   1);
-  audit.set_last(copy_.graph->published().moment().revision);
+  audit.set_last(std::min(copy_.graph->published().moment().revision,
+                          audit.first() + kMaxEventsPerAudit - 1));
   if (audit.first() > audit.last()) return;
   context_.auditors.Post(
       [&outbox = context_.outbox, hosted = copy_.graph, entry]() mutable {

@@ -159,7 +159,7 @@ class Cluster:
             views = [view_of(node) for node in running]
             if all(is_settled(view, running) for view in views):
                 return views[0]
-            assert time.monotonic() < deadline, f"not settled: {views}"
+            assert time.monotonic() < deadline, f"not settled: {summary(views)}"
             time.sleep(0.1)
 
 
@@ -177,6 +177,13 @@ def is_settled(view, running):
         and up == {node.address for node in running}
         and all(graph.settled for graph in view.graphs)
     )
+
+
+def summary(views):
+    return {
+        view.address: view.problem or [g.graph_id for g in view.graphs if not g.settled]
+        for view in views
+    }
 
 
 def wipe(process):

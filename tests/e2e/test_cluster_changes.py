@@ -2,10 +2,13 @@
 
 import os
 import shutil
+import threading
+from concurrent.futures import ThreadPoolExecutor
+from types import SimpleNamespace
 
 import pytest
 from api import BUSY_TTL, Api, busy_requests, cliques, eventually, fails_with, fold
-from cli import Shoal
+from cli import Shoal, random_stream
 from cluster import NATS, NO_NATS, Cluster, paused, view_of, wipe
 from pki import Tokens, certify
 from scraping import Scrape
@@ -50,7 +53,7 @@ def test_graphs_move_and_are_rebuilt_with_their_history(tmp_path):
         first, second = cluster.nodes
         for graph in graphs:
             Api(first).create(graph, ttl=BUSY_TTL)
-        events = fill(first, graphs, busy_requests(12))
+        fill(first, graphs, busy_requests(12))
         await_trimming(cluster)
 
         third = cluster.add_node("variant_shoald")
@@ -61,6 +64,12 @@ def test_graphs_move_and_are_rebuilt_with_their_history(tmp_path):
 
         wipe(first)
         first.start()
+        cluster.settle()
+
+        with paused(third):
+            eventually(lambda: len(view_of(first).nodes) == 2)
+            events = fill(first, graphs, busy_requests(14)[12:])
+            await_trimming(cluster)
         cluster.settle()
         second.stop()
         cluster.settle()
@@ -121,6 +130,44 @@ def test_a_rolling_upgrade_changes_no_published_event(tmp_path):
         eventually(lambda: writer.address not in writers(follower))
         assert events_at(follower, graphs) == events
         assert not any("differ" in node.log() for node in cluster.nodes)
+
+
+def test_clients_ride_through_a_rolling_upgrade(tmp_path):
+    lines = random_stream(seed=1, count=30_000)
+    upgraded = threading.Event()
+
+    def feed(push):
+        for sent, line in enumerate(lines, 1):
+            push.send(line)
+            if upgraded.wait(0.002):
+                break
+        return sent - 1
+
+    with Cluster(tmp_path, **EAGER) as cluster, ThreadPoolExecutor() as pool:
+        cluster.start()
+        shoal = Shoal(tmp_path, SimpleNamespace(address=cluster.addresses))
+        try:
+            shoal("create", "g", "--ttl", "2m", "--settle", "0")
+            watch = shoal.start("watch", "g", "--from", "1", "--json")
+            push = shoal.start("push", "g", "-", "--json")
+            fed = pool.submit(feed, push)
+            eventually(watch.stdout)
+            for node in cluster.nodes:
+                cluster.settle()
+                node.stop()
+                node.start(env=NEWER)
+            cluster.settle()
+            upgraded.set()
+            rows = fed.result()
+            assert push.wait() == 0, push.stderr()
+            counts = shoal.json("stats", "g")[0]["changes"]
+            assert sum(counts.values()) - counts["late"] == rows
+            stored = shoal("watch", "g", "--from", "1", "--no-follow", "--json").stdout
+            eventually(lambda: len(watch.stdout()) >= len(stored))
+            assert watch.stdout() == stored
+        finally:
+            upgraded.set()
+            shoal.finish()
 
 
 def test_all_nodes_may_be_upgraded_at_once_after_a_clean_stop(tmp_path):

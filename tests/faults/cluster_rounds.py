@@ -94,8 +94,11 @@ class ClusterRound(Round):
         return "any node" if nats_harm == "spare" else f"the stream's {role}"
 
     async def settle(self) -> None:
-        await asyncio.to_thread(self.cluster.settle)
-        await asyncio.to_thread(self.cluster.stream_leader)
+        try:
+            await asyncio.to_thread(self.cluster.settle)
+            await asyncio.to_thread(self.cluster.stream_leader)
+        except AssertionError as error:
+            raise Surprise(error) from error
 
     async def pushes_go_through(self) -> None:
         """Waits until each graph has acknowledged pushes that were sent from now."""
