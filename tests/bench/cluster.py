@@ -42,11 +42,15 @@ def declare(parser: argparse.ArgumentParser) -> None:
 
 class Producer:
     def __init__(self, nodes: Sequence[Any]) -> None:
-        options = [("grpc.max_reconnect_backoff_ms", 100)]
-        channels = [grpc.insecure_channel(node.address, options) for node in nodes]
-        self.stubs = itertools.cycle([stubs.ShoalStub(each) for each in channels])
-        self.stub = next(self.stubs)
+        self.nodes = itertools.cycle(nodes)
         self.sequence = itertools.count(1)
+        self.connect()
+
+    def connect(self) -> None:
+        """Anew, since gRPC would wait for seconds before it tried again."""
+        options = [("grpc.use_local_subchannel_pool", 1)]
+        channel = grpc.insecure_channel(next(self.nodes).address, options)
+        self.stub = stubs.ShoalStub(channel)
 
     def push(self) -> float:
         """Returns the seconds until it was acknowledged."""
@@ -62,7 +66,7 @@ class Producer:
                 self.stub.Push(request, timeout=ATTEMPT)
                 return time.monotonic() - started
             except grpc.RpcError:
-                self.stub = next(self.stubs)
+                self.connect()
                 time.sleep(0.01)
         raise Failure("the pushes did not resume")
 

@@ -35,6 +35,11 @@ class Server:
     def running(self):
         return self._process is not None and self._process.poll() is None
 
+    @property
+    def status(self):
+        """None while it runs."""
+        return self._process.poll()
+
     def log(self):
         """What the latest run has written to standard error."""
         return self._log.read_text()

@@ -12,7 +12,8 @@ from cli import Shoal, random_stream
 from cluster import NATS, NO_NATS, Cluster, paused, view_of, wipe
 from pki import Tokens, certify
 from scraping import Scrape
-from shoald import run_shoald
+from shoald import PATIENCE, run_shoald
+from stubs import calls
 
 pytestmark = pytest.mark.skipif(not NATS, reason=NO_NATS)
 
@@ -33,8 +34,8 @@ def await_trimming(cluster):
 def fill(node, graphs, requests):
     api = Api(node)
     for graph in graphs:
-        for changes in requests:
-            api.push(changes, graph)
+        pushes = (calls.PushRequest(graph=graph, changes=each) for each in requests)
+        list(api.stub.StreamPush(pushes, timeout=PATIENCE))
     return {graph: api.events(graph) for graph in graphs}
 
 

@@ -67,8 +67,6 @@ def check_listings(graph: GraphHistory, calm: Undisturbed) -> Breaches:
             yield f"Consistent: the listing at {revision} is not the fold of the events"
         if events and not events[-1].last_in_step:
             yield f"Atomic: the listing at {revision} shows half a step"
-    if graph.oldest_revisions != sorted(graph.oldest_revisions):
-        yield "Ordered: the oldest retained revision went back"
 
 
 def check_graph(graph: GraphHistory, calm: Undisturbed) -> Breaches:
@@ -101,4 +99,8 @@ def check(history: History, calm: dict[str, Undisturbed]) -> list[str]:
     for graph in history.graphs:
         found = check_graph(graph, calm[graph.name])
         breaches += (f"{breach} ({graph.name})" for breach in found)
+        # Each replica applies retention by itself.
+        oldest = [] if history.has_replicas else graph.oldest_revisions
+        if oldest != sorted(oldest):
+            breaches.append(f"Ordered: the oldest revision went back ({graph.name})")
     return breaches + [f"Unexpected: {error}" for error in history.surprises]

@@ -45,6 +45,7 @@ class ClusterRound(Round):
         self.cluster = clusters.Cluster(folder, "--move-after", str(MOVE_AFTER))
         # So the replicas of a graph take their checkpoints at different inputs.
         self.cluster.nodes[0].program = "variant_shoald"
+        self.history.has_replicas = True
 
     async def play(self, faults: list[str]) -> list[str]:
         with self.cluster:
@@ -59,14 +60,6 @@ class ClusterRound(Round):
         async with api.channel:
             yield api
 
-    async def finish(self) -> None:
-        await super().finish()
-        for node in self.cluster.nodes:
-            self.check_log(node)
-        for graph in self.history.graphs:
-            # Each replica trims by itself, so the next writer may retain more.
-            graph.oldest_revisions.clear()
-
     async def suffer(self, fault: str) -> str:
         nats_harm, _, node_harm, _ = fault.split()
         leader = await asyncio.to_thread(self.cluster.stream_leader)
@@ -75,7 +68,7 @@ class ClusterRound(Round):
         mended = asyncio.Event()
         async with self.load(mended):
             await self.pushes_go_through()
-            self.check_log(victims[1][0])
+            self.check_nodes()
             struck = time.monotonic()
             for process, harm in victims:
                 inflict(process, harm)
@@ -99,6 +92,7 @@ class ClusterRound(Round):
             await asyncio.to_thread(self.cluster.stream_leader)
         except AssertionError as error:
             raise Surprise(error) from error
+        self.check_nodes()
 
     async def pushes_go_through(self) -> None:
         """Waits until each graph has acknowledged pushes that were sent from now."""
@@ -139,10 +133,10 @@ class ClusterRound(Round):
                 turn += 1
             await asyncio.sleep(0.05)
 
-    @staticmethod
-    def check_log(node: Any) -> None:
-        if not node.running or any(alarm in node.log() for alarm in ALARMS):
-            raise Surprise(f"{node.address} is in trouble:\n{node.log()}")
+    def check_nodes(self) -> None:
+        for node in self.cluster.nodes:
+            if not node.running or any(alarm in node.log() for alarm in ALARMS):
+                raise Surprise(f"a node has the status {node.status}:\n{node.log()}")
 
 
 def inflict(process: Any, harm: str) -> None:

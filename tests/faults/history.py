@@ -73,5 +73,6 @@ class TallyHistory:
 class History:
     graphs: list[GraphHistory]
     tally: TallyHistory = field(default_factory=TallyHistory)
+    has_replicas: bool = False
     # Errors that no fault explains. The first ends the round.
     surprises: list[str] = field(default_factory=list)
