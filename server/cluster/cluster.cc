@@ -5,6 +5,7 @@
 
 #include "core/base/status_macros.h"
 #include "grpcpp/server_builder.h"
+#include "server/cluster/cluster_metrics.h"
 #include "server/cluster/cluster_registrar.h"
 #include "server/cluster/front.h"
 #include "server/cluster/node.h"
@@ -56,7 +57,7 @@ class WiredMember final : public ClusterMember {
   }
 
   std::string Metrics(const Caller& caller) const override {
-    return RenderClusterMetrics(*node_, caller);
+    return RenderClusterMetrics(DescribeCluster(*node_, caller));
   }
 
   void Close() override {

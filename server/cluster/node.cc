@@ -118,8 +118,12 @@ void ClusterNode::Await(Check check, const absl::Status& overdue, Done done) {
   absl::ReleasableMutexLock lock(&mutex_);
   const absl::Status outage = Outage();
   if (outage.ok()) {
-    waits_.push_back({outbox_.Mark(), SteadyClock::now() + kPatience,
-                      std::move(check), overdue, std::move(done)});
+    waits_.Add({outbox_.Mark(),
+                [this, check = std::move(check)] {
+                  mutex_.AssertHeld();
+                  return check(view_, keeper_);
+                },
+                SteadyClock::now() + kPatience, overdue, std::move(done)});
     return;
   }
   lock.Release();
@@ -240,7 +244,9 @@ absl::Status ClusterNode::SkipTrimmed() {
 
 absl::Status ClusterNode::FinishBeat() {
   beat_.reset();
-  view_.roster.Beat();
+  // After an election in NATS, a dead node is not waited for all over again.
+  view_.roster.Beat(std::min(1 + (SteadyClock::now() - beat_sent_) / kBeat,
+                             NodeRoster::kSilentBeats / 2));
   if (!std::exchange(positions_checked_, true)) {
     SHOAL_RETURN_IF_ERROR(keeper_.CheckPositions());
   }
@@ -298,14 +304,21 @@ void ClusterNode::BeatUntilLeft() {
 void ClusterNode::StartBeat() {
   const absl::Status outage = Outage();
   if (!outage.ok()) keeper_.ResignAll(outage);
-  if (outage.ok() != logged_outage_.ok()) {
-    Log(outage.ok() ? LogLevel::kInfo : LogLevel::kError,
-        outage.ok() ? "the replicated log is back" : outage.message());
-    logged_outage_ = outage;
+  // While it starts, a wrong address or password is to show at once.
+  const absl::Status trouble =
+      outage.ok() && beats_ == 0 ? outbox_.trouble() : outage;
+  if (std::exchange(logged_trouble_, trouble) != trouble) {
+    LogLine(
+        trouble.ok()  ? LogLevel::kInfo
+        : outage.ok() ? LogLevel::kWarning
+                      : LogLevel::kError,
+        trouble.ok() ? "the replicated log is in reach" : trouble.message());
   }
   keeper_.Describe(view_.self);
   Report();
-  if (!beat_) beat_ = outbox_.Mark();
+  if (beat_) return;
+  beat_ = outbox_.Mark();
+  beat_sent_ = SteadyClock::now();
 }
 
 // It calls itself ready one beat early, so as to find itself up when it joins.
@@ -346,30 +359,11 @@ void ClusterNode::Refuse(const absl::Status& reason) {
 }
 
 void ClusterNode::EndWaits() {
-  std::vector<std::pair<Done, absl::Status>> ended;
-  {
-    absl::MutexLock lock(&mutex_);
-    if (waits_.empty()) return;
-    const absl::Status outage = Outage();
-    const SteadyClock::time_point now = SteadyClock::now();
-    waits_.remove_if([&](Wait& wait) {
-      const bool caught_up = HasJoined() && HasPassed(wait.mark);
-      std::optional<absl::Status> status;
-      if (!outage.ok()) {
-        status = outage;
-      } else if (caught_up) {
-        status = wait.check(view_, keeper_);
-      }
-      if (!status && now >= wait.deadline) {
-        status = caught_up ? wait.overdue
-                           : absl::UnavailableError(
-                                 "this node is behind the replicated log");
-      }
-      if (status) ended.emplace_back(std::move(wait.done), *status);
-      return status.has_value();
-    });
-  }
-  for (const auto& [done, status] : ended) done(status);
+  absl::ReleasableMutexLock lock(&mutex_);
+  const std::vector<Task> ended = waits_.TakeEnded(
+      HasJoined() ? view_.catalogue.MarkOf(view_.self.session()) : 0, Outage());
+  lock.Release();
+  for (const Task& tell : ended) tell();
 }
 
 }  // namespace shoal

@@ -3,7 +3,6 @@
 
 #include <chrono>
 #include <functional>
-#include <list>
 #include <memory>
 #include <optional>
 #include <string>
@@ -22,6 +21,7 @@
 #include "server/cluster/outbox.h"
 #include "server/cluster/peers.h"
 #include "server/cluster/view.h"
+#include "server/cluster/wait_list.h"
 #include "server/host/host.h"
 
 namespace shoal {
@@ -76,14 +76,6 @@ class ClusterNode {
  private:
   using SteadyClock = std::chrono::steady_clock;
 
-  struct Wait {
-    uint64_t mark = 0;
-    SteadyClock::time_point deadline;
-    Check check;
-    absl::Status overdue;
-    Done done;
-  };
-
   ClusterNode(const ClusterOptions& options, Host& host, Peers& peers,
               std::unique_ptr<JetStream> stream, Catalogue catalogue,
               Bookmark bookmark);
@@ -120,15 +112,16 @@ class ClusterNode {
   Keeper keeper_;  // Guarded too, but for what it offers to any thread.
   uint64_t bookmarked_ ABSL_GUARDED_BY(mutex_);
   bool positions_checked_ ABSL_GUARDED_BY(mutex_) = false;
-  std::list<Wait> waits_ ABSL_GUARDED_BY(mutex_);
+  WaitList waits_ ABSL_GUARDED_BY(mutex_);
   absl::Status refusal_ ABSL_GUARDED_BY(mutex_);   // It is final.
   bool halted_ ABSL_GUARDED_BY(mutex_) = false;    // It takes no more messages.
   uint64_t namesake_ ABSL_GUARDED_BY(mutex_) = 0;  // The last that was logged.
   absl::Status read_trouble_ ABSL_GUARDED_BY(mutex_);
-  absl::Status logged_outage_ ABSL_GUARDED_BY(mutex_);
+  absl::Status logged_trouble_ ABSL_GUARDED_BY(mutex_);
 
   // A beat is a mark, from when it is sent until it has been read.
   std::optional<uint64_t> beat_ ABSL_GUARDED_BY(mutex_);
+  SteadyClock::time_point beat_sent_ ABSL_GUARDED_BY(mutex_);
   int64_t beats_ ABSL_GUARDED_BY(mutex_) = 0;
   // When it last read an envelope of its own.
   SteadyClock::time_point last_echo_ ABSL_GUARDED_BY(mutex_);

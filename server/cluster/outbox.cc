@@ -72,7 +72,7 @@ void Outbox::SendUntilStopped() {
     {
       absl::MutexLock lock(&mutex_);
       trouble_ = status;
-      if (status.ok()) {
+      if (status.ok() && envelope.empty()) {
         mutex_.Await(absl::Condition(this, &Outbox::HasWork));
       } else {
         mutex_.AwaitWithTimeout(absl::Condition(&stopping_), kRetryPause);
@@ -97,8 +97,7 @@ absl::Status Outbox::Deliver(std::string& envelope) {
       return absl::UnavailableError(
           LogIsBehind("NATS has no such stream").message());
     }
-    SHOAL_RETURN_IF_ERROR(stream_.Create());
-    return absl::UnavailableError("the stream has only just been made");
+    return stream_.Create();
   }
   SHOAL_RETURN_IF_ERROR(sequence.status());
   if (*sequence <= known) {

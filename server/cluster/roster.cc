@@ -26,8 +26,8 @@ void NodeRoster::Hear(const peer::NodeReport& report) {
   nodes_[report.address()] = {report, beat_};
 }
 
-void NodeRoster::Beat() {
-  ++beat_;
+void NodeRoster::Beat(int64_t count) {
+  beat_ += count;
   std::erase_if(nodes_, [&](const auto& node) {
     return beat_ - node.second.heard > std::max(absent_beats_, kSilentBeats);
   });

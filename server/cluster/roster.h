@@ -36,7 +36,7 @@ class NodeRoster {
   explicit NodeRoster(int64_t absent_beats) : absent_beats_(absent_beats) {}
 
   void Hear(const peer::NodeReport& report);
-  void Beat();
+  void Beat(int64_t count = 1);
 
   // By address.
   const std::map<std::string, Attendee>& nodes() const { return nodes_; }

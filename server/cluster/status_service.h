@@ -3,12 +3,14 @@
 
 // What a node tells operators of its cluster.
 
+#include <cstdint>
 #include <memory>
 #include <string>
 
 #include "grpcpp/impl/service_type.h"
 #include "server/access/gate.h"
 #include "server/cluster/node.h"
+#include "shoal/v1/cluster.pb.h"
 
 namespace shoal {
 
@@ -16,8 +18,11 @@ namespace shoal {
 std::unique_ptr<grpc::Service> NewStatusService(const ClusterNode& node,
                                                 const Gate& gate);
 
-// As RenderMetrics does for the graphs.
-std::string RenderClusterMetrics(const ClusterNode& node, const Caller& caller);
+// Its answer, with up to `limit` graphs whose ids come after `after`.
+v1::GetClusterResponse DescribeCluster(const ClusterNode& node,
+                                       const Caller& caller,
+                                       const std::string& after = "",
+                                       size_t limit = SIZE_MAX);
 
 }  // namespace shoal
 

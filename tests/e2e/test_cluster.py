@@ -21,8 +21,7 @@ def running(tmp_path_factory):
         cluster.start()
         cluster.settle()
         yield cluster
-        for node in cluster.nodes:
-            node.finish()
+        assert all(node.running for node in cluster.nodes)
 
 
 @pytest.fixture

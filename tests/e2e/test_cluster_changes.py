@@ -1,6 +1,7 @@
 """Nodes that come, go and are upgraded, and a log that fails."""
 
 import os
+import resource
 import shutil
 import threading
 from concurrent.futures import ThreadPoolExecutor
@@ -84,7 +85,7 @@ def test_graphs_move_and_are_rebuilt_with_their_history(tmp_path):
         assert log_range(cluster)[0] < end
 
 
-def test_a_writer_that_was_replaced_ends_its_watches(tmp_path):
+def test_a_writer_that_is_replaced_ends_its_watches_and_one_that_fails_exits(tmp_path):
     with Cluster(tmp_path, nodes=2, **EAGER) as cluster:
         cluster.start()
         Api(cluster.nodes[0]).create()
@@ -99,6 +100,14 @@ def test_a_writer_that_was_replaced_ends_its_watches(tmp_path):
         with fails_with("UNAVAILABLE", "has moved"):
             for message in watch:
                 assert not message.events
+
+        resource.prlimit(writer.pid, resource.RLIMIT_FSIZE, (1, 1))
+        push = {"producer_id": "p", "sequence": 1}
+        with fails_with("UNAVAILABLE"):
+            Api(writer).push(cliques("b"), **push)
+        eventually(lambda: writers(follower) == {follower.address})
+        assert Api(follower).push(cliques("b"), **push).repeat
+        eventually(lambda: writer.status == 1)
 
 
 def test_a_rolling_upgrade_changes_no_published_event(tmp_path):

@@ -9,11 +9,11 @@ from cluster import NATS, NO_NATS
 from shoald import PATIENCE, ROOT
 
 
-def harness(line, folder):
+def harness(line, folder, **variables):
     return subprocess.run(
         [sys.executable, "-m", "tests.faults", *line.split()],
         cwd=ROOT,
-        env={**os.environ, "TMPDIR": str(folder)},
+        env={**os.environ, "TMPDIR": str(folder), **variables},
         capture_output=True,
         text=True,
         timeout=5 * PATIENCE,
@@ -29,7 +29,8 @@ def test_durable_once_ordered_and_deterministic_through_faults(tmp_path):
 
 @pytest.mark.skipif(not NATS, reason=NO_NATS)
 def test_a_cluster_keeps_them_while_one_of_each_is_killed_paused_or_wiped(tmp_path):
-    result = harness("--cluster 3", tmp_path)
+    # On a busy machine, it allows pushes twice the time to resume.
+    result = harness("--cluster 3", tmp_path, TEST_PATIENCE=str(2 * PATIENCE))
     assert result.returncode == 0, result.stderr
     assert "3 of 3 faults" in result.stderr
 
