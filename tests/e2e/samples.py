@@ -1,7 +1,7 @@
 """Data directories that a release wrote, and that every later one must open.
 
-When the stored format gets a new version, run this file to add its samples. The
-old ones are never changed.
+When the store or its checkpoints get a new format, run this file to add its samples.
+The old ones are never changed.
 """
 
 import io
@@ -14,7 +14,7 @@ from pathlib import Path
 
 from api import BUSY_TTL, Api, busy_requests
 from google.protobuf.json_format import MessageToDict
-from shoald import Server, isolate_environment
+from shoald import ROOT, Server, isolate_environment
 
 FOLDER = Path(__file__).with_name("samples")
 PRODUCER = "sampler"
@@ -54,6 +54,14 @@ def without_traces(entry):
     return None if Path(entry.name).name.startswith("LOG") else entry
 
 
+def present_sample(server, algorithm):
+    """The path of a sample in the formats that `server` writes."""
+    store = re.search(r"\d+", (server.data / "FORMAT").read_text())[0]
+    source = (ROOT / "core/engine/checkpoint.cc").read_text()
+    checkpoint = re.search(r"kCheckpointFormat = (\d+)", source)[1]
+    return FOLDER / f"format-{store}-checkpoint-{checkpoint}-{algorithm}.tar.xz"
+
+
 def write_sample(algorithm, folder):
     server = Server(folder)
     server.start()
@@ -65,9 +73,7 @@ def write_sample(algorithm, folder):
     time.sleep(2)  # Checkpoints and snapshots are written in the background.
     server.stop()
 
-    version = re.search(r"\d+", (server.data / "FORMAT").read_text())[0]
-    path = FOLDER / f"format-{version}-{algorithm}.tar.xz"
-    with tarfile.open(path, "x:xz") as archive:
+    with tarfile.open(present_sample(server, algorithm), "x:xz") as archive:
         archive.add(server.data, "data", filter=without_traces)
         entry = tarfile.TarInfo("expected.json")
         entry.size = len(expected)

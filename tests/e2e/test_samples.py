@@ -25,10 +25,8 @@ def assert_holds(found, expected):
 
 
 def test_every_algorithm_has_a_sample_of_the_present_format(server, shoal):
-    version = (server.data / "FORMAT").read_text().split()[-1]
     for algorithm in shoal.json("algorithms"):
-        name = f"format-{version}-{algorithm['name']}.tar.xz"
-        assert samples.FOLDER / name in SAMPLES
+        assert samples.present_sample(server, algorithm["name"]) in SAMPLES
 
 
 @pytest.mark.parametrize("sample", SAMPLES, ids=lambda path: path.name)
