@@ -15,9 +15,6 @@ class Random {
  public:
   explicit Random(uint64_t seed) : state_(seed) {}
 
-  // Random(state()) goes on where this one is.
-  uint64_t state() const { return state_; }
-
   uint64_t Next() {
     uint64_t bits = state_ += 0x9e3779b97f4a7c15;
     bits = (bits ^ (bits >> 30)) * 0xbf58476d1ce4e5b9;

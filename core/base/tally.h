@@ -20,6 +20,7 @@ class Tally {
       Grow(key);
     }
     Amount& sum = sums_[key];
+    keys_.MakeRoom(1);
     keys_.PushIf(sum == 0, key);
     sum += amount;
   }
@@ -39,10 +40,7 @@ class Tally {
   }
 
  private:
-  [[gnu::noinline]] void Grow(uint32_t key) {
-    sums_.resize(key + size_t{1});
-    keys_.MakeRoom(sums_.size() + 1 - keys_.size());
-  }
+  [[gnu::noinline]] void Grow(uint32_t key) { sums_.resize(key + size_t{1}); }
 
   std::vector<Amount> sums_;
   Pile<uint32_t> keys_;

@@ -13,7 +13,7 @@ namespace shoal {
 // A point in a graph's life, or a distance between two, in a Pace's unit.
 using Beat = int64_t;
 
-// What it means to wait a while. Given a duration, moments are microseconds on
+// What it means to wait a while. Given a duration, beats are microseconds on
 // the graph's clock. A graph without a TTL has no natural time scale, so there
 // they are interactions, and a while is a quarter as many as it has edges.
 class Pace {
@@ -41,7 +41,7 @@ class Pace {
     return wait_ ? wait_->count() : kFewestInteractions;
   }
 
-  // When the clock alone brings `moment`, or kNever.
+  // When the clock alone brings `beat`, or kNever.
   Time TimeOf(Beat beat) const { return wait_ ? Time(Duration(beat)) : kNever; }
 
  private:

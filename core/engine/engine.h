@@ -108,9 +108,9 @@ class Engine {
   std::string Save() const;
 
   // The same in parts, between which the engine may take input. What `out` gets
-  // is the state at BeginSave, which costs the nodes. Each ContinueSave costs
-  // up to `edges` edges, and the last returns true. Until then `out` is the
-  // engine's alone, and no other such save may begin.
+  // is the state at BeginSave, which saves all but the edges. Each ContinueSave
+  // saves up to `edges` of those, and the last returns true. Until then `out`
+  // is the engine's alone, and no other such save may begin.
   void BeginSave(Encoder& out);
   bool ContinueSave(size_t edges);
 

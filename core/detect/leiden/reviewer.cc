@@ -15,6 +15,19 @@ constexpr double kMargin = 0.15;
 int64_t Reviewer::Review(GroupId group, const Resolution& resolution) {
   if (partition_.volume(group) == 0) return 0;
   ReadGroup(group);
+  const int64_t moves = SplitOrMerge(group, resolution);
+  // The review of one huge group must not keep its room for ever.
+  constexpr size_t kKeptEdgeEnds = size_t{1} << 18;
+  if (far_groups_.size() > kKeptEdgeEnds) {
+    far_groups_ = {};
+    exits_ = {};
+    subgraph_ = {};
+    leiden_ = {};
+  }
+  return moves;
+}
+
+int64_t Reviewer::SplitOrMerge(GroupId group, const Resolution& resolution) {
   for (const NodeId node : members_) mover_.Reconsider(node);
 
   const double penalty =
@@ -51,9 +64,9 @@ void Reviewer::ReadGroup(GroupId group) {
     }
   }
   subgraph_.MakeRoom(far_groups_.size());
-  exits_.MakeRoom(far_groups_.size());
   auto far_group = far_groups_.items().begin();
   for (const NodeId node : members_) {
+    exits_.MakeRoom(graph_.degree(node));
     for (const Neighbor& neighbor : graph_.neighbors(node)) {
       const bool inside = *far_group == group;
       subgraph_.AddLinkIf(inside, position_[neighbor.node * inside],

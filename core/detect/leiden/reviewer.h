@@ -39,6 +39,7 @@ class Reviewer {
 
   // Fills `members_`, `subgraph_` and `weight_to_`.
   void ReadGroup(GroupId group);
+  int64_t SplitOrMerge(GroupId group, const Resolution& resolution);
   bool SplitPays(uint32_t part_count, double penalty);
   int64_t Split(uint32_t part_count);
   // The neighbour with which a merge pays most, or kNoGroup.
