@@ -22,11 +22,17 @@ Membership::Membership(const Publication& publication)
     : revision_(publication.revision),
       last_id_(publication.last_id),
       event_counts_(publication.events) {
+  std::vector<Member> members;
   for (const Community& community : publication.communities) {
     heads_.Put(
         {community.id, community.birth_time, std::ssize(community.members)});
-    Add(community.id, community.members);
+    for (const std::string& name : community.members) {
+      by_community_.Put(members.emplace_back(Member{community.id, name}));
+    }
   }
+  // A set fills much faster in its own order.
+  std::ranges::sort(members, ByName());
+  for (Member& member : members) by_name_.Put(std::move(member));
 }
 
 void Membership::Apply(const Event& event) {

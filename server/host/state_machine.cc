@@ -67,6 +67,8 @@ absl::StatusOr<StateMachine::Effect> StateMachine::Apply(
   SHOAL_ASSIGN_OR_RETURN(const ChangeCounts counts, Apply(decoded.input));
   Effect effect = {counts, engine_->TakeEvents(), decoded.engine_version};
   ++position_;
+  // However many inputs are waiting, a checkpoint ends before the next is due.
+  if (unfinished_) SaveEdges(record.size());
   replay_bytes_ += kEntryBytes + record.size();
   for (const Event& event : effect.events) replay_bytes_ += StoredBytes(event);
   return effect;
@@ -116,7 +118,9 @@ void StateMachine::BeginCheckpoint() {
   unfinished_ = std::make_unique<Unfinished>();
   Encoder& out = unfinished_->out;
   // Inputs seldom add more than four times their size to the state.
-  out.Reserve(checkpoint_bytes_ + 4 * std::exchange(replay_bytes_, 0));
+  constexpr size_t kMostGrowth = size_t{1} << 30;
+  out.Reserve(checkpoint_bytes_ + std::min(4 * replay_bytes_, kMostGrowth));
+  replay_bytes_ = 0;
   SaveAllButEngine(out);
   unfinished_->engine = out.BeginString();
   engine_->BeginSave(out);
@@ -124,12 +128,17 @@ void StateMachine::BeginCheckpoint() {
 
 std::optional<std::string> StateMachine::ContinueCheckpoint() {
   constexpr size_t kEdgesPerPart = 16'384;  // Under a millisecond.
-  if (!engine_->ContinueSave(kEdgesPerPart)) return std::nullopt;
+  if (!SaveEdges(kEdgesPerPart)) return std::nullopt;
   unfinished_->out.EndString(unfinished_->engine);
   std::string checkpoint = std::move(unfinished_->out).Finish();
   unfinished_.reset();
   checkpoint_bytes_ = checkpoint.size();
   return checkpoint;
+}
+
+bool StateMachine::SaveEdges(size_t count) {
+  if (!unfinished_->whole) unfinished_->whole = engine_->ContinueSave(count);
+  return unfinished_->whole;
 }
 
 void StateMachine::SaveAllButEngine(Encoder& out) const {

@@ -95,10 +95,13 @@ class StateMachine {
   struct Unfinished {
     Encoder out;
     Encoder::Mark engine = 0;
+    bool whole = false;
   };
 
   StateMachine() = default;
 
+  // Returns whether the unfinished checkpoint now has all.
+  bool SaveEdges(size_t count);
   void SaveAllButEngine(Encoder& out) const;
 
   absl::StatusOr<ChangeCounts> Apply(const AnyInput& input);
