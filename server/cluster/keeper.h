@@ -90,7 +90,7 @@ class Keeper {
       ABSL_GUARDED_BY(finished_mutex_);
 
   // Apart, so that a new graph does not wait for a large one to arrive.
-  WorkerPool fetchers_{2};
+  WorkerPool fetchers_{4};
   WorkerPool disk_workers_{CoreCount()};
 };
 

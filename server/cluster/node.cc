@@ -118,12 +118,14 @@ void ClusterNode::Await(Check check, const absl::Status& overdue, Done done) {
   absl::ReleasableMutexLock lock(&mutex_);
   const absl::Status outage = Outage();
   if (outage.ok()) {
+    // The extra beat lets an outage, which says more, come first.
     waits_.Add({outbox_.Mark(),
                 [this, check = std::move(check)] {
                   mutex_.AssertHeld();
                   return check(view_, keeper_);
                 },
-                SteadyClock::now() + kPatience, overdue, std::move(done)});
+                SteadyClock::now() + kPatience + kBeat, overdue,
+                std::move(done)});
     return;
   }
   lock.Release();

@@ -97,18 +97,18 @@ absl::Status NodeStore::Import(uint64_t number, const CopyTag& tag,
                                std::string definition,
                                const EntrySource& source) {
   WriteTag(number, tag);
-  for (bool ended = false; !ended;) {
+  while (true) {
     SHOAL_ASSIGN_OR_RETURN(StoredEntries entries, source());
+    if (entries.empty()) break;
     NumberEntries(number, entries);
-    ended = entries.empty();
-    if (ended) {
-      entries.emplace_back(NumberedKey(kDefinitionPrefix, number),
-                           std::move(definition));
-    }
-    database_.Write({.puts = std::move(entries)}, nullptr);
+    // The source is read while the piece before is written.
     SHOAL_RETURN_IF_ERROR(database_.Sync());
+    database_.Write({.puts = std::move(entries)}, nullptr);
   }
-  return absl::OkStatus();
+  database_.Write({.puts = {{NumberedKey(kDefinitionPrefix, number),
+                             std::move(definition)}}},
+                  nullptr);
+  return database_.Sync();
 }
 
 absl::Status NodeStore::Drop(uint64_t number) {

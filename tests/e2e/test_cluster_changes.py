@@ -52,6 +52,7 @@ def test_graphs_move_and_are_rebuilt_with_their_history(tmp_path):
     graphs = [f"g{number}" for number in range(16)]
     with Cluster(tmp_path, "--move-after", "4", nodes=2, **EAGER) as cluster:
         cluster.start()
+        cluster.settle()
         first, second = cluster.nodes
         for graph in graphs:
             Api(first).create(graph, ttl=BUSY_TTL)
@@ -88,6 +89,7 @@ def test_graphs_move_and_are_rebuilt_with_their_history(tmp_path):
 def test_a_writer_that_is_replaced_ends_its_watches_and_one_that_fails_exits(tmp_path):
     with Cluster(tmp_path, nodes=2, **EAGER) as cluster:
         cluster.start()
+        cluster.settle()
         Api(cluster.nodes[0]).create()
         writer, follower = cluster.holders()
         with paused(writer):
@@ -183,6 +185,7 @@ def test_clients_ride_through_a_rolling_upgrade(tmp_path):
 def test_all_nodes_may_be_upgraded_at_once_after_a_clean_stop(tmp_path):
     with Cluster(tmp_path, nodes=2, **EAGER) as cluster:
         cluster.start()
+        cluster.settle()
         Api(cluster.nodes[0]).create(ttl=BUSY_TTL)
         events = fill(cluster.nodes[0], "g", busy_requests(15))
         old = cluster.placement().engine_version
@@ -225,6 +228,7 @@ def test_without_a_quorum_no_push_is_acknowledged(tmp_path):
             eventually(lambda: not api.serving())
             shown = Shoal(tmp_path, cluster.nodes[0])("cluster", status=1)
             assert "JetStream quorum" in shown.stderr
+        cluster.stream_leader()
         eventually(api.serving)
         api.push(cliques("a"), producer_id="p", sequence=1)
         assert api.stats().changes.applied == 10

@@ -29,7 +29,6 @@ FAULTS = {
     "failed-syncs": ("failed sync", 20),
     "drops": ("dropped connections", 20),
 }
-FAULTS_PER_ROUND = 40
 
 
 def cluster_faults(count: int, rng: random.Random) -> list[str]:
@@ -87,10 +86,10 @@ async def main() -> str | None:
     struck: Counter[tuple[str, str]] = Counter()
     work: Counter[str] = Counter()
     outages: list[float] = []
-    for first in range(0, len(faults), FAULTS_PER_ROUND):
+    for first in range(0, len(faults), kind.LENGTH):
         folder = Path(tempfile.mkdtemp(prefix="shoal-faults-"))
         played = kind(folder, f"{seed} {first}")
-        if breaches := await played.play(faults[first:][:FAULTS_PER_ROUND]):
+        if breaches := await played.play(faults[first:][: kind.LENGTH]):
             heading = f"faults: {len(breaches)} breaches in {folder}"
             return "\n  ".join([heading, *list(dict.fromkeys(breaches))[:30]])
         shutil.rmtree(folder)

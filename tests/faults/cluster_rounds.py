@@ -40,6 +40,8 @@ def fault_name(nats_harm: str, node_harm: str) -> str:
 
 
 class ClusterRound(Round):
+    LENGTH = 15
+
     def __init__(self, folder: Path, seed: str) -> None:
         super().__init__(folder, seed)
         self.cluster = clusters.Cluster(folder, "--move-after", str(MOVE_AFTER))

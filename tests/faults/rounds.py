@@ -34,6 +34,8 @@ async def connected(process: Process) -> AsyncIterator[Api]:
 
 
 class Round(ABC):
+    LENGTH = 40  # The most faults.
+
     def __init__(self, folder: Path, seed: str) -> None:
         self.folder = folder
         self.rng = random.Random(seed)
