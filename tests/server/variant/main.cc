@@ -30,9 +30,9 @@ std::vector<Event> TakeShiftedEvents(Engine* engine) asm(
     "__wrap__ZN5shoal6Engine10TakeEventsEv");
 
 std::vector<Event> TakeShiftedEvents(Engine* engine) {
-  static const Duration kShift(Variable("TEST_EVENT_SHIFT"));
+  static const Duration shift(Variable("TEST_EVENT_SHIFT"));
   std::vector<Event> events = TakeTrueEvents(engine);
-  for (Event& event : events) event.time += kShift;
+  for (Event& event : events) event.time += shift;
   return events;
 }
 
