@@ -16,6 +16,10 @@ from stubs import ClusterStub, cluster
 NATS = shutil.which("nats-server", path=ROOT / "build/programs")
 NO_NATS = "run tools/get_programs.sh build/programs nats-server nats-server"
 
+# A NATS server that has not caught up by then needs a new leader, as
+# docs/cluster.md tells operators.
+STUCK_SECONDS = 15
+
 _ports = iter(random.sample(range(12000, 32000), 20000))
 
 
@@ -143,12 +147,16 @@ class Cluster:
     def stream_leader(self):
         """Waits until every NATS server has all of the stream."""
         deadline = time.monotonic() + PATIENCE
+        stuck = time.monotonic() + STUCK_SECONDS
         while True:
             group = self.nats[0].ask("INFO").get("cluster", {})
             current = [peer for peer in group.get("replicas", []) if peer["current"]]
             if "leader" in group and len(current) == len(self.nats) - 1:
                 return self.nats[int(group["leader"].removeprefix("nats"))]
             assert time.monotonic() < deadline, f"NATS has not recovered: {group}"
+            if time.monotonic() > stuck:
+                self.nats[0].ask("LEADER.STEPDOWN")
+                stuck += STUCK_SECONDS
             time.sleep(0.1)
 
     def settle(self):

@@ -87,6 +87,8 @@ def check_tally(tally: TallyHistory) -> Breaches:
         yield "Atomic: a query showed a part of a request"
     if tally.edge_counts != sorted(tally.edge_counts):
         yield "Durable: the number of edges fell"
+    if tally.edges is None:
+        return
     if lost := tally.acknowledged - tally.edges.keys():
         yield f"Durable: {len(lost)} acknowledged interactions are lost"
     sent = Counter(tally.acknowledged)

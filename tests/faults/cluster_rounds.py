@@ -22,6 +22,8 @@ HARMS = ["kill", "pause", "wipe", "spare"]
 # Seconds: 15, unless the programs are known to be slow.
 LONGEST_OUTAGE = PATIENCE / 4
 MOVE_AFTER = 6
+# A NATS server that has lost its disk must not vote on its own successor.
+ELECTION_SECONDS = 10
 
 # A client that has other addresses gives up a silent server soon.
 IMPATIENT = [
@@ -80,6 +82,8 @@ class ClusterRound(Round):
                 raise Surprise(f"pushes took {self.outages[-1]:.1f} s after {fault}")
             moved = self.rng.random() < 0.4
             await asyncio.sleep(MOVE_AFTER if moved else 0)
+            if nats_harm == "wipe":
+                await asyncio.sleep(struck + ELECTION_SECONDS - time.monotonic())
             for process, harm in victims:
                 await asyncio.to_thread(mend, process, harm)
             mended.set()

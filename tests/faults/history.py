@@ -66,7 +66,7 @@ class TallyHistory:
 
     acknowledged: set[tuple[str, str]] = field(default_factory=set)
     edge_counts: list[int] = field(default_factory=list)
-    edges: Edges = field(default_factory=dict)
+    edges: Edges | None = None  # None until the round has reached its end.
 
 
 @dataclass
