@@ -68,7 +68,7 @@ absl::StatusOr<StateMachine::Effect> StateMachine::Apply(
   Effect effect = {counts, engine_->TakeEvents(), decoded.engine_version};
   ++position_;
   // However many inputs are waiting, a checkpoint ends before the next is due.
-  if (unfinished_) SaveEdges(record.size());
+  if (unfinished_) SaveEdges(record.size() / 4);
   replay_bytes_ += kEntryBytes + record.size();
   for (const Event& event : effect.events) replay_bytes_ += StoredBytes(event);
   return effect;
@@ -127,7 +127,7 @@ void StateMachine::BeginCheckpoint() {
 }
 
 std::optional<std::string> StateMachine::ContinueCheckpoint() {
-  constexpr size_t kEdgesPerPart = 16'384;  // Under a millisecond.
+  constexpr size_t kEdgesPerPart = 8192;  // Under a millisecond.
   if (!SaveEdges(kEdgesPerPart)) return std::nullopt;
   unfinished_->out.EndString(unfinished_->engine);
   std::string checkpoint = std::move(unfinished_->out).Finish();

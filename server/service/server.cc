@@ -48,8 +48,8 @@ void RouteLibraryLogs() {
 void SetChannelOptions(grpc::ServerBuilder& builder) {
   // By default a second server would silently share the port.
   builder.AddChannelArgument(GRPC_ARG_ALLOW_REUSEPORT, 0);
-  // Clients ping every 20 s, also without calls. By default that gets them
-  // disconnected.
+  // Clients ping every 5 s at most, also without calls. By default that gets
+  // them disconnected.
   builder.AddChannelArgument(GRPC_ARG_KEEPALIVE_PERMIT_WITHOUT_CALLS, 1);
   builder.AddChannelArgument(
       GRPC_ARG_HTTP2_MIN_RECV_PING_INTERVAL_WITHOUT_DATA_MS, 5'000);

@@ -148,9 +148,9 @@ rocksdb::Options RocksOptions(rocksdb::Env& env) {
   options.max_bytes_for_level_base = 4 * options.write_buffer_size;
   options.max_manifest_file_size = size_t{4} << 20;
   options.level_compaction_dynamic_level_bytes = true;
-  // Most of what is flushed is inputs and checkpoints, which are soon deleted.
-  options.compression_per_level = {rocksdb::kNoCompression,
-                                   rocksdb::kLZ4Compression};
+  // Most of what is written is inputs and checkpoints, which are soon deleted.
+  options.compression = rocksdb::kNoCompression;
+  options.bottommost_compression = rocksdb::kLZ4Compression;
   // A table that was synced all at once would hold up the log's syncs.
   options.bytes_per_sync = size_t{512} << 10;
   return options;

@@ -1,6 +1,9 @@
 #include "server/storage/graph_store.h"
 
+#include <algorithm>
 #include <array>
+#include <chrono>
+#include <thread>
 #include <utility>
 
 #include "absl/memory/memory.h"
@@ -12,6 +15,7 @@ namespace shoal {
 namespace {
 
 constexpr size_t kChunkBytes = size_t{1} << 20;
+constexpr auto kLongestChunkPause = std::chrono::milliseconds(20);
 
 // Zeros if `key` is absent.
 template <size_t Count>
@@ -308,7 +312,13 @@ absl::StatusOr<uint64_t> GraphStore::WriteChunks(KeyKind kind, uint64_t number,
                                                  absl::string_view bytes) {
   uint64_t chunks = 0;
   for (size_t offset = 0; offset < bytes.size(); offset += kChunkBytes) {
-    if (offset > 0) SHOAL_RETURN_IF_ERROR(Sync());
+    if (offset > 0) {
+      const auto start = std::chrono::steady_clock::now();
+      SHOAL_RETURN_IF_ERROR(Sync());
+      // Leaves the disk mostly to the inputs, whose clients are waiting.
+      std::this_thread::sleep_for(std::min<std::chrono::nanoseconds>(
+          4 * (std::chrono::steady_clock::now() - start), kLongestChunkPause));
+    }
     Batch chunk;
     chunk.puts.emplace_back(Key(kind, {number, chunks++}),
                             bytes.substr(offset, kChunkBytes));

@@ -25,7 +25,7 @@ std::string ChainRecord(int first, int count) {
 }
 
 TEST(StateMachineTest, ACheckpointInPartsIsOfItsBeginningAndInputsHurryIt) {
-  constexpr int kEdges = 60'000;
+  constexpr int kEdges = 30'000;
   ASSERT_OK_AND_ASSIGN(StateMachine machine, StateMachine::Create({}));
   ASSERT_OK(machine.Apply(ChainRecord(0, kEdges)).status());
   const Summary at_beginning = machine.summary();
