@@ -127,14 +127,22 @@ void Keeper::ReleaseLost() {
   }
 }
 
+void Keeper::EnrolNewcomers() {
+  for (const auto& [uid, replica] : replicas_) {
+    const GraphCopy& copy = replica.copy();
+    if (!copy.tagged && view().catalogue.Find(copy.id, uid) == nullptr) {
+      Enrol(replica);
+    }
+  }
+}
+
 bool Keeper::Reconcile() {
+  EnrolNewcomers();
   std::vector<std::pair<std::string, std::string>> deleted;
   for (const auto& [uid, replica] : replicas_) {
-    if (view().catalogue.Find(replica.copy().id, uid) != nullptr) continue;
-    if (replica.copy().tagged) {
-      deleted.emplace_back(uid, replica.copy().id);
-    } else {
-      Enrol(replica);
+    const GraphCopy& copy = replica.copy();
+    if (copy.tagged && view().catalogue.Find(copy.id, uid) == nullptr) {
+      deleted.emplace_back(uid, copy.id);
     }
   }
   for (const auto& [uid, id] : deleted) Discard(uid, GraphDeleted(id));
@@ -299,8 +307,13 @@ void Keeper::Fetch(const GraphRecord& graph, uint64_t lineage) {
   NodeRoster::Addresses sources = view().roster.HoldersOf(graph);
   std::erase(sources, view().address());
   if (sources.empty() || copies_under_way_ >= kMaxCopiesUnderWay) return;
-  // The writer ranks first, and has the most to do.
-  StartCopy(graph, fetchers_, [this, graph, tag, from = sources.back()] {
+  while (sources.size() > 1 &&
+         view().roster.HasDiverged(sources.back(), graph)) {
+    sources.pop_back();
+  }
+  // At random, so that a source that always fails is not the only one tried.
+  const std::string from = sources[RandomName() % sources.size()];
+  StartCopy(graph, fetchers_, [this, graph, tag, from] {
     const EntrySource source = peers_.FetchGraph(from, graph);
     absl::StatusOr<GraphCopy> copy = copies_.Build(
         graph.definition(), tag,

@@ -45,6 +45,8 @@ class Keeper {
   absl::Status CheckNewcomers() const;
   // Tells the others of the copies that they count on, and that it has lost.
   void ReleaseLost();
+  // Asks the cluster to take the graphs that this node has brought along.
+  void EnrolNewcomers();
   // Returns whether a restart could do without what has been read.
   bool Reconcile();
 

@@ -207,7 +207,7 @@ absl::Status ClusterNode::Take(const std::string& message) {
     return absl::OkStatus();
   }
   if (own) last_echo_ = SteadyClock::now();
-  view_.roster.Hear(sender);
+  view_.roster.Hear(sender, view_.catalogue.read_through());
   keeper_.Collect();
   return beat_ && HasPassed(*beat_) && refusal_.ok() ? FinishBeat()
                                                      : absl::OkStatus();
@@ -253,8 +253,12 @@ absl::Status ClusterNode::FinishBeat() {
     SHOAL_RETURN_IF_ERROR(keeper_.CheckPositions());
   }
   SHOAL_RETURN_IF_ERROR(keeper_.CheckNewcomers());
-  // Once it is up, the others may drop a copy because it is said to have one.
-  if (++beats_ == 1) keeper_.ReleaseLost();
+  // Once it is up, the others may drop a copy because it is said to have one,
+  // and its waiting calls must find the graphs that it brings.
+  if (++beats_ == 1) {
+    keeper_.ReleaseLost();
+    keeper_.EnrolNewcomers();
+  }
   if (beats_ == kBeatsToJoin - 1) Report();
   if (beats_ == kBeatsToJoin) {
     Log(LogLevel::kInfo, "joined the cluster as ", view_.address());

@@ -13,7 +13,7 @@ namespace {
 // The oldest inputs go first, since the copy that is coming may have them.
 constexpr size_t kMaxKeptBytes = size_t{256} << 20;
 
-// So that an audit of a long history is over before the next one starts.
+// So that the audit of a long history is made in brief parts.
 constexpr int64_t kMaxEventsPerAudit = 1'000'000;
 
 LogPosition PositionOf(const GraphCopy& copy) {

@@ -22,8 +22,12 @@ void Rank(absl::string_view graph_id, NodeRoster::Addresses& addresses) {
 
 }  // namespace
 
-void NodeRoster::Hear(const peer::NodeReport& report) {
-  nodes_[report.address()] = {report, beat_};
+void NodeRoster::Hear(const peer::NodeReport& report, uint64_t message) {
+  Attendee& node =
+      nodes_.try_emplace(report.address(), Attendee{.arrival = message})
+          .first->second;
+  node.report = report;
+  node.heard = beat_;
 }
 
 void NodeRoster::Beat(int64_t count) {
@@ -39,7 +43,9 @@ bool NodeRoster::IsHeard(const std::string& address) const {
 }
 
 bool NodeRoster::IsUp(const std::string& address) const {
-  return IsHeard(address) && nodes_.at(address).report.ready();
+  if (!IsHeard(address)) return false;
+  const Attendee& node = nodes_.at(address);
+  return node.report.ready() && node.report.read_through() >= node.arrival;
 }
 
 bool NodeRoster::KnowsKey(absl::string_view key) const {
@@ -96,7 +102,16 @@ NodeRoster::Addresses NodeRoster::HoldersOf(
     const peer::GraphRecord& graph) const {
   Addresses holders = OnlyUp({graph.holders().begin(), graph.holders().end()});
   Rank(graph.id(), holders);
+  std::ranges::stable_partition(holders, [&](const std::string& address) {
+    return !HasDiverged(address, graph);
+  });
   return holders;
+}
+
+bool NodeRoster::HasDiverged(const std::string& address,
+                             const peer::GraphRecord& graph) const {
+  return std::ranges::count(nodes_.at(address).report.diverged(), graph.uid()) >
+         0;
 }
 
 std::string NodeRoster::WriterOf(const peer::GraphRecord& graph) const {

@@ -28,20 +28,23 @@ class NodeRoster {
 
   struct Attendee {
     peer::NodeReport report;
-    int64_t heard = 0;  // The beat.
+    int64_t heard = 0;     // The beat.
+    uint64_t arrival = 0;  // The message that brought it into the roster.
   };
   using Addresses = std::vector<std::string>;
 
   // A node that is silent for more than `absent_beats` loses its graphs.
   explicit NodeRoster(int64_t absent_beats) : absent_beats_(absent_beats) {}
 
-  void Hear(const peer::NodeReport& report);
+  // `message` is the number of the one that held the report.
+  void Hear(const peer::NodeReport& report, uint64_t message = 0);
   void Beat(int64_t count = 1);
 
   // By address.
   const std::map<std::string, Attendee>& nodes() const { return nodes_; }
   bool IsHeard(const std::string& address) const;
-  // Whether it is heard, and ready.
+  // Whether it is heard, and ready, and has read as far as its arrival. What a
+  // node said before a long outage may reach the log only after it.
   bool IsUp(const std::string& address) const;
   bool KnowsKey(absl::string_view key) const;
 
@@ -58,8 +61,11 @@ class NodeRoster {
   uint32_t VersionFor(const peer::GraphRecord& graph) const;
 
   Addresses OnlyUp(Addresses addresses) const;
-  // Those that are up, the best first.
+  // Those that are up, the best first. Any that has diverged comes last.
   Addresses HoldersOf(const peer::GraphRecord& graph) const;
+  // Requires a node of the roster.
+  bool HasDiverged(const std::string& address,
+                   const peer::GraphRecord& graph) const;
   // Empty unless the session that leads the graph is up.
   std::string WriterOf(const peer::GraphRecord& graph) const;
   // Whether all of the nodes that should hold it do, and they are enough.

@@ -392,18 +392,18 @@ void HostedGraph::ContinueCheckpoint(const Moment& moment) {
     });
   }
   meter_.CheckpointTaken(taken->size());
-  workers_.Post(
-      [self = shared_from_this(), checkpoint = *std::move(taken), moment] {
-        const absl::Status status =
-            StoreCheckpoint(checkpoint, moment, *self->store_, *self->log_);
-        if (status.ok()) {
-          self->meter_.CheckpointStored(MeterClock::now());
-        } else if (!absl::IsNotFound(status)) {
-          Log(LogLevel::kError, "graph ", Quote(self->definition().id),
-              ": no checkpoint was written: ", status.message());
-        }
-        self->checkpointing_ = false;
-      });
+  workers_.Post([self = shared_from_this(), checkpoint = *std::move(taken),
+                 moment] {
+    const absl::Status status =
+        StoreCheckpoint(checkpoint, moment, *self->store_, *self->log_);
+    if (status.ok()) {
+      self->meter_.CheckpointStored(MeterClock::now());
+    } else if (!absl::IsNotFound(status) && self->published_.closed().ok()) {
+      Log(LogLevel::kError, "graph ", Quote(self->definition().id),
+          ": no checkpoint was written: ", status.message());
+    }
+    self->checkpointing_ = false;
+  });
 }
 
 void HostedGraph::Publish(const absl::Status& stored,

@@ -1,5 +1,7 @@
 #include "server/storage/node_store.h"
 
+#include <map>
+#include <memory>
 #include <optional>
 #include <utility>
 
@@ -123,6 +125,14 @@ absl::Status NodeStore::Drop(uint64_t number) {
 
 absl::Status NodeStore::Dissolve() {
   SHOAL_RETURN_IF_ERROR(RecoverTags().status());
+  // A stop can leave a copy beside the later one that was to replace it.
+  SHOAL_ASSIGN_OR_RETURN(const auto stores, GraphStore::OpenAll(database_));
+  std::map<std::string, uint64_t> latest;
+  for (const std::unique_ptr<GraphStore>& store : stores) {
+    const uint64_t earlier =
+        std::exchange(latest[store->definition().id], store->number());
+    if (earlier != 0) SHOAL_RETURN_IF_ERROR(Drop(earlier));
+  }
   database_.Write({.deletions = {KeysWith(kNodePrefix), KeysWith(kTagPrefix)}},
                   nullptr);
   return database_.Sync();

@@ -127,6 +127,27 @@ TEST_F(ClusterTest, TheLogIsTrimmedOnlyBehindWhatTwoNodesHave) {
   EXPECT_EQ(view_.TrimPoint(), 0);
 }
 
+TEST_F(ClusterTest, AHolderThatHasDivergedRanksLast) {
+  for (const auto& node : {a_, b_}) view_.roster.Hear(node);
+  const NodeRoster::Addresses before = view_.roster.HoldersOf(graph());
+  peer::NodeReport first = Report(before.at(0));
+  first.add_diverged(graph().uid());
+  view_.roster.Hear(first);
+  EXPECT_THAT(view_.roster.HoldersOf(graph()),
+              ElementsAre(before.at(1), before.at(0)));
+}
+
+TEST(RosterTest, ANodeIsNotUpByWhatItSaidBeforeItCameBack) {
+  NodeRoster roster(20);
+  peer::NodeReport report = Report("a");
+  report.set_read_through(40);
+  roster.Hear(report, 900);
+  EXPECT_FALSE(roster.IsUp("a"));
+  report.set_read_through(900);
+  roster.Hear(report, 905);
+  EXPECT_TRUE(roster.IsUp("a"));
+}
+
 TEST(RosterTest, GraphsSpreadAndMoveOnlyToANodeThatJoins) {
   NodeRoster three(20);
   for (const char* address : {"a", "b", "c"}) three.Hear(Report(address));
