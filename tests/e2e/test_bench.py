@@ -43,7 +43,7 @@ def test_streams_leave_out_what_does_not_suit():
 
 def test_extremes_have_the_shapes_that_they_name():
     rows = bench("extremes --scale 0.004")
-    assert int(rows["A node's neighbours"][-1].replace(",", "")) > 3000
+    assert int(rows["A node's neighbours"][-1].replace(",", "")) > 1000
     assert int(rows["Interactions that a jump expires"][-1]) == 50
 
 

@@ -1,5 +1,6 @@
 """A cluster without faults answers as a single server does, on any node."""
 
+import contextlib
 import itertools
 
 import pytest
@@ -83,7 +84,13 @@ def test_a_push_may_be_larger_than_a_message_of_nats(cluster, apis):
     for api in apis:
         assert api.push(noise(450, seed=id(api))).counts.applied == 450
     writer, follower = cluster.holders()
-    eventually(lambda: Scrape(follower)("edges") == Scrape(writer)("edges") == 1350)
+    assert Scrape(writer)("edges") == 1350
+
+    def is_followed():
+        with contextlib.suppress(ValueError):  # It shows a new graph a beat later.
+            return Scrape(follower)("edges") == 1350
+
+    eventually(is_followed)
 
 
 def test_the_catalogue_is_the_same_everywhere(cluster, apis):

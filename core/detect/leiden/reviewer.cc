@@ -69,7 +69,8 @@ void Reviewer::ReadGroup(GroupId group) {
     exits_.MakeRoom(graph_.degree(node));
     for (const Neighbor& neighbor : graph_.neighbors(node)) {
       const bool inside = *far_group == group;
-      subgraph_.AddLinkIf(inside, position_[neighbor.node * inside],
+      // An outsider's position would be a cache miss, so that of 0 is read.
+      subgraph_.AddLinkIf(inside, position_[size_t{neighbor.node} * inside],
                           neighbor.weight);
       exits_.PushIf(!inside, {*far_group++, neighbor.weight});
     }
