@@ -24,6 +24,8 @@ LONGEST_OUTAGE = PATIENCE / 4
 MOVE_AFTER = 6
 # A NATS server that has lost its disk must not vote on its own successor.
 ELECTION_SECONDS = 10
+# NATS 2.9 can lose messages if the next fault comes sooner after a pause.
+CALM_SECONDS = 5
 
 # A client that has other addresses gives up a silent server soon.
 IMPATIENT = [
@@ -87,6 +89,7 @@ class ClusterRound(Round):
             for process, harm in victims:
                 await asyncio.to_thread(mend, process, harm)
             mended.set()
+            await asyncio.sleep(CALM_SECONDS if nats_harm == "pause" else 0)
             await self.settle()
             await self.pushes_go_through()
         role = "leader" if nats is leader else "follower"
