@@ -91,7 +91,7 @@ class Command {
   virtual void Declare(Syntax& syntax) = 0;
 
   // An error is printed, and gives the exit status 1, or 2 if it is a
-  // UsageError. A command that has subcommands is never run.
+  // UsageError. A command with subcommands is run only if none is chosen.
   virtual absl::Status Run(const Globals& globals);
 };
 

@@ -85,7 +85,7 @@ class ExportCommand : public Command {
         {raw_names_, !to_file() && isatty(STDOUT_FILENO) != 0});
   }
 
-  // Replaces a plain file only by a whole export.
+  // Replaces a plain file only by a whole export. A link is written through.
   absl::Status Write(Writer write) const {
     if (!to_file()) return write(std::cout);
     std::error_code ignored;

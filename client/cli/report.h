@@ -20,7 +20,7 @@ void PrintEvent(const Event& event, const Globals& globals);
 void PrintCommunities(std::span<const Community> communities,
                       const Globals& globals);
 
-// "1,200 applied (3 late), 2 self-loops", without the counts that are zero.
+// "1,200 applied (3 of them late), 2 self-loops", without the zero counts.
 std::string DescribeCounts(const ChangeCounts& counts);
 
 // In RFC 3339, without the fraction of a second.

@@ -37,7 +37,7 @@ class Keeper {
   // Takes up the copies that have been finished.
   void Collect();
 
-  // These four require that the log has been read to its end.
+  // These five require that the log has been read to its end.
 
   // Fails if a copy from before the start has inputs that the log lacks.
   absl::Status CheckPositions() const;

@@ -70,8 +70,8 @@ struct Receipt {
 //   apply    Once the log has it: run the engine, and store the events.
 //   publish  Once the store has those: show them to readers, and answer.
 //
-// Each stage keeps the order of admission. Thread-safe; no method waits for the
-// disk or the engine.
+// Each stage keeps the order of admission. Thread-safe; only Open and Delete
+// wait for the disk, and only Open for the engine.
 //
 // In a cluster, only the replica that leads admits inputs, and it proposes them
 // instead of appending them. Every replica appends what the cluster commits.

@@ -19,7 +19,7 @@ absl::StatusOr<size_t> Restore(const std::string& file,
                                const DataDirectory& directory);
 
 // Gives up what follows the damage in the write-ahead log of `directory`.
-// Refuses a store that opens as it is.
+// Refuses a store that opens as it is. A node leaves its cluster by this.
 absl::StatusOr<size_t> Salvage(const DataDirectory& directory);
 
 // Makes the directory of a cluster's node that of a single server, with the

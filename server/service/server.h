@@ -41,7 +41,7 @@ class Server {
   // With the real port.
   const ListenAddress& address() const { return address_; }
 
-  // Whether it takes writes, as the health service says. For any thread.
+  // Whether it takes writes, and is in its cluster if any. For any thread.
   bool healthy() const { return healthy_; }
 
   // A way to the API from within the process. Its calls need tokens as others

@@ -141,7 +141,8 @@ def fail_over(cluster: Any, producer: Producer, whom: str, harm: str) -> float:
 
 def run(options: argparse.Namespace) -> None:
     if not clusters.NATS:
-        raise Failure(clusters.NO_NATS)
+        print(f"Skipped: {clusters.NO_NATS}\n")
+        return
     isolate_environment()
     with scratch_folder() as folder:
         stream = folder / "stream.csv"

@@ -81,8 +81,8 @@ def test_streams_and_refusals_pass_through_any_node(apis):
 
 def test_a_push_may_be_larger_than_a_message_of_nats(cluster, apis):
     apis[0].create()
-    for api in apis:
-        assert api.push(noise(450, seed=id(api))).counts.applied == 450
+    for seed, api in enumerate(apis):
+        assert api.push(noise(450, seed=seed)).counts.applied == 450
     writer, follower = cluster.holders()
     assert Scrape(writer)("edges") == 1350
 

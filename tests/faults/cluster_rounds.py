@@ -124,7 +124,9 @@ class ClusterRound(Round):
         finally:
             for run in runs:
                 run.cancel()
-            await asyncio.gather(*runs, return_exceptions=True)
+            for end in await asyncio.gather(*runs, return_exceptions=True):
+                if isinstance(end, Exception):
+                    self.history.surprises.append(f"a client failed: {end!r}")
             for api in apis:
                 await api.channel.close()
 
