@@ -42,8 +42,7 @@ v1::GraphPlacement Describe(const ClusterView& view,
     replica.set_address(address);
     const auto lag = report.lags().find(graph.uid());
     if (lag != report.lags().end()) replica.set_lag(lag->second);
-    replica.set_diverged(std::ranges::count(report.diverged(), graph.uid()) >
-                         0);
+    replica.set_diverged(view.roster.HasDiverged(report.address(), graph));
     settled = settled && !replica.diverged();
   }
   placement.set_settled(settled);

@@ -4,9 +4,10 @@ import random
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from tests.e2e.shoald import Server, isolate_environment
+from tests.e2e.shoald import Server
 
-from .programs import Json, from_lines, scratch_folder, shoal
+from .programs import Json, from_lines, shoal
+from .serving import running_server
 
 TTL_SECONDS = 1000
 START = 1_600_000_000
@@ -71,11 +72,5 @@ class Bench:
 
 @contextmanager
 def served() -> Iterator[Bench]:
-    isolate_environment()
-    with scratch_folder() as folder:
-        server = Server(folder)
-        server.start()
-        try:
-            yield Bench(server)
-        finally:
-            server.finish()
+    with running_server() as server:
+        yield Bench(server)

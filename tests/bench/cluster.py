@@ -23,10 +23,9 @@ from tests.faults.cluster_rounds import CALM_SECONDS, inflict, mend
 from tests.faults.rpc import calls, clusters, stubs
 
 from .programs import Failure, scratch_folder, shoal
-from .serving import cpu_seconds
+from .serving import GRAPH, cpu_seconds, reference_stream
 from .tables import print_table
 
-GRAPH = "bench"
 # Seconds that the producer waits for a node before it tries the next.
 ATTEMPT = 1
 
@@ -144,10 +143,7 @@ def run(options: argparse.Namespace) -> None:
         print(f"Skipped: {clusters.NO_NATS}\n")
         return
     isolate_environment()
-    with scratch_folder() as folder:
-        stream = folder / "stream.csv"
-        shape = ["--preset", "reference", "--groups", options.groups]
-        shoal("generate", "planted", *shape, "--output", stream)
+    with scratch_folder() as folder, reference_stream(options.groups) as stream:
         alone, restarts = measure_server(folder, stream, options.faults)
         failovers = [["A single server", "kill", *restarts]]
 

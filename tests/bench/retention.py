@@ -9,7 +9,6 @@ by SIGSTOP, which is what a `kill -9` would have left.
 
 import argparse
 import os
-import re
 import shutil
 import signal
 import threading
@@ -22,6 +21,7 @@ from tests.e2e.shoald import Server
 
 from .churn import TTL_SECONDS, Bench, Churn, served
 from .programs import Failure, scratch_folder
+from .serving import process_figure
 from .tables import print_table
 
 SPAN = 10
@@ -37,8 +37,7 @@ def declare(parser: argparse.ArgumentParser) -> None:
 
 
 def resident_bytes(pid: int) -> int:
-    status = Path(f"/proc/{pid}/status").read_text()
-    return int(re.findall(r"VmRSS:\s*(\d+) kB", status)[0]) * 1024
+    return process_figure(pid, "status", "VmRSS") * 1024
 
 
 def stored_bytes(folder: Path) -> int:

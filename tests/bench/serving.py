@@ -49,17 +49,24 @@ class Served:
 
 
 @contextmanager
-def serve(*create: object, flags: tuple[str, ...] = ()) -> Iterator[Served]:
-    """`create` are the options of `shoal create`, and `flags` those of shoald."""
+def running_server(*flags: str) -> Iterator[Server]:
     isolate_environment()
     with scratch_folder() as folder:
-        served = Served(Server(folder, *flags))
-        served.server.start()
+        server = Server(folder, *flags)
+        server.start()
         try:
-            served.ask("create", *create)
-            yield served
+            yield server
         finally:
-            served.server.finish()
+            server.finish()
+
+
+@contextmanager
+def serve(*create: object, flags: tuple[str, ...] = ()) -> Iterator[Served]:
+    """`create` are the options of `shoal create`, and `flags` those of shoald."""
+    with running_server(*flags) as server:
+        served = Served(server)
+        served.ask("create", *create)
+        yield served
 
 
 @contextmanager
