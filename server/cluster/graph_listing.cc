@@ -8,6 +8,7 @@
 #include "core/base/status_macros.h"
 #include "proto/credentials/credentials.h"
 #include "server/cluster/peers.h"
+#include "server/service/from_grpc.h"
 #include "server/service/names.h"
 #include "shoal/v1/shoal.grpc.pb.h"
 

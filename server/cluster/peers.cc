@@ -11,6 +11,7 @@
 #include "core/base/status_macros.h"
 #include "grpcpp/create_channel.h"
 #include "server/base/status.h"
+#include "server/service/from_grpc.h"
 #include "shoal/peer/peer.grpc.pb.h"
 
 namespace shoal {
@@ -120,11 +121,6 @@ EntrySource Peers::FetchGraph(const std::string& address,
     }
     return entries;
   };
-}
-
-absl::Status FromGrpc(const grpc::Status& status) {
-  return {static_cast<absl::StatusCode>(status.error_code()),
-          status.error_message()};
 }
 
 }  // namespace shoal

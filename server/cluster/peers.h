@@ -48,9 +48,6 @@ class Peers {
       ABSL_GUARDED_BY(mutex_);
 };
 
-// Abseil's codes are gRPC's.
-absl::Status FromGrpc(const grpc::Status& status);
-
 }  // namespace shoal
 
 #endif  // SHOAL_SERVER_CLUSTER_PEERS_H_

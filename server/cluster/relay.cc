@@ -7,6 +7,7 @@
 #include "core/base/status_macros.h"
 #include "grpcpp/generic/generic_stub.h"
 #include "proto/credentials/credentials.h"
+#include "server/service/from_grpc.h"
 
 namespace shoal {
 

@@ -18,6 +18,7 @@
 #include "grpcpp/generic/generic_stub.h"
 #include "grpcpp/impl/codegen/proto_utils.h"
 #include "proto/credentials/credentials.h"
+#include "server/service/from_grpc.h"
 #include "server/web/api_routes.h"
 #include "shoal/v1/shoal.pb.h"
 
@@ -32,12 +33,6 @@ using Deliver = PendingResponse::Deliver;
 constexpr auto kQueryPatience = std::chrono::seconds(60);
 
 constexpr const char* kEventStreamType = "text/event-stream";
-
-// gRPC's codes are Abseil's.
-absl::Status StatusOf(const grpc::Status& status) {
-  return {static_cast<absl::StatusCode>(status.error_code()),
-          status.error_message()};
-}
 
 std::string EventId(const v1::WatchResponse& message) {
   return absl::StrCat(message.header().graph_uid(), ":",
@@ -141,7 +136,7 @@ class Gateway::Query final : public Call,
 
  private:
   HttpResponse End(const grpc::Status& status) {
-    if (!status.ok()) return ErrorResponse(StatusOf(status));
+    if (!status.ok()) return ErrorResponse(FromGrpc(status));
     absl::StatusOr<std::string> json = TakeJson();
     if (!json.ok()) return ErrorResponse(json.status());
     return {.content_type = kJsonType, .body = *std::move(json) + "\n"};
@@ -187,7 +182,7 @@ class Gateway::Watch final : public Call,
 
   void OnDone(const grpc::Status& status) override {
     const std::shared_ptr<Watch> self = std::move(self_);
-    if (deliver_) deliver_(End(StatusOf(status)));
+    if (deliver_) deliver_(End(FromGrpc(status)));
   }
 
   void Release() {
