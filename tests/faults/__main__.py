@@ -57,7 +57,7 @@ def parse() -> tuple[type[Round], list[str], int]:
     )
     options = parser.parse_args()
     rng = random.Random(options.seed)
-    if options.cluster:
+    if options.cluster is not None:
         return ClusterRound, cluster_faults(options.cluster, rng), options.seed
     faults = [f for f, _ in FAULTS.values() for _ in range(getattr(options, f))]
     if options.no_sync:

@@ -15,7 +15,7 @@ from tests.e2e.shoald import PATIENCE
 
 from .clients import Client, describe
 from .rounds import Round, Surprise
-from .rpc import Api, clusters
+from .rpc import Api, cancellable, clusters
 
 HARMS = ["kill", "pause", "wipe", "spare"]
 
@@ -137,7 +137,8 @@ class ClusterRound(Round):
         turn = random.Random(seed).randrange(len(apis))
         while True:
             try:
-                await client.step(apis[turn % len(apis)], mended)
+                with cancellable():
+                    await client.step(apis[turn % len(apis)], mended)
             except grpc.RpcError as error:
                 if error.code() != grpc.StatusCode.UNAVAILABLE:
                     self.history.surprises.append(describe(error))

@@ -57,8 +57,7 @@ class Round(ABC):
         try:
             await self.create()
             for fault in faults:
-                moment = await asyncio.wait_for(self.suffer(fault), 2 * PATIENCE)
-                self.struck[fault, moment] += 1
+                self.struck[fault, await self.suffer_in_time(fault)] += 1
                 if self.history.surprises:
                     break
             await self.finish()
@@ -67,6 +66,12 @@ class Round(ABC):
         except grpc.RpcError as error:
             self.history.surprises.append(describe(error))
         return check(self.history, await self.run_undisturbed())
+
+    async def suffer_in_time(self, fault: str) -> str:
+        try:
+            return await asyncio.wait_for(self.suffer(fault), 2 * PATIENCE)
+        except TimeoutError as error:
+            raise Surprise(f"the clients did not get past this: {fault}") from error
 
     async def create(self) -> None:
         async with self.undisturbed() as api:
