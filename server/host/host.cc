@@ -69,7 +69,9 @@ absl::StatusOr<std::unique_ptr<Host>> Host::Open(const DataDirectory& directory,
   auto host =
       absl::WrapUnique(new Host(*std::move(database), std::move(options)));
   if (host->options_.registrar != nullptr) return host;
-  if (IsNodeOfCluster(*host->database_)) {
+  const absl::StatusOr<bool> is_node = IsNodeOfCluster(*host->database_);
+  SHOAL_RETURN_IF_ERROR(Prefixed(place, is_node.status()));
+  if (*is_node) {
     return absl::FailedPreconditionError(absl::StrCat(
         place,
         ": it is that of a node in a cluster; give --cluster, or run once "

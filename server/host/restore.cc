@@ -39,9 +39,8 @@ absl::Status ForgetCluster(const DataDirectory& directory) {
   SHOAL_RETURN_IF_ERROR(CheckHoldsStore(directory));
   SHOAL_ASSIGN_OR_RETURN(const std::unique_ptr<Database> database,
                          Database::Open(directory));
-  if (!IsNodeOfCluster(*database)) {
-    return absl::FailedPreconditionError("it is in no cluster");
-  }
+  SHOAL_ASSIGN_OR_RETURN(const bool is_node, IsNodeOfCluster(*database));
+  if (!is_node) return absl::FailedPreconditionError("it is in no cluster");
   SHOAL_RETURN_IF_ERROR(GraphStore::RenewUids(*database, NewUid));
   return NodeStore(*database).Dissolve();
 }

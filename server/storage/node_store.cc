@@ -138,8 +138,10 @@ absl::Status NodeStore::Dissolve() {
   return database_.Sync();
 }
 
-bool IsNodeOfCluster(const Database& database) {
-  return database.Get(CatalogueKey()).value_or(std::nullopt).has_value();
+absl::StatusOr<bool> IsNodeOfCluster(const Database& database) {
+  SHOAL_ASSIGN_OR_RETURN(const std::optional<std::string> catalogue,
+                         database.Get(CatalogueKey()));
+  return catalogue.has_value();
 }
 
 void NumberEntries(uint64_t number, StoredEntries& entries) {

@@ -64,7 +64,7 @@ class NodeStore {
   Database& database_;
 };
 
-bool IsNodeOfCluster(const Database& database);
+absl::StatusOr<bool> IsNodeOfCluster(const Database& database);
 
 // Gives the keys that NodeStore::Export gave this number.
 void NumberEntries(uint64_t number, StoredEntries& entries);
