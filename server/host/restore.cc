@@ -57,7 +57,8 @@ absl::Status DropDamage(DataDirectory directory) {
   SHOAL_ASSIGN_OR_RETURN(const std::unique_ptr<Database> database,
                          Database::Open(directory));
   SHOAL_RETURN_IF_ERROR(GraphStore::RenewUids(*database, NewUid));
-  return NodeStore(*database).Dissolve();
+  SHOAL_RETURN_IF_ERROR(NodeStore(*database).Dissolve());
+  return FinishSalvage(directory);
 }
 
 }  // namespace

@@ -19,7 +19,8 @@ absl::StatusOr<size_t> Restore(const std::string& file,
                                const DataDirectory& directory);
 
 // Gives up what follows the damage in the write-ahead log of `directory`.
-// Refuses a store that opens as it is. A node leaves its cluster by this.
+// Refuses a store that opens as it is. A node leaves its cluster by this. If
+// it is cut short, no server takes the directory until it has been repeated.
 absl::StatusOr<size_t> Salvage(const DataDirectory& directory);
 
 // Makes the directory of a cluster's node that of a single server, with the

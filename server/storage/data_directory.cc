@@ -24,6 +24,8 @@ namespace {
 
 constexpr absl::string_view kFormatPrefix = "shoal store format ";
 constexpr char kDraftFolder[] = "/restoring";
+// In the store's folder, so that it goes wherever the store does.
+constexpr char kSalvageMark[] = "/SALVAGING";
 
 // Without it, writing would resume only to fail again.
 constexpr uint64_t kSpareBytes = uint64_t{16} << 20;
@@ -233,10 +235,30 @@ HeldDirectory::~HeldDirectory() {
 absl::StatusOr<Store> HeldDirectory::OpenStore() {
   Log(LogLevel::kDebug, "opening the store");
   if (!HoldsStore(directory_)) return CreateStore();
-  if (!directory_.accept_loss) SHOAL_RETURN_IF_ERROR(CheckLog());
+  if (directory_.accept_loss) {
+    SHOAL_RETURN_IF_ERROR(BeginSalvage());
+  } else {
+    SHOAL_RETURN_IF_ERROR(CheckNoSalvage());
+    SHOAL_RETURN_IF_ERROR(CheckLog());
+  }
   rocksdb::Options options = RocksOptions(env_);
   options.track_and_verify_wals_in_manifest = !directory_.accept_loss;
   return Open(options, store_);
+}
+
+// Opening drops the damage, and with it all other signs that writes were lost.
+absl::Status HeldDirectory::BeginSalvage() {
+  SHOAL_RETURN_IF_ERROR(Explain(rocksdb::WriteStringToFile(
+      &env_, "", store_ + kSalvageMark, /*should_sync=*/true)));
+  return SyncDirectory(env_, store_);
+}
+
+absl::Status HeldDirectory::CheckNoSalvage() const {
+  const rocksdb::Status mark = env_.FileExists(store_ + kSalvageMark);
+  if (mark.IsNotFound()) return absl::OkStatus();
+  SHOAL_RETURN_IF_ERROR(Explain(mark));
+  return absl::DataLossError(
+      "a salvage of it did not finish; run shoald with --salvage again");
 }
 
 // Each write is synced before the next begins, so a crash can garble only the
@@ -315,6 +337,13 @@ DiskUse HeldDirectory::MeasureDisk() const {
 
 bool HoldsStore(const DataDirectory& directory) {
   return !EnvOf(directory).FileExists(directory.path + "/FORMAT").IsNotFound();
+}
+
+absl::Status FinishSalvage(const DataDirectory& directory) {
+  rocksdb::Env& env = EnvOf(directory);
+  const std::string store = directory.path + "/store";
+  SHOAL_RETURN_IF_ERROR(Explain(env.DeleteFile(store + kSalvageMark)));
+  return SyncDirectory(env, store);
 }
 
 absl::Status FillNewDirectory(

@@ -27,7 +27,8 @@ struct DataDirectory {
   // The file system, for tests that make it fail. Null means the real one.
   rocksdb::Env* env = nullptr;
   // Whether to give up all that follows damage in the write-ahead log, though
-  // it was acknowledged.
+  // it was acknowledged. Once opened so, the store opens in no other way until
+  // FinishSalvage.
   bool accept_loss = false;
 };
 
@@ -70,6 +71,9 @@ class HeldDirectory {
   HeldDirectory(const DataDirectory& directory, rocksdb::FileLock* lock);
 
   absl::StatusOr<std::unique_ptr<rocksdb::DB>> CreateStore();
+  absl::Status BeginSalvage();
+  // DataLoss if one has begun, and not finished.
+  absl::Status CheckNoSalvage() const;
   // DataLoss if opening would drop an acknowledged write. It changes no file.
   absl::Status CheckLog() const;
 
@@ -81,6 +85,10 @@ class HeldDirectory {
 };
 
 bool HoldsStore(const DataDirectory& directory);
+
+// Lets a store that was opened with `accept_loss` be served again. The
+// directory must still be held.
+absl::Status FinishSalvage(const DataDirectory& directory);
 
 // Has `fill` make a store in a draft directory, and only then moves that into
 // `directory`, which must hold none. No server takes it in between.

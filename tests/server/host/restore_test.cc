@@ -56,5 +56,28 @@ TEST_F(RestoreTest, ANodeWhoseCatalogueIsUnreadableIsNotTakenForALoneServer) {
       FailsWith(LeaveCluster(directory), StatusCode::kDataLoss, "damaged"));
 }
 
+TEST_F(RestoreTest, ASalvageThatIsCutShortMustBeRepeated) {
+  std::string old_uid;
+  {
+    ASSERT_OK_AND_ASSIGN(const auto host, Host::Open(directory));
+    old_uid = host->Create("kept", {}).value()->definition().uid;
+  }
+  MoveLogIntoTable();
+  ASSERT_OK(Host::Open(directory).value()->Create("lost", {}).status());
+  for (const auto& log : StoreFiles(".log")) std::filesystem::remove(log);
+
+  // It ends when the damage is gone, and before any uid is new.
+  DataDirectory salvaged = directory;
+  salvaged.accept_loss = true;
+  ASSERT_OK(Database::Open(salvaged).status());
+  EXPECT_TRUE(FailsWith(Host::Open(directory), StatusCode::kDataLoss,
+                        "--salvage again"));
+
+  ASSERT_OK_AND_ASSIGN(const size_t graphs, Salvage(directory));
+  EXPECT_EQ(graphs, 1);
+  ASSERT_OK_AND_ASSIGN(const auto host, Host::Open(directory));
+  EXPECT_NE(host->Find("kept").value()->definition().uid, old_uid);
+}
+
 }  // namespace
 }  // namespace shoal
