@@ -1,5 +1,6 @@
 #include "client/cpp/producer.h"
 
+#include <algorithm>
 #include <deque>
 #include <optional>
 #include <utility>
@@ -82,7 +83,11 @@ class StreamProducer : public Producer {
       if (!call_) call_.emplace(retrier_.Begin());
       if (Exchange(in_flight)) break;
       const absl::Status ended = EndCall();
-      if (!unacknowledged_.empty()) failure_ = retrier_.AwaitRetry(ended);
+      if (unacknowledged_.empty()) break;
+      failure_ = retrier_.AwaitRetry(ended);
+      // Only a reply ends the outage. Without one, the time until the next Send
+      // would count against the patience.
+      in_flight = std::min(in_flight, unacknowledged_.size() - 1);
     }
     return failure_;
   }

@@ -39,7 +39,8 @@ class Producer {
 
   virtual ~Producer() = default;
 
-  // Copies `change`, and blocks while too many requests are in flight.
+  // Copies `change`, and blocks while too many requests are in flight. Once it
+  // finds the server lost, it blocks until one answers.
   //
   // A change that fails ValidateChange is refused, and does no harm. After any
   // other error every call fails: the changes that counts() covers have been

@@ -341,6 +341,25 @@ TEST_F(ClientTest, ProducerRidesThroughARestart) {
   EXPECT_THAT(notes, testing::EndsWith(address() + " is back\n"));
 }
 
+// Or else the time for which its user idles would use up its patience.
+TEST_F(ClientTest, ProducerSeesAnOutageEndBeforeItReturns) {
+  service.push = [&](auto&, const auto&, auto&) {
+    return ++calls == 1 ? Dropped() : grpc::Status::OK;
+  };
+  ASSERT_OK_AND_ASSIGN(
+      const auto producer,
+      Producer::Open(Connect(), {"g"},
+                     {.max_changes = 1, .max_in_flight = 999}));
+  // With so much room, it is a write that finds the stream broken.
+  for (int next = 0; notes.empty(); ++next) {
+    ASSERT_OK(AddNumbered(*producer, next, next + 1));
+    absl::SleepFor(absl::Milliseconds(5));
+  }
+  EXPECT_THAT(notes, testing::EndsWith(" is back\n"));
+  EXPECT_GT(producer->acknowledged(), 0);
+  EXPECT_OK(producer->Drain());
+}
+
 TEST_F(ClientTest, ProducerKeepsSeveralRequestsInFlight) {
   absl::Notification sent;
   service.push = [&](auto&, const auto&, auto&) {
