@@ -51,6 +51,7 @@ class Host::Claim {
   ~Claim() {
     absl::MutexLock lock(&host_.mutex_);
     host_.claimed_.erase(id_);
+    host_.admitted_.erase(id_);
     host_.claim_ended_.SignalAll();
   }
 
@@ -125,14 +126,14 @@ absl::StatusOr<Host::GraphPtr> Host::Create(const std::string& id,
   uint64_t number = 0;
   {
     absl::MutexLock lock(&mutex_);
-    // Each claim on a new id, as this one, is a graph about to be.
     const size_t coming = std::ranges::count_if(
-        claimed_, [&](const auto& other) { return !graphs_.contains(other); });
-    if (graphs_.size() + coming > options_.max_graphs) {
+        admitted_, [&](const auto& other) { return !graphs_.contains(other); });
+    if (graphs_.size() + coming >= options_.max_graphs) {
       return absl::ResourceExhaustedError(
           absl::StrCat("the server is at its limit of ", options_.max_graphs,
                        " graphs (--max-graphs)"));
     }
+    admitted_.insert(id);
     number = ++last_number_;
   }
   const GraphDefinition definition = {

@@ -110,6 +110,8 @@ class Host {
   absl::btree_map<std::string, GraphPtr> graphs_ ABSL_GUARDED_BY(mutex_);
   // The ids that are being created or deleted.
   absl::flat_hash_set<std::string> claimed_ ABSL_GUARDED_BY(mutex_);
+  // Those of them that have been given room under `max_graphs`.
+  absl::flat_hash_set<std::string> admitted_ ABSL_GUARDED_BY(mutex_);
   absl::CondVar claim_ended_;
   uint64_t last_number_ ABSL_GUARDED_BY(mutex_) = 0;
   absl::Status closed_ ABSL_GUARDED_BY(mutex_);

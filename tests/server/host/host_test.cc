@@ -10,6 +10,7 @@
 #include "absl/strings/escaping.h"
 #include "absl/synchronization/notification.h"
 #include "core/base/random.h"
+#include "core/base/status_macros.h"
 #include "server/base/log.h"
 #include "server/host/event_feed.h"
 #include "tests/server/support/scratch_disk.h"
@@ -406,6 +407,67 @@ TEST_F(HostTest, ARevisionIsLetGoSoonAfterItsLastListingEnds) {
 }
 
 // The bytes follow docs/storage.md, and must never change.
+// Holds up the creation of the graph "slow" before it asks for room, and that
+// of "first" after.
+class StallingRegistrar : public Registrar {
+ public:
+  bool Has(absl::string_view id) const override {
+    if (id == "slow") slow.Hold();
+    return false;
+  }
+  absl::Status Create(const GraphDefinition& definition) override {
+    if (definition.id == "first") first.Hold();
+    SHOAL_ASSIGN_OR_RETURN(
+        auto store,
+        GraphStore::Create(host->database(), ++number_, definition));
+    SHOAL_ASSIGN_OR_RETURN(const auto graph, host->Recover(std::move(store)));
+    host->Show(graph);
+    return absl::OkStatus();
+  }
+  absl::Status Delete(absl::string_view id, absl::string_view) override {
+    return NoSuchGraph(id);
+  }
+  absl::StatusOr<EntrySource> ReadAll() override { return EntrySource(); }
+
+  struct Stall {
+    void Hold() {
+      reached.Notify();
+      over.WaitForNotification();
+    }
+    absl::Notification reached;
+    absl::Notification over;
+  };
+
+  Host* host = nullptr;
+  mutable Stall slow;
+  Stall first;
+
+ private:
+  std::atomic<uint64_t> number_ = 0;
+};
+
+TEST_F(HostTest, OfCreationsThatRaceAsManySucceedAsThereIsRoomFor) {
+  StallingRegistrar registrar;
+  options.registrar = &registrar;
+  options.max_graphs = 2;
+  Restart();
+  registrar.host = host.get();
+  const auto create = [&](const char* id) {
+    return host->Create(id, {}).status().code();
+  };
+  auto slow = std::async(std::launch::async, create, "slow");
+  registrar.slow.reached.WaitForNotification();
+  auto first = std::async(std::launch::async, create, "first");
+  registrar.first.reached.WaitForNotification();
+
+  EXPECT_EQ(create("second"), StatusCode::kOk);
+  registrar.slow.over.Notify();
+  EXPECT_EQ(slow.get(), StatusCode::kResourceExhausted);
+  registrar.first.over.Notify();
+  EXPECT_EQ(first.get(), StatusCode::kOk);
+  host.reset();  // Before its registrar.
+}
+
 TEST(StoredFormat, Producers) {
   Producers producers;
   producers.Record({Time(Duration(1)), false, "p", 2, 3}, {1, 2, 3, 4, 5});
