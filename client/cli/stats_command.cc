@@ -10,6 +10,7 @@
 #include "client/cli/remote.h"
 #include "client/cli/report.h"
 #include "client/cli/table.h"
+#include "core/base/text.h"
 
 namespace shoal::cli {
 namespace {
@@ -210,6 +211,14 @@ class StatsCommand : public Command {
       if (absl::IsNotFound(stats.status())) continue;
       SHOAL_RETURN_IF_ERROR(stats.status());
       all.push_back(stats->value);
+    }
+    // So may the whole graph, which gives the same error.
+    SHOAL_ASSIGN_OR_RETURN(const client::GraphInfo now,
+                           client.GetGraph(graph_));
+    if (now.ref.uid != listing.header.graph_uid) {
+      return absl::AbortedError(absl::StrCat(
+          "the graph ", Quote(graph_),
+          " was created anew or restored while it was being measured"));
     }
     return all;
   }

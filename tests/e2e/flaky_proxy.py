@@ -13,6 +13,7 @@ class FlakyProxy(grpc.GenericRpcHandler):
         self.requests = defaultdict(list)
         self._faults = {}
         self._answers = {}
+        self._actions = {}
         self._channel = grpc.insecure_channel(target)
         self._server = grpc.server(ThreadPoolExecutor(4), handlers=[self])
         self.address = f"127.0.0.1:{self._server.add_insecure_port('127.0.0.1:0')}"
@@ -29,6 +30,10 @@ class FlakyProxy(grpc.GenericRpcHandler):
         """Gives these bytes to every call of `method`, without asking the server."""
         self._answers[method] = reply
 
+    def before(self, method, action):
+        """Runs `action` before it passes on the next call of `method`."""
+        self._actions[method] = action
+
     def close(self):
         self._server.stop(None).wait()
         self._channel.close()
@@ -38,6 +43,8 @@ class FlakyProxy(grpc.GenericRpcHandler):
 
         def forward(request, context):
             self.requests[method].append(request)
+            if action := self._actions.pop(method, None):
+                action()
             if method in self._answers:
                 yield self._answers[method]
                 return

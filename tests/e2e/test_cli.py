@@ -4,10 +4,12 @@ import gzip
 import os
 import re
 import socket
+from contextlib import closing
 
 import pytest
 from api import START, eventually
 from cli import HEADER, clique, members
+from flaky_proxy import FlakyProxy
 
 TWO_GROUPS = (
     HEADER + clique("abcd", START) + clique("wxyz", START + 10) + f"a,w,{START + 20}\n"
@@ -163,6 +165,22 @@ def test_stats(filled):
     assert filled.json("stats", "g", every[0]["id"]) == every[:1]
     assert (every[0]["inner_weight"], every[0]["outer_weight"]) == (6, 1)
     assert "6.000" in filled("stats", "g", "--communities").stdout.splitlines()[2]
+
+
+@pytest.mark.parametrize(
+    "anew, cause", [(False, 'there is no graph "g"'), (True, "created anew")]
+)
+def test_stats_fails_if_the_graph_goes_midway(filled, offline, server, anew, cause):
+    def delete():
+        filled("delete", "g")
+        if anew:
+            filled("create", "g", "--ttl", "1h")
+
+    with closing(FlakyProxy(server.address)) as proxy:
+        proxy.before("GetCommunityStats", delete)
+        words = ("--server", proxy.address, "stats", "g", "--communities")
+        result = offline(*words, status=1)
+    assert cause in result.stderr and not result.stdout
 
 
 def test_watch_filters_the_history_and_advance_expires_it(filled):
