@@ -3,6 +3,8 @@
 #include <variant>
 #include <vector>
 
+#include "absl/strings/ascii.h"
+#include "absl/strings/match.h"
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_join.h"
 #include "absl/strings/strip.h"
@@ -11,9 +13,17 @@
 
 namespace shoal::cli {
 
+absl::StatusOr<Revision> ParseRevision(absl::string_view text) {
+  // A word that merely starts with the letter is quoted whole in the error.
+  if (text.size() > 1 && absl::ascii_isdigit(text[1])) {
+    absl::ConsumePrefix(&text, "r");
+  }
+  return Integer(0)(text);
+}
+
 absl::StatusOr<client::HistoryPoint> ParseHistoryPoint(absl::string_view text) {
-  if (absl::ConsumePrefix(&text, "r")) {
-    SHOAL_ASSIGN_OR_RETURN(const Revision revision, Integer(0)(text));
+  if (absl::StartsWith(text, "r")) {
+    SHOAL_ASSIGN_OR_RETURN(const Revision revision, ParseRevision(text));
     return revision;
   }
   const absl::StatusOr<Time> time = ParseTime(text);

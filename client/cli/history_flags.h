@@ -12,6 +12,9 @@
 
 namespace shoal::cli {
 
+// A number, or a revision as it is printed: "r57".
+absl::StatusOr<Revision> ParseRevision(absl::string_view text);
+
 // A time, or a revision as it is printed: "r57".
 absl::StatusOr<client::HistoryPoint> ParseHistoryPoint(absl::string_view text);
 

@@ -13,7 +13,7 @@ namespace {
 
 absl::StatusOr<Revision> ParseStart(absl::string_view text) {
   if (text == "oldest") return client::kOldestRetained;
-  return Integer(0)(text);
+  return ParseRevision(text);
 }
 
 class WatchCommand : public Command {
@@ -24,7 +24,7 @@ class WatchCommand : public Command {
     syntax.example = "shoal watch calls --from 1 --types birth,merge,split";
     DeclareGraph(syntax, graph_.id);
     syntax.Option("--from", "REVISION",
-                  "Start here; 'oldest' is all that is retained (default: now)",
+                  "Start here, as in 57 or r57, or at 'oldest' (default: now)",
                   Into(from_, ParseStart));
     syntax.Option(
         "--uid", "UID",

@@ -54,6 +54,7 @@ def test_version(offline):
         ("push g f --columns source,when", 'unknown column "when"'),
         ("watch g --types birth,wedding", 'unknown event type "wedding"'),
         ("watch g --from x", "not a whole number"),
+        ("watch g --from recent", '"recent" is not a whole number'),
         ("stats g 1 --communities", "not both"),
         ("advance g soon", "neither Unix seconds nor RFC 3339"),
         ("graphs extra", "extra"),
@@ -195,7 +196,7 @@ def test_watch_filters_the_history_and_advance_expires_it(filled):
 
     events = watch()
     assert [event["revision"] for event in events] == list(range(1, len(events) + 1))
-    assert watch("--from", 3) == events[2:]
+    assert watch("--from", 3) == watch("--from", "r3") == events[2:]
     assert [event["type"] for event in watch("--types", "death")] == ["DEATH"] * 2
     assert {event["community"] for event in watch("--community", first)} == {first}
     assert watch("--node", "z", "--node", "y") == [
