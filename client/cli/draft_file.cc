@@ -1,23 +1,52 @@
 #include "client/cli/draft_file.h"
 
 #include <fcntl.h>
+#include <linux/magic.h>
 #include <sys/stat.h>
+#include <sys/statfs.h>
 #include <unistd.h>
 
+#include <algorithm>
 #include <cerrno>
 #include <cstdio>
 #include <cstdlib>
 #include <filesystem>
+#include <system_error>
+#include <vector>
 
 #include "core/base/text.h"
 
 namespace shoal::cli {
 namespace {
 
+namespace fs = std::filesystem;
+
+constexpr size_t kMaxLinks = 40;  // As in Linux.
+
+fs::path FolderOf(const fs::path& file) { return file.parent_path() / "."; }
+
+// `path`, and where each symbolic link leads from there. The last need not
+// exist.
+std::vector<fs::path> FollowLinks(const fs::path& path) {
+  std::vector<fs::path> chain = {path};
+  while (chain.size() <= kMaxLinks) {
+    std::error_code no_link;
+    const fs::path next = fs::read_symlink(chain.back(), no_link);
+    if (no_link) break;
+    chain.push_back(chain.back().parent_path() / next);
+  }
+  return chain;
+}
+
+bool IsInProc(const fs::path& file) {
+  struct statfs system = {};
+  return statfs(FolderOf(file).c_str(), &system) == 0 &&
+         system.f_type == PROC_SUPER_MAGIC;
+}
+
 // So that a renaming survives a power cut. Not every file system can.
-void SyncFolderOf(const std::filesystem::path& file) {
-  const std::filesystem::path folder = file.parent_path() / ".";
-  const int descriptor = open(folder.c_str(), O_RDONLY | O_DIRECTORY);
+void SyncFolderOf(const fs::path& file) {
+  const int descriptor = open(FolderOf(file).c_str(), O_RDONLY | O_DIRECTORY);
   if (descriptor < 0) return;
   fsync(descriptor);
   close(descriptor);
@@ -39,7 +68,12 @@ DraftFile::~DraftFile() {
 }
 
 absl::Status DraftFile::Open(mode_t permissions) {
-  draft_ = path_ + ".partial-XXXXXX";
+  // A link that the system refuses to follow is not followed here either.
+  if (access(path_.c_str(), F_OK) != 0 && errno != ENOENT) {
+    return Unwritable(path_);
+  }
+  target_ = FollowLinks(path_).back();
+  draft_ = target_ + ".partial-XXXXXX";
   descriptor_ = mkstemp(draft_.data());
   if (descriptor_ < 0) return Unwritable(path_);
   on_interrupt_.emplace([this] { unlink(draft_.c_str()); });
@@ -54,11 +88,18 @@ absl::Status DraftFile::Write(absl::string_view bytes) {
 
 absl::Status DraftFile::Commit() {
   if (fsync(descriptor_) != 0 ||
-      std::rename(draft_.c_str(), path_.c_str()) != 0) {
+      std::rename(draft_.c_str(), target_.c_str()) != 0) {
     return Unwritable(path_);
   }
-  SyncFolderOf(path_);
+  SyncFolderOf(target_);
   return absl::OkStatus();
+}
+
+bool SuitsDraft(const std::string& path) {
+  std::error_code ignored;
+  const fs::file_status end = fs::status(path, ignored);
+  return (!exists(end) || is_regular_file(end)) &&
+         std::ranges::none_of(FollowLinks(path), IsInProc);
 }
 
 absl::Status WriteAll(int descriptor, absl::string_view bytes,

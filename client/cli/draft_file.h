@@ -14,8 +14,8 @@
 namespace shoal::cli {
 
 // A file that gets its name only once it is whole and on the disk. Until then
-// it lies beside `path`, and an error or an interrupt removes it. One at a
-// time.
+// it lies beside `path`, and an error or an interrupt removes it. A symbolic
+// link stays, and stands for the file that it leads to. One at a time.
 class DraftFile {
  public:
   explicit DraftFile(std::string path) : path_(std::move(path)) {}
@@ -33,10 +33,15 @@ class DraftFile {
 
  private:
   const std::string path_;
+  std::string target_;  // Where `path_` leads.
   std::string draft_;
   int descriptor_ = -1;
   std::optional<OnInterrupt> on_interrupt_;
 };
+
+// Whether `path` leads to a plain file or to nothing yet. A pipe or a device
+// must be written in place, and so must an open descriptor such as /dev/stdout.
+bool SuitsDraft(const std::string& path);
 
 // Writes all of `bytes`. An error calls the file `name`.
 absl::Status WriteAll(int descriptor, absl::string_view bytes,

@@ -85,13 +85,12 @@ class ExportCommand : public Command {
         {raw_names_, !to_file() && isatty(STDOUT_FILENO) != 0});
   }
 
-  // Replaces a plain file only by a whole export. A link is written through.
+  // Replaces a plain file only by a whole export.
   absl::Status Write(Writer write) const {
     if (!to_file()) return write(std::cout);
+    if (!SuitsDraft(output_)) return WriteTo(output_, write);
     std::error_code ignored;
-    const fs::file_status old = fs::symlink_status(output_, ignored);
-    // Such as a pipe, or the link /dev/stdout.
-    if (exists(old) && !is_regular_file(old)) return WriteTo(output_, write);
+    const fs::file_status old = fs::status(output_, ignored);
     DraftFile draft(output_);
     // A new file's are `unknown`, which has every bit.
     SHOAL_RETURN_IF_ERROR(

@@ -73,16 +73,12 @@ absl::Status CheckReplaceable(const std::string& path,
 absl::StatusOr<std::unique_ptr<HtmlReport>> HtmlReport::Open(
     const std::string& path, std::span<const std::string> inputs) {
   if (path == "-") return UsageError("--report needs a FILE other than -");
-  std::string target = path;
   mode_t permissions = 0666;
   if (std::error_code error; fs::exists(path, error)) {
     SHOAL_RETURN_IF_ERROR(CheckReplaceable(path, inputs));
     permissions &= static_cast<mode_t>(fs::status(path, error).permissions());
-    if (fs::is_symlink(path, error)) target = fs::canonical(path, error);
-    if (error) target = path;
   }
-  auto report =
-      absl::WrapUnique(new HtmlReport(std::move(target), TitleOf(inputs)));
+  auto report = absl::WrapUnique(new HtmlReport(path, TitleOf(inputs)));
   SHOAL_RETURN_IF_ERROR(report->file_.Open(permissions));
   // A disk that is full already shows now.
   report->pending_ = absl::StrCat(ReportStart(), R"({"events":[)");

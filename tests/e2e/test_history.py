@@ -3,6 +3,7 @@
 import csv
 import io
 import xml.etree.ElementTree as xml
+from contextlib import closing
 
 import pytest
 from api import (BUSY_TTL, START, Api, Event, at, busy_requests, change, clique,
@@ -252,21 +253,39 @@ def test_exports_keep_names_as_text(api, shoal):
     assert nodes["<&\\x01>"] == nodes["=1+1"] != {}
 
 
-def test_an_export_replaces_a_file_only_when_it_is_whole(shoal, offline, server, story):
+@pytest.mark.parametrize("name", ["out.csv", "links/second"])
+def test_an_export_replaces_a_file_only_when_whole(shoal, offline, server, story, name):
     path = shoal.write("earlier", "out.csv")
     path.chmod(0o600)
-    proxy = FlakyProxy(server.address)
-    proxy.fail("Watch", replies=1, code="DATA_LOSS")
-    export = ("--server", proxy.address, "export", "g", "events", "--output")
-    try:
-        offline(*export, path, status=1)
+    links = shoal.folder / "links"
+    links.mkdir()
+    (links / "first").symlink_to("../out.csv")
+    (links / "second").symlink_to(links / "first")
+    files = set(shoal.folder.rglob("*"))
+    with closing(FlakyProxy(server.address)) as proxy:
+        proxy.fail("Watch", replies=1, code="DATA_LOSS")
+        export = ("--server", proxy.address, "export", "g", "events", "--output")
+        offline(*export, shoal.folder / name, status=1)
         assert path.read_text() == "earlier"
-        assert list(shoal.folder.glob("out.csv*")) == [path]
-        offline(*export, path)
+        offline(*export, shoal.folder / name)
         assert path.read_text() == offline(*export, "/dev/stdout").stdout != ""
-        assert path.stat().st_mode & 0o777 == 0o600
-    finally:
-        proxy.close()
+    assert path.stat().st_mode & 0o777 == 0o600
+    assert set(shoal.folder.rglob("*")) == files
+    assert all(link.is_symlink() for link in links.iterdir())
+
+
+def test_an_export_follows_links_to_a_new_file_or_a_descriptor(shoal, story):
+    export = ("export", "g", "events")
+    expected = shoal(*export).stdout
+    link, loop = shoal.folder / "link", shoal.folder / "loop"
+    link.symlink_to("new.csv")
+    shoal(*export, "--output", link)
+    assert link.is_symlink() and link.read_text() == expected
+    with (shoal.folder / "redirected").open("w+") as redirected:
+        shoal(*export, "--output", "/dev/stdout", stdout=redirected)
+        assert redirected.read() == expected
+    loop.symlink_to("loop")
+    assert "symbolic links" in shoal(*export, "--output", loop, status=1).stderr
 
 
 def test_exports_hold_what_the_queries_show(shoal, story):
