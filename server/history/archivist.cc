@@ -31,7 +31,9 @@ void Archivist::Run(const Orders& orders) {
   if (status.ok()) status = Trim(orders);
   if (status.ok()) {
     fulfilled_ = orders;
-  } else if (status != failure_ && !absl::IsNotFound(status)) {
+  } else if (status != failure_ && store_.events().writable().ok()) {
+    // Otherwise the graph has been deleted or has moved, or a write has failed
+    // and the database has said so.
     Log(LogLevel::kError, "graph ", Quote(store_.events().definition().id),
         ": its history cannot be tended: ", status.message());
   }

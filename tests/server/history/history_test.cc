@@ -275,6 +275,23 @@ std::vector<Revision> PlainLineage(const std::vector<Event>& events,
   return {found.begin(), found.end()};
 }
 
+TEST_F(HistoryTest, ARoundLogsDamageButNotThatItsGraphHasLeft) {
+  const auto log_of_round = [&] {
+    testing::internal::CaptureStderr();
+    archivist->NextRound(last(), events.back().time, {})();
+    return testing::internal::GetCapturedStderr();
+  };
+  Store(EventsOf("leiden", 1));
+  store->Abandon(absl::UnavailableError("the graph has moved"));
+  EXPECT_EQ(log_of_round(), "");
+
+  Restart();
+  database->Write({.erasures = {GraphKey(graphs, KeyKind::kEvent, {1, 0})}},
+                  nullptr);
+  ASSERT_OK(database->Sync());
+  EXPECT_THAT(log_of_round(), testing::HasSubstr("event 1 is lost"));
+}
+
 TEST_F(HistoryTest, ALineageIsWhatTwoPassesOverAllEventsFind) {
   for (const char* algorithm : {"leiden", "tiles"}) {
     Store(EventsOf(algorithm, 3));
