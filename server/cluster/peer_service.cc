@@ -6,6 +6,7 @@
 
 #include "core/base/status_macros.h"
 #include "server/base/await.h"
+#include "server/base/quota.h"
 #include "server/cluster/dispatch.h"
 #include "server/service/reactors.h"
 #include "shoal/peer/peer.grpc.pb.h"
@@ -14,6 +15,9 @@ namespace shoal {
 namespace {
 
 constexpr size_t kCataloguePieceBytes = size_t{1} << 20;
+
+// Each holds one of the few threads that gRPC has for this service.
+constexpr size_t kMaxWaitingStrangers = 4;
 
 // Waits until the graph has applied its inputs so far, and stored their events.
 absl::Status AwaitApplied(HostedGraph& graph) {
@@ -31,10 +35,11 @@ class PeerService final : public peer::Peer::Service {
       grpc::ServerContext* context,
       const peer::FetchCatalogueRequest* /*request*/,
       grpc::ServerWriter<peer::CataloguePiece>* out) override {
+    if (const absl::Status refusal = Admit(*context); !refusal.ok()) {
+      return ToGrpc(refusal);
+    }
     std::string saved;
     const absl::Status status = node_.CatchUp([&](const ClusterView& view) {
-      SHOAL_RETURN_IF_ERROR(
-          CheckPeerKey(view, MetadataOf(*context, kPeerKeyName)));
       saved = view.catalogue.Save();
       return absl::OkStatus();
     });
@@ -49,14 +54,28 @@ class PeerService final : public peer::Peer::Service {
   grpc::Status FetchGraph(grpc::ServerContext* context,
                           const peer::FetchGraphRequest* request,
                           grpc::ServerWriter<peer::GraphPiece>* out) override {
-    return ToGrpc(Send(MetadataOf(*context, kPeerKeyName), *request, *out));
+    const absl::Status refusal = Admit(*context);
+    return ToGrpc(refusal.ok() ? Send(*request, *out) : refusal);
   }
 
  private:
-  absl::Status Send(const std::string& key,
-                    const peer::FetchGraphRequest& request,
+  // A key that is not known may be that of a new node, in a part of the log
+  // that is yet to be read. Only a few such calls may wait for that.
+  absl::Status Admit(const grpc::ServerContext& context) {
+    const std::string key = MetadataOf(context, kPeerKeyName);
+    const auto check = [&](const ClusterView& view) {
+      return CheckPeerKey(view, key);
+    };
+    absl::Status known;
+    node_.Inspect([&](const ClusterView& view) { known = check(view); });
+    if (known.ok() || key.empty()) return known;
+    const absl::StatusOr<Quota::Share> place = strangers_.Take("this node");
+    return place.ok() ? node_.CatchUp(check) : known;
+  }
+
+  absl::Status Send(const peer::FetchGraphRequest& request,
                     grpc::ServerWriter<peer::GraphPiece>& out) {
-    SHOAL_ASSIGN_OR_RETURN(const EntrySource source, Export(key, request));
+    SHOAL_ASSIGN_OR_RETURN(const EntrySource source, Export(request));
     while (true) {
       SHOAL_ASSIGN_OR_RETURN(StoredEntries entries, source());
       if (entries.empty()) return absl::OkStatus();
@@ -70,12 +89,10 @@ class PeerService final : public peer::Peer::Service {
     }
   }
 
-  absl::StatusOr<EntrySource> Export(const std::string& key,
-                                     const peer::FetchGraphRequest& request) {
+  absl::StatusOr<EntrySource> Export(const peer::FetchGraphRequest& request) {
     GraphCopy copy;
     const auto find = [&](const ClusterView& view,
                           const Keeper& keeper) -> std::optional<absl::Status> {
-      SHOAL_RETURN_IF_ERROR(CheckPeerKey(view, key));
       const peer::GraphRecord* graph =
           view.catalogue.Find(request.graph_id(), request.graph_uid());
       const Replica* replica = graph != nullptr ? keeper.Find(*graph) : nullptr;
@@ -97,6 +114,7 @@ class PeerService final : public peer::Peer::Service {
   }
 
   ClusterNode& node_;
+  Quota strangers_{{"calls with an unknown key", kMaxWaitingStrangers}};
 };
 
 }  // namespace

@@ -25,9 +25,9 @@ namespace {
 // token. Past this much in its buffers, it cancels calls.
 constexpr size_t kMaxTransportBytes = size_t{1} << 30;
 
-// Only reflection takes a thread of gRPC's for each call, and it needs no
-// token.
-constexpr int kMaxReflectionThreads = 32;
+// Only reflection, which needs no token, and a cluster's own services take a
+// thread of gRPC's for each call.
+constexpr int kMaxCallThreads = 32;
 
 void RouteLibraryLogs() {
   gpr_set_log_function([](gpr_log_func_args* entry) {
@@ -65,7 +65,7 @@ void SetTransportLimits(grpc::ServerBuilder& builder) {
   builder.SetCompressionAlgorithmSupportStatus(GRPC_COMPRESS_GZIP, false);
   grpc::ResourceQuota quota;
   builder.SetResourceQuota(
-      quota.Resize(kMaxTransportBytes).SetMaxThreads(kMaxReflectionThreads));
+      quota.Resize(kMaxTransportBytes).SetMaxThreads(kMaxCallThreads));
 }
 
 std::shared_ptr<grpc::ServerCredentials> CredentialsFor(

@@ -7,7 +7,7 @@ import pytest
 from api import (BUSY_TTL, Api, PushStream, busy_requests, change, cliques, eventually,
                  fails_with, fold, noise, read_through)
 from cli import Shoal
-from cluster import NATS, NO_NATS, Cluster
+from cluster import NATS, NO_NATS, Cluster, paused
 from scraping import Scrape
 from shoald import PATIENCE, Server, run_shoald
 from stubs import PeerStub, peer
@@ -170,6 +170,24 @@ def test_only_a_node_may_fetch_from_a_node(cluster, apis, metadata):
     ):
         with fails_with("UNAUTHENTICATED", "no node of this cluster"):
             list(call(request, metadata=metadata, timeout=PATIENCE))
+
+
+def test_strangers_do_not_pile_up_behind_a_log_that_stalls(cluster, apis):
+    stub = PeerStub(apis[0].channel)
+
+    def fetch(*metadata):
+        request = peer.FetchCatalogueRequest()
+        return stub.FetchCatalogue(request, metadata=metadata, timeout=PATIENCE)
+
+    with paused(*cluster.nats):
+        with fails_with("UNAUTHENTICATED"):
+            list(fetch())
+        # Four may wait to see whether the log brings their key.
+        calls = [fetch(("shoal-peer-key", "unknown")) for _ in range(6)]
+        eventually(lambda: sum(call.done() for call in calls) >= 2)
+        codes = [call.code().name for call in calls if call.done()]
+    assert codes.count("UNAUTHENTICATED") >= 2
+    cluster.settle()
 
 
 @pytest.mark.parametrize(
