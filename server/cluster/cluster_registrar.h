@@ -25,7 +25,7 @@ class ClusterRegistrar final : public Registrar {
  private:
   Peers& peers_;
   ClusterNode* node_ = nullptr;
-  // Each may keep a thread waiting that also serves watches.
+  // Each keeps a thread waiting here, and another at a graph's writer.
   Quota backups_{{"backup at a time; wait for it to end", 1}};
 };
 

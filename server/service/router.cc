@@ -13,6 +13,10 @@ namespace {
 constexpr size_t kBusyGraphs = 16;
 size_t ThreadsPerLane() { return std::max<size_t>(4, CoreCount()); }
 
+// A backup may wait for the disk or for another node. These are more than the
+// backups that run at a time, so that one too many is refused at once.
+constexpr size_t kBackupThreads = 8;
+
 // A request up to this size is limited only by the number of calls, so a
 // backlog of large ones does not keep it out.
 constexpr size_t kSmallRequestBytes = size_t{16} << 10;
@@ -25,7 +29,8 @@ Router::Router(std::string service, Host& host, Guard& guard)
       guard_(guard),
       call_workers_(kBusyGraphs * 2 * ThreadsPerLane(), ThreadsPerLane()),
       push_workers_(kBusyGraphs * ThreadsPerLane()),
-      watch_workers_(CoreCount()) {}
+      watch_workers_(CoreCount()),
+      backup_workers_(kBackupThreads) {}
 
 void Router::Add(const char* name, const Need& need,
                  PushStreamPtr (*open)(Host&, WorkerPool&)) {

@@ -147,6 +147,7 @@ class Router final : public grpc::Service {
   FairPool call_workers_;
   WorkerPool push_workers_;
   WorkerPool watch_workers_;
+  WorkerPool backup_workers_;
 };
 
 // Adds the route of every method of shoal.v1.Shoal: routes.cc.
@@ -192,13 +193,16 @@ void Router::Add(const char* name, const Need& need,
   using Reactor = grpc::ServerWriteReactor<Response>;
   const Route& route =
       NewRoute(name, need, *Request::descriptor(), *Response::descriptor());
-  const auto start = [this, &route, open](Context* context,
-                                          const Bytes* bytes) -> Reactor* {
+  WorkerPool& workers = std::is_same_v<Response, v1::BackupResponse>
+                            ? backup_workers_
+                            : watch_workers_;
+  const auto start = [this, &route, &workers, open](
+                         Context* context, const Bytes* bytes) -> Reactor* {
     Request request;
     absl::StatusOr<Pass> pass =
         AdmitSubscriber(route, *context, *bytes, request);
     if (!pass.ok()) return new RefusedStream<Reactor>(pass.status());
-    return Stream<Reactor>::Start(open(host_, watch_workers_, request),
+    return Stream<Reactor>::Start(open(host_, workers, request),
                                   *std::move(pass));
   };
   Register(route, Kind::SERVER_STREAMING,
