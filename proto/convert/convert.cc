@@ -234,12 +234,13 @@ v1::Event::Type ToProto(EventType type) {
   return EnumToProto<v1::Event::Type>(type);
 }
 
-absl::StatusOr<EventType> FromProto(v1::Event::Type type) {
+absl::StatusOr<EventType> FromProto(v1::Event::Type type,
+                                    absl::string_view field) {
   if (type == v1::Event::TYPE_UNSPECIFIED) {
     return absl::InvalidArgumentError(
-        "type: TYPE_UNSPECIFIED is no event type");
+        absl::StrCat(field, ": TYPE_UNSPECIFIED is no event type"));
   }
-  return EnumFromProto("type", type, EventType::kResurge);
+  return EnumFromProto(field, type, EventType::kResurge);
 }
 
 v1::Event ToProto(const Event& event) {

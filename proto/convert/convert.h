@@ -5,6 +5,7 @@
 // A FromProto that can fail gives InvalidArgument, naming the field.
 
 #include "absl/status/statusor.h"
+#include "absl/strings/string_view.h"
 #include "core/base/time.h"
 #include "core/engine/change.h"
 #include "core/engine/options.h"
@@ -33,7 +34,9 @@ v1::ChangeCounts ToProto(const ChangeCounts& counts);
 ChangeCounts FromProto(const v1::ChangeCounts& counts);
 
 v1::Event::Type ToProto(EventType type);
-absl::StatusOr<EventType> FromProto(v1::Event::Type type);
+// An error names `field`.
+absl::StatusOr<EventType> FromProto(v1::Event::Type type,
+                                    absl::string_view field = "type");
 
 v1::Event ToProto(const Event& event);
 absl::StatusOr<Event> FromProto(const v1::Event& event);

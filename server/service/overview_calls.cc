@@ -146,10 +146,10 @@ absl::StatusOr<EventFilter> FilterOf(const Request& request) {
                       request.communities().end()},
       .nodes = {request.nodes().begin(), request.nodes().end()}};
   for (const int value : request.types()) {
-    const absl::StatusOr<EventType> type =
-        FromProto(static_cast<v1::Event::Type>(value));
-    SHOAL_RETURN_IF_ERROR(Prefixed("types", type.status()));
-    filter.types.insert(*type);
+    SHOAL_ASSIGN_OR_RETURN(
+        const EventType type,
+        FromProto(static_cast<v1::Event::Type>(value), "types"));
+    filter.types.insert(type);
   }
   return filter;
 }
