@@ -10,6 +10,7 @@
 #include "server/cluster/peers.h"
 #include "server/service/from_grpc.h"
 #include "server/service/names.h"
+#include "server/service/paging.h"
 #include "shoal/v1/shoal.grpc.pb.h"
 
 namespace shoal {

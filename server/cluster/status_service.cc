@@ -3,7 +3,7 @@
 #include <algorithm>
 
 #include "proto/credentials/credentials.h"
-#include "server/service/names.h"
+#include "server/service/paging.h"
 #include "server/service/reactors.h"
 #include "shoal/v1/cluster.grpc.pb.h"
 

@@ -8,6 +8,7 @@
 #include "proto/convert/convert.h"
 #include "server/service/calls.h"
 #include "server/service/names.h"
+#include "server/service/paging.h"
 
 namespace shoal::calls {
 namespace {

@@ -6,7 +6,7 @@
 #include "core/base/status_macros.h"
 #include "core/base/text.h"
 #include "server/service/calls.h"
-#include "server/service/names.h"
+#include "server/service/paging.h"
 
 namespace shoal::calls {
 namespace {

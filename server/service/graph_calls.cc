@@ -11,6 +11,7 @@
 #include "server/base/status.h"
 #include "server/service/calls.h"
 #include "server/service/names.h"
+#include "server/service/paging.h"
 
 namespace shoal::calls {
 namespace {

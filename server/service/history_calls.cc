@@ -13,6 +13,7 @@
 #include "server/host/comparison.h"
 #include "server/service/calls.h"
 #include "server/service/names.h"
+#include "server/service/paging.h"
 
 namespace shoal::calls {
 namespace {

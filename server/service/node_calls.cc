@@ -14,6 +14,7 @@
 #include "core/base/text.h"
 #include "server/service/calls.h"
 #include "server/service/names.h"
+#include "server/service/paging.h"
 
 namespace shoal::calls {
 namespace {

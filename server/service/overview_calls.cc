@@ -11,7 +11,7 @@
 #include "server/history/ranking.h"
 #include "server/history/timeline.h"
 #include "server/service/calls.h"
-#include "server/service/names.h"
+#include "server/service/paging.h"
 
 namespace shoal::calls {
 namespace {

@@ -7,7 +7,7 @@
 #include "core/base/text.h"
 #include "core/engine/periphery.h"
 #include "server/service/calls.h"
-#include "server/service/names.h"
+#include "server/service/paging.h"
 
 namespace shoal::calls {
 namespace {

@@ -10,6 +10,7 @@
 #include "server/host/state_machine.h"
 #include "server/service/endpoint.h"
 #include "server/service/names.h"
+#include "server/service/paging.h"
 #include "server/storage/input_record.h"
 #include "server/storage/records.h"
 #include "server/web/api_routes.h"
