@@ -1,7 +1,5 @@
 #include "server/program/settings.h"
 
-#include <sys/resource.h>
-
 #include "absl/strings/str_cat.h"
 #include "core/base/status_macros.h"
 #include "server/base/log.h"
@@ -99,12 +97,5 @@ absl::StatusOr<std::unique_ptr<Gate>> Settings::LoadGate() const {
 }
 
 size_t DefaultMemoryBudget() { return AvailableBytes() / 4 * 3; }
-
-void RaiseFileLimit() {
-  rlimit files = {};
-  if (getrlimit(RLIMIT_NOFILE, &files) != 0) return;
-  files.rlim_cur = files.rlim_max;
-  setrlimit(RLIMIT_NOFILE, &files);
-}
 
 }  // namespace shoal

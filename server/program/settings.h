@@ -44,10 +44,6 @@ struct Settings {
 // for the inputs that are under way when the budget is passed.
 size_t DefaultMemoryBudget();
 
-// Lets the process open as many files as it may. Each connection is one, and
-// gRPC stops accepting them for good once none is left.
-void RaiseFileLimit();
-
 }  // namespace shoal
 
 #endif  // SHOAL_SERVER_PROGRAM_SETTINGS_H_
