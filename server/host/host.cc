@@ -165,12 +165,10 @@ absl::StatusOr<Host::GraphPtr> Host::Find(absl::string_view id,
                                                     : NoSuchGraph(id);
 }
 
-std::vector<Host::GraphPtr> Host::List(absl::string_view after,
-                                       size_t limit) const {
+std::vector<Host::GraphPtr> Host::List(absl::string_view after) const {
   std::vector<GraphPtr> graphs;
   absl::ReaderMutexLock lock(&mutex_);
-  for (auto next = graphs_.upper_bound(after);
-       next != graphs_.end() && graphs.size() < limit; ++next) {
+  for (auto next = graphs_.upper_bound(after); next != graphs_.end(); ++next) {
     graphs.push_back(next->second);
   }
   return graphs;

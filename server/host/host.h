@@ -3,7 +3,6 @@
 
 #include <chrono>
 #include <cstdint>
-#include <limits>
 #include <memory>
 #include <string>
 #include <vector>
@@ -53,10 +52,8 @@ class Host {
   absl::StatusOr<GraphPtr> Find(absl::string_view id,
                                 absl::string_view uid = "") const;
 
-  // The first graphs whose ids come after `after`, in order.
-  std::vector<GraphPtr> List(
-      absl::string_view after = "",
-      size_t limit = std::numeric_limits<size_t>::max()) const;
+  // The graphs whose ids come after `after`, in order.
+  std::vector<GraphPtr> List(absl::string_view after = "") const;
 
   // Waits for the disk, but not for the graph's engine. Fails as Find does.
   absl::Status Delete(absl::string_view id, absl::string_view uid = "");

@@ -6,8 +6,7 @@
 //   FAULT SEED FILE SKIP [BYTES]    It strikes at this Aim; BYTES is in hex.
 //   mend                            The fault in force ends.
 //
-// It obeys the first line before the server starts, and logs "disk: obeyed"
-// after each.
+// It obeys the first line before the server starts.
 
 #include <unistd.h>
 
@@ -22,7 +21,6 @@
 
 #include "absl/strings/escaping.h"
 #include "rocksdb/env.h"
-#include "server/base/log.h"
 #include "server/program/program.h"
 #include "tests/server/faulty/faulty_disk.h"
 
@@ -60,7 +58,6 @@ bool ObeyLine(FaultyDisk& disk) {
     disk.Inject(faults.at(verb),
                 aim.file.empty() ? std::nullopt : std::optional(aim), seed);
   }
-  Announce("disk: obeyed");
   return true;
 }
 
