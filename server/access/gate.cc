@@ -30,6 +30,10 @@ absl::Status Caller::Require(Right right, absl::string_view graph_id) const {
                    RightName(right), ":", Printable(graph_id)));
 }
 
+std::string Caller::AsOwner() const {
+  return absl::StrCat("the caller ", Quote(name()));
+}
+
 std::unique_ptr<Gate> Gate::OpenToAll() {
   return absl::WrapUnique(new Gate(""));
 }

@@ -31,6 +31,9 @@ class Caller {
   // The token's name, which is no secret.
   const std::string& name() const { return token_->name; }
 
+  // As the owner in a Quota: `the caller "NAME"`.
+  std::string AsOwner() const;
+
  private:
   friend class Gate;
 

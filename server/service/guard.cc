@@ -56,7 +56,7 @@ Pass::Pass(Guard& guard, const Need& need, Caller caller)
     : guard_(&guard),
       need_(&need),
       caller_(std::move(caller)),
-      owner_(absl::StrCat("the caller ", Quote(caller_.name()))) {}
+      owner_(caller_.AsOwner()) {}
 
 absl::StatusOr<Pass> Pass::Issue(Guard& guard, const Need& need,
                                  absl::string_view authorization) {

@@ -236,8 +236,7 @@ absl::StatusOr<std::unique_ptr<PendingResponse>> Gateway::Open(
   SHOAL_ASSIGN_OR_RETURN(ApiCall call, ResolveApiCall(url));
   if (!call.method->server_streaming()) {
     const std::string owner =
-        absl::StrCat("the caller ", Quote(caller.name()), " of the graph ",
-                     Quote(call.graph_id));
+        absl::StrCat(caller.AsOwner(), " of the graph ", Quote(call.graph_id));
     SHOAL_ASSIGN_OR_RETURN(Quota::Share share, queries_.Take(owner));
     return std::make_unique<CallHandle<Query>>(
         std::make_shared<Query>(*this, std::move(call), request.authorization),

@@ -113,9 +113,7 @@ absl::StatusOr<HttpAnswer> Site::Route(const Url& url,
 }
 
 absl::StatusOr<HttpAnswer> Site::Scrape(const Caller& caller) {
-  SHOAL_ASSIGN_OR_RETURN(
-      Quota::Share share,
-      scrapes_.Take(absl::StrCat("the caller ", Quote(caller.name()))));
+  SHOAL_ASSIGN_OR_RETURN(Quota::Share share, scrapes_.Take(caller.AsOwner()));
   return std::make_unique<PostedResponse>(
       scrape_workers_, std::move(share), [this, caller] {
         return HttpResponse{.content_type = kMetricsType,
