@@ -4,7 +4,7 @@
 #include <utility>
 
 #include "core/base/codec.h"
-#include "server/storage/data_directory.h"
+#include "server/storage/damage.h"
 
 namespace shoal {
 namespace {

@@ -11,6 +11,7 @@
 #include "core/base/status_macros.h"
 #include "core/base/text.h"
 #include "server/base/log.h"
+#include "server/storage/damage.h"
 
 namespace shoal {
 namespace {

@@ -17,6 +17,7 @@
 #include "rocksdb/env.h"
 #include "rocksdb/listener.h"
 #include "server/base/log.h"
+#include "server/storage/damage.h"
 #include "server/storage/log_search.h"
 
 namespace shoal {
@@ -372,13 +373,6 @@ absl::Status CheckStoreFormat(int format) {
   return absl::FailedPreconditionError(absl::StrCat(
       "it has store format ", format, ", and this shoald reads up to ",
       kStoreFormat, "; run the newer shoald that wrote it"));
-}
-
-absl::Status DamagedStore(absl::string_view problem) {
-  return absl::DataLossError(
-      absl::StrCat("the store is damaged (", problem,
-                   "); keep a copy of it, and restore the data directory from "
-                   "a backup or push the input again into a new one"));
 }
 
 }  // namespace shoal

@@ -8,6 +8,7 @@
 
 #include "absl/functional/function_ref.h"
 #include "absl/status/statusor.h"
+#include "server/storage/damage.h"
 #include "server/storage/sync_mark.h"
 
 namespace rocksdb {
@@ -98,9 +99,6 @@ absl::Status FillNewDirectory(
 
 // Refuses a format above kStoreFormat.
 absl::Status CheckStoreFormat(int format);
-
-// DataLoss with `problem`, and what to do about it.
-absl::Status DamagedStore(absl::string_view problem);
 
 }  // namespace shoal
 

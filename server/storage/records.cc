@@ -8,7 +8,7 @@
 
 #include "absl/strings/str_cat.h"
 #include "core/base/status_macros.h"
-#include "server/storage/data_directory.h"
+#include "server/storage/damage.h"
 
 namespace shoal {
 namespace {
