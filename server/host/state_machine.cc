@@ -4,6 +4,7 @@
 
 #include "core/base/codec.h"
 #include "core/base/status_macros.h"
+#include "server/storage/damage.h"
 #include "server/storage/data_directory.h"
 #include "server/storage/records.h"
 

@@ -8,7 +8,6 @@
 
 #include "absl/functional/function_ref.h"
 #include "absl/status/statusor.h"
-#include "server/storage/damage.h"
 #include "server/storage/sync_mark.h"
 
 namespace rocksdb {

@@ -7,6 +7,7 @@
 #include "rocksdb/db.h"
 #include "rocksdb/write_batch.h"
 #include "server/base/log.h"
+#include "server/storage/damage.h"
 
 namespace shoal {
 namespace {
