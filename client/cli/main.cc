@@ -1,7 +1,6 @@
 #include <memory>
 
 #include "client/cli/command.h"
-#include "client/cli/output.h"
 #include "client/cli/parser.h"
 
 namespace shoal::cli {
@@ -33,12 +32,7 @@ class RootCommand : public Command {
 }  // namespace shoal::cli
 
 int main(int argc, char** argv) {
-  namespace cli = shoal::cli;
-  cli::RootCommand root;
-  absl::Status status =
-      cli::ParseAndRun(root, "shoal " SHOAL_VERSION, {argv, argv + argc});
-  status.Update(cli::FlushOutput());
-  if (status.ok()) return 0;
-  cli::Note(status.message());
-  return cli::IsUsageError(status) ? 2 : 1;
+  shoal::cli::RootCommand root;
+  return shoal::cli::RunProgram(root, "shoal " SHOAL_VERSION,
+                                {argv, argv + argc});
 }

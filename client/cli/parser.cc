@@ -132,8 +132,6 @@ absl::Status Execute(CLI::App& app, const Binding& root, const Globals& globals,
   return root.Chosen().command().Run(globals);
 }
 
-}  // namespace
-
 absl::Status ParseAndRun(Command& root, const std::string& version,
                          std::span<const char* const> words) {
   Globals globals;
@@ -152,6 +150,17 @@ absl::Status ParseAndRun(Command& root, const std::string& version,
   if (!IsUsageError(status)) return status;
   return UsageError(absl::StrCat(status.message(), "\nSee '",
                                  binding.ChosenPath(), " --help'."));
+}
+
+}  // namespace
+
+int RunProgram(Command& root, const std::string& version,
+               std::span<const char* const> words) {
+  absl::Status status = ParseAndRun(root, version, words);
+  status.Update(FlushOutput());
+  if (status.ok()) return 0;
+  Note(status.message());
+  return IsUsageError(status) ? 2 : 1;
 }
 
 }  // namespace shoal::cli

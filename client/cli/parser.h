@@ -4,15 +4,15 @@
 #include <span>
 #include <string>
 
-#include "absl/status/status.h"
 #include "client/cli/command.h"
 
 namespace shoal::cli {
 
 // Reads a command line, program name first, and runs the one of `root`'s
-// subcommands that it names, or prints the help or `version` if it asks.
-absl::Status ParseAndRun(Command& root, const std::string& version,
-                         std::span<const char* const> words);
+// subcommands that it names, or prints the help or `version` if it asks. Tells
+// standard error of a failure, and returns the exit status.
+int RunProgram(Command& root, const std::string& version,
+               std::span<const char* const> words);
 
 }  // namespace shoal::cli
 

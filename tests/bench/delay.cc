@@ -173,7 +173,7 @@ class DelayProbe final : public Command {
       }
       PrintLine(json.str());
     }
-    return FlushOutput();
+    return absl::OkStatus();
   }
 
  private:
@@ -188,8 +188,5 @@ class DelayProbe final : public Command {
 
 int main(int argc, char** argv) {
   shoal::cli::DelayProbe probe;
-  const absl::Status status =
-      shoal::cli::ParseAndRun(probe, SHOAL_VERSION, {argv, argv + argc});
-  if (!status.ok()) shoal::cli::Note(status.message());
-  return status.ok() ? 0 : 1;
+  return shoal::cli::RunProgram(probe, SHOAL_VERSION, {argv, argv + argc});
 }

@@ -46,7 +46,7 @@ class Replay : public Command, public ChangeSink {
     json.Add("rows", input.size());
     Report(json);
     PrintLine(json.str());
-    return FlushOutput();
+    return absl::OkStatus();
   }
 
  protected:
@@ -141,7 +141,7 @@ class Read final : public Command, public ChangeSink {
                   .Add("rows", rows_)
                   .Add("seconds", elapsed.count())
                   .Add("peak_bytes", PeakBytes()));
-    return FlushOutput();
+    return absl::OkStatus();
   }
 
   absl::Status Add(std::span<const Change> changes) override {
@@ -169,8 +169,5 @@ class Root final : public Command {
 
 int main(int argc, char** argv) {
   shoal::cli::Root root;
-  const absl::Status status =
-      shoal::cli::ParseAndRun(root, SHOAL_VERSION, {argv, argv + argc});
-  if (!status.ok()) shoal::cli::Note(status.message());
-  return status.ok() ? 0 : 1;
+  return shoal::cli::RunProgram(root, SHOAL_VERSION, {argv, argv + argc});
 }
