@@ -1,13 +1,6 @@
-"""A server, and a stream for it in which no name outlives a TTL or two."""
+"""A stream in which no name outlives a TTL or two."""
 
 import random
-from collections.abc import Iterator
-from contextlib import contextmanager
-
-from tests.e2e.shoald import Server
-
-from .programs import Json, from_lines, shoal
-from .serving import running_server
 
 TTL_SECONDS = 1000
 START = 1_600_000_000
@@ -48,29 +41,3 @@ class Churn:
         """The CSV of one TTL, counted from 0."""
         text = self._pattern.replace("TTL", str(START // TTL_SECONDS + ttl))
         return text.replace("NEW", f"{ttl + 1:03}").replace("OLD", f"{ttl:03}")
-
-
-class Bench:
-    """One graph on a server of its own."""
-
-    def __init__(self, server: Server) -> None:
-        self.server = server
-
-    def text(self, command: str, *words: object, stdin: str = "") -> str:
-        aim = ("--server", self.server.address, "--json")
-        return shoal(*aim, command, "bench", *words, stdin=stdin)
-
-    def ask(self, command: str, *words: object) -> list[Json]:
-        return from_lines(self.text(command, *words))
-
-    def push(self, rows: str) -> int:
-        """Returns the revision afterwards."""
-        path = self.server.data.parent / "rows.csv"
-        path.write_text(rows)
-        return int(self.ask("push", path)[0]["revision"])
-
-
-@contextmanager
-def served() -> Iterator[Bench]:
-    with running_server() as server:
-        yield Bench(server)

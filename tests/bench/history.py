@@ -18,8 +18,9 @@ from typing import Any
 
 from tests.e2e.shoald import ROOT
 
-from .churn import START, TTL_SECONDS, Bench, Churn, served
+from .churn import START, TTL_SECONDS, Churn
 from .programs import Failure, Json, from_lines
+from .serving import Served, empty_server
 from .tables import print_table
 
 QUERIES = 40
@@ -37,23 +38,23 @@ class Timings:
         self.rows: list[list[str]] = []
 
     def take(
-        self, title: str, bench: Bench, commands: Iterable[Sequence[str]]
+        self, title: str, served: Served, commands: Iterable[Sequence[str]]
     ) -> list[str]:
         """Adds a row for the commands, and returns their outputs."""
         outputs, times = [], []
         for command in commands:
             started = time.monotonic()
-            outputs.append(bench.text(*command))
+            outputs.append(served.text(*command))
             times.append(1000 * (time.monotonic() - started))
         self.add(title, times)
         return outputs
 
     def call(
-        self, title: str, bench: Bench, method: str, requests: Iterable[Json]
+        self, title: str, served: Served, method: str, requests: Iterable[Json]
     ) -> list[Any]:
         """Adds a row for the RPCs, and returns their last replies."""
         sys.path.append(str(ROOT / "tests/e2e"))
-        api = importlib.import_module("api").Api(bench.server)
+        api = importlib.import_module("api").Api(served.server)
         api.serving()
         replies, times = [], []
         for fields in requests:
@@ -86,10 +87,10 @@ def apply(event: Json, members: dict[int, set[str]]) -> None:
         del members[community]
 
 
-def check(bench: Bench, listings: dict[str, str]) -> None:
+def check(served: Served, listings: dict[str, str]) -> None:
     """`listings` are by time, and every time is a whole second."""
     members: dict[int, set[str]] = {}
-    events = map(json.loads, bench.text("export", "events").splitlines())
+    events = map(json.loads, served.text("export", "events").splitlines())
     event = next(events, None)
     for moment, listing in sorted(listings.items()):
         while event and event["time"].rstrip("Z") <= moment.rstrip("Z"):
@@ -100,13 +101,13 @@ def check(bench: Bench, listings: dict[str, str]) -> None:
 
 
 def ask_overviews(
-    bench: Bench, listings: dict[int, str], node: str, timings: Timings
+    served: Served, listings: dict[int, str], node: str, timings: Timings
 ) -> None:
     """`listings` are by second."""
 
     def call(title: str, method: str, *requests: Json) -> list[Any]:
         asked = ({"graph": "bench", **fields} for fields in requests)
-        return timings.call(title, bench, method, asked)
+        return timings.call(title, served, method, asked)
 
     plain: list[Json] = [{}] * 10
     call("whole log, first call", "GetTimeline", {})
@@ -131,15 +132,15 @@ def ask_overviews(
     call("whole log for a node", "ListEvents", *[by_node] * 3)
 
 
-def ask_long_log(bench: Bench, options: argparse.Namespace, timings: Timings) -> None:
+def ask_long_log(served: Served, options: argparse.Namespace, timings: Timings) -> None:
     churn = Churn(options.groups)
-    bench.ask("create", "--ttl", f"{TTL_SECONDS}s", "--settle", 0)
+    served.ask("create", "--ttl", f"{TTL_SECONDS}s", "--settle", 0)
     ttls = revision = 0
     while revision < options.events:
-        revision = bench.push(churn.rows(ttls))
+        revision = served.push_csv(churn.rows(ttls))
         ttls += 1
     time.sleep(2)  # The last snapshot is written at the server's next tick.
-    communities = bench.ask("communities")
+    communities = served.ask("communities")
     members = sum(community["size"] for community in communities)
     print(f"{revision:,} events; at the end, {members:,} members.\n")
 
@@ -147,27 +148,27 @@ def ask_long_log(bench: Bench, options: argparse.Namespace, timings: Timings) ->
     seconds = rng.sample(range(START, START + ttls * TTL_SECONDS), QUERIES)
     moments = [rfc3339(second) for second in seconds]
     listings = timings.take(
-        "`communities --at TIME`", bench, (["communities", "--at", m] for m in moments)
+        "`communities --at TIME`", served, (["communities", "--at", m] for m in moments)
     )
     pairs = (sorted(rng.sample(moments, 2)) for _ in range(QUERIES // 4))
-    timings.take("`changes`", bench, (["changes", *pair] for pair in pairs))
+    timings.take("`changes`", served, (["changes", *pair] for pair in pairs))
     some = rng.sample(communities, 3)
-    timings.take("`history`", bench, (["history", str(c["id"])] for c in some))
+    timings.take("`history`", served, (["history", str(c["id"])] for c in some))
     nodes = (community["members"][0] for community in some)
-    timings.take("`memberships`", bench, (["memberships", node] for node in nodes))
-    ask_overviews(bench, dict(zip(seconds, listings)), some[0]["members"][0], timings)
-    check(bench, dict(zip(moments, listings)))
+    timings.take("`memberships`", served, (["memberships", node] for node in nodes))
+    ask_overviews(served, dict(zip(seconds, listings)), some[0]["members"][0], timings)
+    check(served, dict(zip(moments, listings)))
 
 
-def ask_large_community(bench: Bench, size: int, timings: Timings) -> None:
+def ask_large_community(served: Served, size: int, timings: Timings) -> None:
     names = [f"customer-{number:09}" for number in range(size)]
-    folder = bench.server.data.parent
+    folder = served.server.data.parent
     edges, seeds = folder / "edges.csv", folder / "seeds.txt"
     star = "".join(f"{names[0]},{name}\n" for name in names[1:])
     edges.write_text("source,target\n" + star)
     seeds.write_text(" ".join(names) + "\n")
     seeding = ["--seed-edges", edges, "--seed-communities", seeds]
-    bench.ask("create", "--ttl", "forever", *seeding, "--seed-format", "lines")
+    served.ask("create", "--ttl", "forever", *seeding, "--seed-format", "lines")
     for field, command in (
         ("members", ["communities"]),
         ("members", ["communities", "--at", "r1"]),
@@ -175,19 +176,19 @@ def ask_large_community(bench: Bench, size: int, timings: Timings) -> None:
         ("added", ["history", "1"]),
     ):
         title = f"`{' '.join(command)}`, {size:,} members"
-        (output,) = timings.take(title, bench, [command])
+        (output,) = timings.take(title, served, [command])
         if from_lines(output)[0][field] != names:
             raise Failure(f"{title}: some are missing")
     subgraph = {"name": "bench/communities/1"}
-    timings.call(f"{size:,} members", bench, "GetSubgraph", [subgraph] * 3)
+    timings.call(f"{size:,} members", served, "GetSubgraph", [subgraph] * 3)
     ranking = {"graph": "bench", "at": {"revision": 1}}
-    timings.call(f"past, {size:,} members", bench, "RankCommunities", [ranking] * 3)
+    timings.call(f"past, {size:,} members", served, "RankCommunities", [ranking] * 3)
 
 
 def run(options: argparse.Namespace) -> None:
     timings = Timings()
-    with served() as bench:
-        ask_long_log(bench, options, timings)
-    with served() as bench:
-        ask_large_community(bench, options.members, timings)
+    with empty_server() as served:
+        ask_long_log(served, options, timings)
+    with empty_server() as served:
+        ask_large_community(served, options.members, timings)
     print_table(["Command", "Runs", "Median", "Slowest"], timings.rows)

@@ -13,7 +13,7 @@ from statistics import median
 from . import peer
 from .programs import Failure, replay
 from .serving import (Served, cpu_seconds, peak_mebibytes, process_figure,
-                      reference_stream, serve)
+                      reference_stream, serve, stored_bytes)
 from .tables import print_table
 
 # The format of each figure.
@@ -49,19 +49,15 @@ def declare(parser: argparse.ArgumentParser) -> None:
 
 
 def time_restart(served: Served) -> float:
-    before = served.ask("communities")
+    before = served.text("communities")
     served.server.kill()
     started = time.monotonic()
     served.server.start()
-    after = served.ask("communities")
+    after = served.text("communities")
     seconds = time.monotonic() - started
     if after != before:
         raise Failure("the communities differ after the restart")
     return seconds
-
-
-def disk_bytes(folder: Path) -> int:
-    return sum(file.stat().st_size for file in folder.rglob("*") if file.is_file())
 
 
 def measure_server(stream: Path) -> dict[str, float]:
@@ -81,7 +77,7 @@ def measure_server(stream: Path) -> dict[str, float]:
             "Server's CPU time, each": cpu / rows * 1e6,
             "Peak memory": peak,
             "Peak memory, a live edge": peak * 2**20 / edges,
-            "Disk at the end, an interaction": disk_bytes(served.server.data) / rows,
+            "Disk at the end, an interaction": stored_bytes(served.server.data) / rows,
             "Written to disk, an interaction": written / rows,
             "Restart after `kill -9`": restart,
         }
@@ -89,9 +85,7 @@ def measure_server(stream: Path) -> dict[str, float]:
 
 def measure_ceiling(stream: Path) -> float:
     with serve("--ttl", "1h") as served:
-        later = served.server.data.with_name("later.csv")
-        later.write_text(f"source,target,time\na,b,{int(time.time())}\n")
-        served.push(later)
+        served.push_csv(f"source,target,time\na,b,{int(time.time())}\n")
         rows, seconds = served.push(stream)
         if served.stats()["changes"]["too_late"] != rows:
             raise Failure("the engine was to skip every row")

@@ -13,15 +13,13 @@ import shutil
 import signal
 import threading
 import time
-from contextlib import suppress
-from pathlib import Path
 from statistics import fmean
 
 from tests.e2e.shoald import Server
 
-from .churn import TTL_SECONDS, Bench, Churn, served
+from .churn import TTL_SECONDS, Churn
 from .programs import Failure, scratch_folder
-from .serving import process_figure
+from .serving import Served, process_figure, serve, stored_bytes
 from .tables import print_table
 
 SPAN = 10
@@ -40,47 +38,39 @@ def resident_bytes(pid: int) -> int:
     return process_figure(pid, "status", "VmRSS") * 1024
 
 
-def stored_bytes(folder: Path) -> int:
-    total = 0
-    for path in folder.rglob("*"):
-        with suppress(FileNotFoundError):
-            total += path.stat().st_size
-    return total
-
-
-def sample_during_push(bench: Bench, rows: str) -> list[tuple[int, int]]:
+def sample_during_push(served: Served, rows: str) -> list[tuple[int, int]]:
     samples = []
     over = threading.Event()
 
     def sample() -> None:
         while not over.wait(0.05):
-            server = bench.server
+            server = served.server
             samples.append((resident_bytes(server.pid), stored_bytes(server.data)))
 
     sampler = threading.Thread(target=sample)
     sampler.start()
     try:
-        bench.push(rows)
+        served.push_csv(rows)
     finally:
         over.set()
         sampler.join()
     return samples
 
 
-def restart_seconds(bench: Bench) -> float:
-    before = bench.text("communities")
+def restart_seconds(served: Served) -> float:
+    before = served.text("communities")
     with scratch_folder() as folder:
         copy = Server(folder)
-        os.kill(bench.server.pid, signal.SIGSTOP)
+        os.kill(served.server.pid, signal.SIGSTOP)
         try:
-            os.waitpid(bench.server.pid, os.WUNTRACED)
-            shutil.copytree(bench.server.data, copy.data)
+            os.waitpid(served.server.pid, os.WUNTRACED)
+            shutil.copytree(served.server.data, copy.data)
         finally:
-            os.kill(bench.server.pid, signal.SIGCONT)
+            os.kill(served.server.pid, signal.SIGCONT)
         started = time.monotonic()
         copy.start()
         try:
-            after = Bench(copy).text("communities")
+            after = Served(copy).text("communities")
             seconds = time.monotonic() - started
         finally:
             copy.finish()
@@ -92,21 +82,20 @@ def restart_seconds(bench: Bench) -> float:
 def run(options: argparse.Namespace) -> None:
     churn = Churn(options.groups)
     rows, means = [], []
-    with served() as bench:
-        limits = ["--ttl", f"{TTL_SECONDS}s", "--retain", f"{3 * TTL_SECONDS}s"]
-        bench.ask("create", *limits, *options.create)
+    limits = ["--ttl", f"{TTL_SECONDS}s", "--retain", f"{3 * TTL_SECONDS}s"]
+    with serve(*limits, *options.create) as served:
         for first in range(0, options.ttls, SPAN):
             samples, each_ttl, restarts = [], [], []
             for ttl in range(first, first + SPAN):
-                taken = sample_during_push(bench, churn.rows(ttl))
+                taken = sample_during_push(served, churn.rows(ttl))
                 samples += taken
                 each_ttl.append([fmean(series) for series in zip(*taken)])
                 if ttl % SPAN >= SPAN - 3:
-                    restarts.append(restart_seconds(bench))
+                    restarts.append(restart_seconds(served))
             memory, disk = zip(*samples)
             means.append([fmean(series) for series in zip(*each_ttl)])
             sizes = (means[-1][0], max(memory), means[-1][1], max(disk))
-            stats = bench.ask("stats")[0]
+            stats = served.stats()
             rows.append(
                 [
                     f"{first + 1} to {first + SPAN}",

@@ -1,16 +1,15 @@
 """A server with default options and one graph, and what it costs."""
 
-import json
 import os
 import re
 import time
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from tests.e2e.shoald import Server, isolate_environment
 
-from .programs import Json, scratch_folder, shoal
+from .programs import Json, from_lines, scratch_folder, shoal
 
 GRAPH = "bench"
 
@@ -29,33 +28,53 @@ def cpu_seconds(pid: int) -> float:
     return (int(user) + int(system)) / os.sysconf("SC_CLK_TCK")
 
 
+def stored_bytes(folder: Path) -> int:
+    """A running server may be deleting files in `folder`."""
+    total = 0
+    for path in folder.rglob("*"):
+        with suppress(FileNotFoundError):
+            total += path.stat().st_size if path.is_file() else 0
+    return total
+
+
 class Served:
+    """The command, aimed at GRAPH on a server of its own."""
+
     def __init__(self, server: Server) -> None:
         self.server = server
 
-    def ask(self, command: str, *words: object) -> str:
+    def text(self, command: str, *words: object) -> str:
         return shoal("--server", self.server.address, "--json", command, GRAPH, *words)
 
+    def ask(self, command: str, *words: object) -> list[Json]:
+        return from_lines(self.text(command, *words))
+
     def stats(self) -> Json:
-        stats: Json = json.loads(self.ask("stats"))
-        return stats
+        return self.ask("stats")[0]
 
     def push(self, *words: object) -> tuple[int, float]:
         """The rows, and the seconds of the whole command, reading included."""
         started = time.monotonic()
-        counts = json.loads(self.ask("push", *words))["changes"]
+        counts = self.ask("push", *words)[0]["changes"]
         seconds = time.monotonic() - started
         return sum(counts.values()) - counts["late"], seconds
 
+    def push_csv(self, rows: str) -> int:
+        """Returns the revision afterwards."""
+        path = self.server.data.with_name("rows.csv")
+        path.write_text(rows)
+        return int(self.ask("push", path)[0]["revision"])
+
 
 @contextmanager
-def running_server(*flags: str) -> Iterator[Server]:
+def empty_server(*flags: str) -> Iterator[Served]:
+    """Its graph is yet to be created."""
     isolate_environment()
     with scratch_folder() as folder:
         server = Server(folder, *flags)
         server.start()
         try:
-            yield server
+            yield Served(server)
         finally:
             server.finish()
 
@@ -63,8 +82,7 @@ def running_server(*flags: str) -> Iterator[Server]:
 @contextmanager
 def serve(*create: object, flags: tuple[str, ...] = ()) -> Iterator[Served]:
     """`create` are the options of `shoal create`, and `flags` those of shoald."""
-    with running_server(*flags) as server:
-        served = Served(server)
+    with empty_server(*flags) as served:
         served.ask("create", *create)
         yield served
 
