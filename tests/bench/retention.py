@@ -39,12 +39,13 @@ def resident_bytes(pid: int) -> int:
 
 
 def sample_during_push(served: Served, rows: str) -> list[tuple[int, int]]:
-    samples = []
+    samples: list[tuple[int, int]] = []
     over = threading.Event()
 
     def sample() -> None:
-        while not over.wait(0.05):
-            server = served.server
+        server = served.server
+        # The shortest push gets one sample too.
+        while not over.wait(0.05) or not samples:
             samples.append((resident_bytes(server.pid), stored_bytes(server.data)))
 
     sampler = threading.Thread(target=sample)
@@ -80,17 +81,20 @@ def restart_seconds(served: Served) -> float:
 
 
 def run(options: argparse.Namespace) -> None:
+    if options.ttls < 1 or options.groups < 1:
+        raise Failure("--ttls and --groups must be at least 1")
     churn = Churn(options.groups)
     rows, means = [], []
     limits = ["--ttl", f"{TTL_SECONDS}s", "--retain", f"{3 * TTL_SECONDS}s"]
     with serve(*limits, *options.create) as served:
         for first in range(0, options.ttls, SPAN):
             samples, each_ttl, restarts = [], [], []
-            for ttl in range(first, first + SPAN):
+            end = min(first + SPAN, options.ttls)
+            for ttl in range(first, end):
                 taken = sample_during_push(served, churn.rows(ttl))
                 samples += taken
                 each_ttl.append([fmean(series) for series in zip(*taken)])
-                if ttl % SPAN >= SPAN - 3:
+                if ttl >= end - 3:
                     restarts.append(restart_seconds(served))
             memory, disk = zip(*samples)
             means.append([fmean(series) for series in zip(*each_ttl)])
@@ -98,7 +102,7 @@ def run(options: argparse.Namespace) -> None:
             stats = served.stats()
             rows.append(
                 [
-                    f"{first + 1} to {first + SPAN}",
+                    f"{first + 1} to {end}",
                     f"{stats['revision']:,}",
                     f"{stats['edge_count']:,}",
                     *(f"{size / MEBIBYTE:.0f} MiB" for size in sizes),
@@ -108,6 +112,9 @@ def run(options: argparse.Namespace) -> None:
     print(f"{churn.rows_per_ttl:,} interactions in each TTL.\n")
     figures = ["Memory, mean", "Peak", "Disk, mean", "Peak", "Restart"]
     print_table(["TTLs", "Events so far", "Live edges", *figures], rows)
+    if len(means) < 2:
+        return
+    spans = f"TTLs {rows[-1][0]} against {rows[-2][0]}"
     for name, before, last in zip(("memory", "disk"), *means[-2:]):
-        print(f"Mean {name}, last ten TTLs to the ten before: {last / before - 1:+.1%}")
+        print(f"Mean {name}, {spans}: {last / before - 1:+.1%}")
     print()

@@ -62,6 +62,14 @@ def test_history_lists_a_large_community_whole():
     assert "`communities --at r1`, 30,000 members" in rows
 
 
+@pytest.mark.parametrize(
+    "ttls, spans", [(1, ["1 to 1"]), (11, ["1 to 10", "11 to 11"])]
+)
+def test_retention_has_a_row_for_each_ten_ttls_and_the_rest(ttls, spans):
+    rows = bench(f"retention --groups 5 --ttls {ttls}")
+    assert [title for title in rows if title[:1].isdigit() and " to " in title] == spans
+
+
 def test_quality_scores_shoal():
     row = bench("quality --streams sparse --seeds 1 --no-baseline")["sparse"]
     assert float(row[0]) > 0.8
