@@ -15,6 +15,7 @@
 #include "grpcpp/server_builder.h"
 #include "server/base/log.h"
 #include "server/metrics/exposition.h"
+#include "server/service/reflection_limit.h"
 #include "server/service/router.h"
 #include "shoal/v1/shoal.grpc.pb.h"
 
@@ -134,6 +135,7 @@ void Server::Register(grpc::ServerBuilder& builder) {
     builder.RegisterService(router_.get());
     return;
   }
+  LimitReflection(builder, kMaxCallThreads / 2);
   inner_ = grpc::ServerBuilder()
                .SetMaxReceiveMessageSize(kMaxRequestBytes)
                .RegisterService(router_.get())

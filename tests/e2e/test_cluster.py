@@ -2,7 +2,9 @@
 
 import contextlib
 import itertools
+import threading
 
+import grpc
 import pytest
 from api import (BUSY_TTL, Api, PushStream, busy_requests, change, cliques, eventually,
                  fails_with, fold, noise, read_through)
@@ -10,7 +12,7 @@ from cli import Shoal
 from cluster import NATS, NO_NATS, Cluster, paused
 from scraping import Scrape
 from shoald import PATIENCE, Server, run_shoald
-from stubs import PeerStub, peer
+from stubs import PeerStub, ReflectionStub, peer, reflection
 from web_client import Web
 
 pytestmark = pytest.mark.skipif(not NATS, reason=NO_NATS)
@@ -188,6 +190,36 @@ def test_strangers_do_not_pile_up_behind_a_log_that_stalls(cluster, apis):
         codes = [call.code().name for call in calls if call.done()]
     assert codes.count("UNAUTHENTICATED") >= 2
     cluster.settle()
+
+
+def test_idle_reflection_streams_leave_threads_for_the_cluster(cluster, apis):
+    over = threading.Event()
+
+    def ask_once():
+        yield reflection.ServerReflectionRequest(list_services="")
+        over.wait(PATIENCE)
+
+    def open_stream():
+        call = ReflectionStub(apis[0].channel).ServerReflectionInfo
+        stream = call(ask_once(), timeout=PATIENCE)
+        next(stream)
+        return stream
+
+    try:
+        streams = [open_stream() for _ in range(16)]
+        for _ in range(32):
+            with fails_with("RESOURCE_EXHAUSTED", "16 reflection streams"):
+                streams.append(open_stream())
+        cluster.settle()
+    finally:
+        over.set()
+    assert not any(list(stream) for stream in streams)
+
+    def has_room():
+        with contextlib.suppress(grpc.RpcError):
+            return open_stream()
+
+    eventually(has_room)
 
 
 @pytest.mark.parametrize(
