@@ -14,7 +14,7 @@ void Graveyard::Bury(CommunityId id, std::vector<std::string> names, Time now) {
   std::ranges::sort(names);
   names.erase(std::unique(names.begin(), names.end()), names.end());
   const Plot plot = graves_.empty() ? 0 : graves_.rbegin()->first + 1;
-  for (const std::string& name : names) plots_by_name_[name].push_back(plot);
+  for (const std::string& name : names) plots_by_name_[name].insert(plot);
   name_count_ += names.size();
   graves_.emplace(plot, Grave{id, now, std::move(names)});
   ForgetOldest(now);
@@ -23,24 +23,24 @@ void Graveyard::Bury(CommunityId id, std::vector<std::string> names, Time now) {
 std::optional<CommunityId> Graveyard::Raise(std::span<const NodeId> members,
                                             const NodeTable& nodes, Time now) {
   ForgetOldest(now);
-  std::vector<std::span<const Plot>> lists;
+  std::vector<const Plots*> lists;
   for (const NodeId node : members) {
     const auto found = plots_by_name_.find(nodes.name(node));
-    if (found != plots_by_name_.end()) lists.emplace_back(found->second);
+    if (found != plots_by_name_.end()) lists.push_back(&found->second);
   }
 
   // A match has half of the members, so it is on one of the shorter lists. A
   // hub's list, which may be very long, is then only searched.
-  std::ranges::sort(lists, {}, [](const auto& list) { return list.size(); });
+  std::ranges::sort(lists, {}, [](const Plots* list) { return list->size(); });
   std::map<Plot, size_t> shared_by_plot;
   size_t lists_left = lists.size();
-  for (const std::span<const Plot> list : lists) {
+  for (const Plots* list : lists) {
     if (2 * lists_left-- >= members.size()) {
-      for (const Plot plot : list) ++shared_by_plot[plot];
+      for (const Plot plot : *list) ++shared_by_plot[plot];
       continue;
     }
     for (auto& [plot, shared] : shared_by_plot) {
-      if (std::ranges::binary_search(list, plot)) ++shared;
+      if (list->contains(plot)) ++shared;
     }
   }
 
@@ -65,7 +65,7 @@ void Graveyard::Forget(Plot plot) {
   const auto grave = graves_.extract(plot);
   for (const std::string& name : grave.mapped().names) {
     const auto entry = plots_by_name_.find(name);
-    entry->second.erase(std::ranges::find(entry->second, plot));
+    entry->second.erase(plot);
     if (entry->second.empty()) plots_by_name_.erase(entry);
   }
   name_count_ -= grave.mapped().names.size();

@@ -8,8 +8,8 @@
 #include <string>
 #include <vector>
 
+#include "absl/container/btree_set.h"
 #include "absl/container/flat_hash_map.h"
-#include "absl/container/inlined_vector.h"
 #include "core/base/codec.h"
 #include "core/base/time.h"
 #include "core/graph/node_table.h"
@@ -44,6 +44,8 @@ class Graveyard {
     std::vector<std::string> names;
   };
   using Plot = uint64_t;  // Rises with each burial.
+  // Where communities overlap, a hub is in very many.
+  using Plots = absl::btree_set<Plot>;
 
   void Forget(Plot plot);
   void ForgetOldest(Time now);
@@ -51,7 +53,7 @@ class Graveyard {
   const Duration memory_;
 
   std::map<Plot, Grave> graves_;
-  absl::flat_hash_map<std::string, absl::InlinedVector<Plot, 2>> plots_by_name_;
+  absl::flat_hash_map<std::string, Plots> plots_by_name_;
   size_t name_count_ = 0;
 };
 
