@@ -130,9 +130,8 @@ std::string DescribeIds(std::span<const CommunityId> ids) {
 }
 
 void NoteCounts(const ChangeCounts& counts) {
-  const int64_t rows =
-      counts.applied + counts.too_late + counts.self_loops + counts.absent;
-  Note(absl::StrCat(FormatCount(rows, "row"), ": ", DescribeCounts(counts)));
+  Note(absl::StrCat(FormatCount(counts.total(), "row"), ": ",
+                    DescribeCounts(counts)));
   if (counts.too_late > 0) {
     Note(
         "warning: rows that are too late were skipped, since the graph's clock "

@@ -32,6 +32,9 @@ struct ChangeCounts {
   int64_t absent = 0;      // There was nothing to remove.
   int64_t late = 0;        // Applied, but behind the clock.
 
+  // Every change, once.
+  int64_t total() const { return applied + too_late + self_loops + absent; }
+
   ChangeCounts& operator+=(const ChangeCounts& other);
   bool operator==(const ChangeCounts&) const = default;
 };

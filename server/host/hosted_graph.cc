@@ -38,10 +38,6 @@ GraphBulk BulkOf(const StateMachine& machine) {
           machine.replay_bytes()};
 }
 
-int64_t Total(const ChangeCounts& counts) {
-  return counts.applied + counts.too_late + counts.self_loops + counts.absent;
-}
-
 void IgnoreReply(const absl::StatusOr<Receipt>& /*receipt*/) {}
 
 absl::Status NotTheWriter() {
@@ -416,7 +412,7 @@ void HostedGraph::Publish(const absl::Status& stored,
     return;
   }
   published_.Publish(events, receipt.summary);
-  meter_.Committed(Total(*receipt.counts), MeterClock::now());
+  meter_.Committed(receipt.counts->total(), MeterClock::now());
   reply(receipt);
 }
 
