@@ -109,9 +109,10 @@ def fails_with(code, text=""):
 
 def eventually(condition):
     deadline = time.monotonic() + PATIENCE
-    while not condition():
+    while not (result := condition()):
         assert time.monotonic() < deadline, "it did not happen in time"
         time.sleep(0.02)
+    return result
 
 
 def at(second):

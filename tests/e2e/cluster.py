@@ -2,6 +2,7 @@
 
 import contextlib
 import json
+import os
 import random
 import shutil
 import signal
@@ -165,7 +166,8 @@ class Cluster:
         while True:
             running = [node for node in self.nodes if node.running]
             views = [view_of(node) for node in running]
-            if all(is_settled(view, running) for view in views):
+            alike = all(writers_in(view) == writers_in(views[0]) for view in views)
+            if alike and all(is_settled(view, running) for view in views):
                 return views[0]
             assert time.monotonic() < deadline, f"not settled: {summary(views)}"
             time.sleep(0.1)
@@ -187,6 +189,10 @@ def is_settled(view, running):
     )
 
 
+def writers_in(view):
+    return {graph.graph_uid: graph.writer for graph in view.graphs}
+
+
 def summary(views):
     return {
         view.address: view.problem or [g.graph_id for g in view.graphs if not g.settled]
@@ -204,6 +210,7 @@ def wipe(process):
 def paused(*processes):
     for process in processes:
         process.send_signal(signal.SIGSTOP)
+        os.waitid(os.P_PID, process.pid, os.WSTOPPED | os.WEXITED | os.WNOWAIT)
     try:
         yield
     finally:

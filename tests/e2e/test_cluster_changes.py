@@ -23,7 +23,7 @@ NEWER = {**os.environ, "TEST_ENGINE_STEP": "1", "TEST_EVENT_SHIFT": "1"}
 
 
 def log_range(cluster):
-    state = cluster.nats[0].ask("INFO")["state"]
+    state = eventually(lambda: cluster.nats[0].ask("INFO").get("state"))
     return state["first_seq"], state["last_seq"]
 
 
@@ -108,7 +108,9 @@ def test_a_writer_that_is_replaced_ends_its_watches_and_one_that_fails_exits(tmp
         with fails_with("UNAVAILABLE"):
             Api(writer).push(cliques("b"), **push)
         eventually(lambda: writers(follower) == {follower.address})
-        assert Api(follower).push(cliques("b"), **push).repeat
+        # The first attempt may or may not have reached the log.
+        Api(follower).push(cliques("b"), **push)
+        assert Api(follower).stats().changes.applied == 20
         eventually(lambda: writer.status == 1)
 
 

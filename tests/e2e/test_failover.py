@@ -28,6 +28,15 @@ def fronts():
 
 
 @pytest.fixture
+def three(server, fronts):
+    """All but the first are paused, so that a client has no choice."""
+    first, second, third = fronts(server, 3)
+    second.pause()
+    third.pause()
+    return first, second, third
+
+
+@pytest.fixture
 def proxy(server):
     flaky = FlakyProxy(server.address)
     yield flaky
@@ -55,9 +64,9 @@ def took_over(node):
 
 
 def test_the_command_leaves_a_killed_node_and_a_paused_one(
-    shoal, offline, server, fronts, monkeypatch
+    shoal, offline, three, monkeypatch
 ):
-    first, second, third = fronts(server, 3)
+    first, second, third = three
     monkeypatch.setenv("SHOAL_SERVER", listed(first, second, third))
     lines = random_stream(6, 3000)
     offline("create", "g", "--ttl", "5m")
@@ -67,9 +76,11 @@ def test_the_command_leaves_a_killed_node_and_a_paused_one(
     push.send("".join(lines[:1000]))
     eventually(lambda: shoal.json("stats", "g")[0]["edge_count"] > 0)
 
+    second.resume()
     first.kill()
     push.send("".join(lines[1000:2000]))
     push.await_note(took_over(second))
+    third.resume()
     second.pause()
     push.send("".join(lines[2000:]))
     assert push.wait() == 0, push.stderr()
@@ -82,12 +93,14 @@ def test_the_command_leaves_a_killed_node_and_a_paused_one(
     assert rows_taken(offline) == 3000
 
 
-def test_python_leaves_a_killed_node_and_a_paused_one(sdk, server, fronts, caplog):
-    first, second, third = fronts(server, 3)
+def test_python_leaves_a_killed_node_and_a_paused_one(sdk, three, caplog):
+    first, second, third = three
+    faults = [(first.kill, second), (second.pause, third)]
     with sdk.Client(listed(first, second, third)) as client:
         graph = client.create_graph("g", ttl="forever")
         with graph.watch() as watch:
-            for revision, fault in enumerate([first.kill, second.pause], start=1):
+            for revision, (fault, heir) in enumerate(faults, start=1):
+                heir.resume()
                 fault()
                 group = [f"{name}{revision}" for name in "abc"]
                 assert graph.push(meeting(group)).applied == 3

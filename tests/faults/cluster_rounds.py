@@ -15,7 +15,7 @@ from tests.e2e.shoald import PATIENCE
 
 from .clients import Client, describe
 from .rounds import Round, Surprise
-from .rpc import Api, cancellable, clusters
+from .rpc import Api, clusters
 
 HARMS = ["kill", "pause", "wipe", "spare"]
 
@@ -133,12 +133,20 @@ class ClusterRound(Round):
     async def drive(
         self, client: Client, apis: list[Api], mended: asyncio.Event, seed: float
     ) -> None:
-        """The client keeps to one node until that is unavailable."""
+        """The client keeps to one node until that is unavailable.
+
+        If its stream has just ended, gRPC 1.51 answers a cancellation with the
+        stream's error, or with an UnboundLocalError if there was none.
+        """
+        task = asyncio.current_task()
+        assert task
         turn = random.Random(seed).randrange(len(apis))
-        while True:
+        while not task.cancelling():
             try:
-                with cancellable():
-                    await client.step(apis[turn % len(apis)], mended)
+                await client.step(apis[turn % len(apis)], mended)
+            except UnboundLocalError:
+                if not task.cancelling():
+                    raise
             except grpc.RpcError as error:
                 if error.code() != grpc.StatusCode.UNAVAILABLE:
                     self.history.surprises.append(describe(error))

@@ -1,10 +1,8 @@
 """The API through gRPC's asyncio client, with the stubs of the end-to-end tests."""
 
-import asyncio
 import importlib
 import sys
-from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from collections.abc import Iterable
 from typing import Any
 
 import grpc
@@ -16,22 +14,6 @@ stubs = importlib.import_module("stubs")
 fold = importlib.import_module("api").fold
 clusters = importlib.import_module("cluster")
 calls = stubs.calls
-
-
-@contextmanager
-def cancellable() -> Iterator[None]:
-    """Keeps a cancellation from coming out of a call as some other error.
-
-    If a stream has just ended, gRPC 1.51 answers the cancellation of its reader with
-    the stream's error, or with an UnboundLocalError if the stream ended well.
-    """
-    try:
-        yield
-    except (grpc.RpcError, UnboundLocalError) as error:
-        task = asyncio.current_task()
-        if task and task.cancelling():
-            raise asyncio.CancelledError from error
-        raise
 
 
 class Api:
