@@ -94,4 +94,7 @@ def reference_stream(groups: int, *options: object) -> Iterator[Path]:
         stream = folder / "stream.csv"
         shape = ["--preset", "reference", "--groups", groups, *options]
         shoal("generate", "planted", *shape, "--output", stream)
+        # Otherwise the kernel writes it out later, on the disk under measurement.
+        with stream.open() as file:
+            os.fsync(file)
         yield stream
