@@ -123,7 +123,7 @@ std::string NodeRoster::WriterOf(const peer::GraphRecord& graph) const {
 
 bool NodeRoster::IsPlaced(const peer::GraphRecord& graph) const {
   const Addresses placed = Place(graph);
-  return placed.size() == replicas() &&
+  return !placed.empty() && placed.size() == replicas() &&
          VersionFor(graph) == graph.engine_version() &&
          std::ranges::all_of(placed, [&](const std::string& address) {
            return IsUp(address) && IsHolder(graph, address);

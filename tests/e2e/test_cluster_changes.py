@@ -236,6 +236,21 @@ def test_without_a_quorum_no_push_is_acknowledged(tmp_path):
         assert api.stats().changes.applied == 10
 
 
+def test_a_node_that_has_heard_of_no_one_still_describes_its_graphs(tmp_path):
+    with Cluster(tmp_path, nodes=2, **EAGER) as cluster:
+        cluster.start()
+        cluster.settle()
+        node = cluster.nodes[0]
+        Api(node).create()
+        await_trimming(cluster)  # So it has saved the catalogue.
+        node.stop()
+        cluster.nats[0].kill()
+        node.start()
+        [graph] = view_of(node).graphs
+        assert (graph.graph_id, graph.writer, graph.settled) == ("g", "", False)
+        assert Scrape(node).of_server("shoal_cluster_unserved_graphs") == 1
+
+
 def test_a_node_refuses_a_log_that_is_behind_it_and_can_start_anew(tmp_path):
     with Cluster(tmp_path, nodes=1, **EAGER) as cluster:
         cluster.start()

@@ -137,6 +137,12 @@ TEST_F(ClusterTest, AHolderThatHasDivergedRanksLast) {
               ElementsAre(before.at(1), before.at(0)));
 }
 
+TEST_F(ClusterTest, AGraphIsNotInPlaceBeforeAnyNodeIsHeard) {
+  EXPECT_FALSE(view_.roster.IsPlaced(graph()));
+  for (const auto& node : {a_, b_}) view_.roster.Hear(node);
+  EXPECT_TRUE(view_.roster.IsPlaced(graph()));
+}
+
 TEST(RosterTest, ANodeIsNotUpByWhatItSaidBeforeItCameBack) {
   NodeRoster roster(20);
   peer::NodeReport report = Report("a");
