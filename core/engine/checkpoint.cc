@@ -116,6 +116,8 @@ absl::Status Engine::Load(absl::string_view checkpoint) {
   }
   for (const auto count : kSeedCounts) seed_counts_.*count = in.GetInt();
   clock_ = GetOptionalTime(in);
+  in.Require(!clock_ || ValidateTime(*clock_, {}).ok(),
+             "the clock is out of range");
   for (const auto count : kChangeCounts) counts_.*count = in.GetInt();
   graph_.LoadOutline(in);
 

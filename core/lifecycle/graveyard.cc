@@ -93,6 +93,10 @@ void Graveyard::Load(Decoder& in) {
   for (size_t left = in.GetCount(); left > 0; --left) {
     const CommunityId id = in.GetInt();
     const Time death_time = in.GetTime();
+    if (!in.Require(death_time >= kEarliestTime && death_time <= kLatestTime,
+                    "a time of death is out of range")) {
+      return;
+    }
     std::vector<std::string> names(in.GetCount());
     for (std::string& name : names) name = std::string(in.GetString());
     Bury(id, std::move(names), death_time);

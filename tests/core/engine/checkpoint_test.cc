@@ -4,6 +4,8 @@
 #include <utility>
 
 #include "absl/strings/escaping.h"
+#include "absl/strings/str_cat.h"
+#include "absl/strings/str_replace.h"
 #include "core/engine/engine.h"
 #include "tests/support/stage.h"
 #include "tests/support/status.h"
@@ -57,6 +59,25 @@ TEST(CheckpointTest, Format1IsRefusedIfItsFactsAreCutShort) {
     EXPECT_TRUE(FailsWith(Engine::Restore(AtOnce(), whole.substr(0, length)),
                           absl::StatusCode::kDataLoss, "damaged checkpoint"))
         << length;
+  }
+}
+
+TEST(CheckpointTest, ATimeToWhichNoTtlCanBeAddedIsRefused) {
+  constexpr absl::string_view kNeverInHex = "feffffffffffffffff01";
+  struct Place {
+    absl::string_view before;
+    absl::string_view time;
+    absl::string_view problem;
+  };
+  for (const auto& [before, time, problem] :
+       {Place{"0001", "808ece1c", "the clock is out of range"},
+        Place{"0104", "80b48913", "a time of death is out of range"}}) {
+    const std::string damaged = absl::StrReplaceAll(
+        kFormat1,
+        {{absl::StrCat(before, time), absl::StrCat(before, kNeverInHex)}});
+    EXPECT_TRUE(
+        FailsWith(Engine::Restore(AtOnce(), absl::HexStringToBytes(damaged)),
+                  absl::StatusCode::kDataLoss, problem));
   }
 }
 
