@@ -5,7 +5,6 @@
 #include "core/base/codec.h"
 #include "core/base/status_macros.h"
 #include "server/storage/damage.h"
-#include "server/storage/data_directory.h"
 #include "server/storage/records.h"
 
 namespace shoal {

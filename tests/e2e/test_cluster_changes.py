@@ -9,7 +9,7 @@ from types import SimpleNamespace
 
 import pytest
 from api import BUSY_TTL, Api, busy_requests, cliques, eventually, fails_with, fold
-from cli import Shoal, random_stream
+from cli import Shoal, random_stream, rows_taken
 from cluster import NATS, NO_NATS, Cluster, paused, view_of, wipe
 from pki import Tokens, certify
 from scraping import Scrape
@@ -174,8 +174,7 @@ def test_clients_ride_through_a_rolling_upgrade(tmp_path):
             upgraded.set()
             rows = fed.result()
             assert push.wait() == 0, push.stderr()
-            counts = shoal.json("stats", "g")[0]["changes"]
-            assert sum(counts.values()) - counts["late"] == rows
+            assert rows_taken(shoal) == rows
             stored = shoal("watch", "g", "--from", "1", "--no-follow", "--json").stdout
             eventually(lambda: len(watch.stdout()) >= len(stored))
             assert watch.stdout() == stored
