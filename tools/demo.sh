@@ -25,23 +25,19 @@ while (($#)) && [[ $1 != -* ]]; do
   files+=("$1")
   shift
 done
-while (($#)); do
-  case $1 in
-    -h | --help)
-      usage
-      exit
-      ;;
-    --columns=* | --separator=* | --encoding=* | --time*=* | --decimal=* | \
-      --snapshot-interval=* | --snapshots | --spell-ends | --skip-bad-rows)
-      push_options+=("$1")
-      ;;
-    --columns | --separator | --encoding | --time* | --decimal | --snapshot-interval)
-      push_options+=("$1" "${2-}")
-      (($# == 1)) || shift
-      ;;
-    *) create_options+=("$1") ;;
-  esac
-  shift
+# A flag goes to the command that has it, and a value follows its flag.
+push_help=$("$bin/shoal" push --help)
+for word; do
+  if [[ $word == -h || $word == --help ]]; then
+    usage
+    exit
+  fi
+  [[ $word != --?* ]] || flag=${word%%=*}
+  if [[ $push_help == *$'\n'"  ${flag:-none} "* ]]; then
+    push_options+=("$word")
+  else
+    create_options+=("$word")
+  fi
 done
 if ((${#files[@]} == 0 && ${#create_options[@]} + ${#push_options[@]} > 0)); then
   usage >&2

@@ -71,6 +71,17 @@ def test_it_replays_a_file(demo, tmp_path, options, ttl):
     assert "BIRTH" in printed and printed.count("a, b, c") == 2
 
 
+def test_it_gives_push_every_flag_that_reads_a_file(demo, tmp_path):
+    rows = "".join(f"{u},{i},{'ab'[u // 3]}\n" for u in range(4) for i in range(3))
+    (tmp_path / "rated.csv").write_text("user,item,kind\n" + rows)
+    flags = "--kinds user,item --min-size 4 --where=kind=a --weight-scale 2"
+    process = demo("rated.csv", *flags.split())
+    printed = finish(process)
+    assert process.returncode == 0, printed
+    assert "create demo --min-size 4 --ttl forever\n" in printed
+    assert "user:2" in printed and "user:3" not in printed
+
+
 def test_it_fails_on_a_missing_file(demo):
     process = demo("absent.csv")
     assert "absent.csv" in finish(process).split("shoal watch")[1]
