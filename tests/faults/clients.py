@@ -6,7 +6,8 @@ import random
 import time
 from abc import ABC, abstractmethod
 from collections import deque
-from collections.abc import Callable
+from collections.abc import AsyncIterator, Callable
+from contextlib import asynccontextmanager
 from typing import Any
 
 import grpc
@@ -60,8 +61,19 @@ class Replaced(Exception):
     """A reply was about another graph of the same name."""
 
 
-def is_gone(error: Any) -> bool:
-    return error.code() == Code.NOT_FOUND or "created anew" in error.details()
+@asynccontextmanager
+async def unless_gone(graph: GraphHistory, began: float) -> AsyncIterator[None]:
+    """Takes an error that says that the graph was deleted for a sighting of that."""
+    try:
+        yield
+        return
+    except Replaced:
+        pass
+    except grpc.RpcError as error:
+        if error.code() != Code.NOT_FOUND and "created anew" not in error.details():
+            raise
+    graph.sighted(EXISTS, False, began)
+    await asyncio.sleep(0.01)
 
 
 class Successors(Client):
@@ -81,14 +93,9 @@ class Successors(Client):
         return self.clients[graph.uid]
 
     async def step(self, api: Api, over: asyncio.Event) -> None:
-        graph, began = self.history.latest(self.name), time.monotonic()
-        try:
+        graph = self.history.latest(self.name)
+        async with unless_gone(graph, time.monotonic()):
             await self.client_of(graph).step(api, over)
-        except (grpc.RpcError, Replaced) as error:
-            if not isinstance(error, Replaced) and not is_gone(error):
-                raise
-            graph.sighted(EXISTS, False, began)
-            await asyncio.sleep(0.01)
 
     async def finish(self, api: Api) -> None:
         await self.client_of(self.history.latest(self.name)).finish(api)

@@ -10,7 +10,7 @@ from typing import Any
 import grpc
 
 from . import workload
-from .clients import Client, Code, Reader, Replaced, is_gone
+from .clients import Client, Code, Reader, unless_gone
 from .history import DETECTOR, EXISTS, PAUSE, GraphHistory, History, Order
 from .rpc import Api
 
@@ -38,12 +38,8 @@ class Operator(Client):
     async def step(self, api: Api, over: asyncio.Event) -> None:
         began = time.monotonic()
         graph, state = await self.look(api)
-        try:
+        async with unless_gone(graph, began):
             await self.act(api, graph, state)
-        except (grpc.RpcError, Replaced) as error:
-            if not isinstance(error, Replaced) and not is_gone(error):
-                raise
-            graph.sighted(EXISTS, False, began)
         await asyncio.sleep(self.rng.uniform(0, 0.06))
 
     async def finish(self, api: Api) -> None:
