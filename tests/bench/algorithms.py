@@ -7,6 +7,7 @@ import argparse
 from collections.abc import Sequence
 
 from . import real
+from .options import declare_choice
 from .programs import from_lines, scratch_folder, shoal
 from .tables import format_mean, print_table
 
@@ -29,15 +30,7 @@ COLUMNS = {
 
 
 def declare(parser: argparse.ArgumentParser) -> None:
-    names = [*PLANTED, *real.DATA_SETS]
-    parser.add_argument(
-        "--streams",
-        nargs="+",
-        choices=names,
-        default=names,
-        metavar="STREAM",
-        help=f"some of {', '.join(names)}",
-    )
+    declare_choice(parser, "--streams", [*PLANTED, *real.DATA_SETS])
 
 
 def compare(words: Sequence[object]) -> None:
@@ -83,7 +76,5 @@ def run(options: argparse.Namespace) -> None:
         print(f"### {name}\n")
         if name in PLANTED:
             compare_planted(PLANTED[name])
-        elif real.DATA.is_dir():
+        elif real.has_data():
             compare_real(real.DATA_SETS[name])
-        else:
-            print("Skipped: it needs the data sets in ../shared/data.\n")

@@ -10,11 +10,11 @@ import math
 from dataclasses import dataclass
 
 from . import real
+from .interactions import DAY
 from .programs import Json, replay, shoal
 from .tables import print_table
 from .tiles import score_labels, tiles
 
-DAY = 86400
 # No pair reaches this count, so the detector has nothing to do.
 NO_DETECTOR = tiles("min_count=1000000")
 
@@ -97,8 +97,7 @@ def declare(parser: argparse.ArgumentParser) -> None:
 
 
 def run(options: argparse.Namespace) -> None:
-    if not real.DATA.is_dir():
-        print("Skipped: it needs the data sets in ../shared/data.\n")
+    if not real.has_data():
         return
     rows = [
         row

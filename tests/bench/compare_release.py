@@ -14,7 +14,7 @@ from statistics import median
 from tests.e2e.shoald import BIN
 
 from .programs import Failure, Json, from_lines, output_of, scratch_folder, shoal
-from .real import DATA, read_rows
+from .real import DATA, has_data, read_rows
 from .serving import cpu_seconds, reference_stream, serve
 from .streams import ALGORITHMS
 from .tables import print_table
@@ -56,9 +56,7 @@ def write_streams(folder: Path, with_real: bool) -> dict[str, str]:
     shape = ["--groups", 10, "--events", 8, "--max-size", 40, "--ttl", "1h"]
     shoal("generate", "planted", *shape, "--output", folder / "planted")
     ttls = {"planted": "1h"}
-    if with_real and not DATA.is_dir():
-        print("Skipped the real streams: they need the data sets in ../shared/data.\n")
-    elif with_real:
+    if with_real and has_data("the real streams"):
         for name, (files, ttl) in REAL_STREAMS.items():
             rows = islice(read_rows(*sorted(DATA.glob(files))), REAL_ROWS)
             lines = (",".join(row[:3]) + "\n" for row in rows)

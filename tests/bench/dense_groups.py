@@ -15,7 +15,7 @@ from typing import NamedTuple
 
 from . import trials
 from .programs import from_lines, output_of
-from .real import DATA
+from .real import DATA, has_data
 from .tables import print_table
 
 FOLDER = DATA.parent / "cases"
@@ -113,7 +113,7 @@ def run_cliques(options: argparse.Namespace) -> None:
 
 def run(options: argparse.Namespace) -> None:
     run_cliques(options)
-    if not trials.has_data("the other cases"):
+    if not has_data("the other cases"):
         return
     cases = list(CASES.values())
     for level, results in trials.run_cases(options, run_case, cases).items():

@@ -16,6 +16,8 @@ import numpy as np
 from . import interactions, trials
 from .event_log import EventLog
 from .interactions import REAL_STREAMS, real_stream
+from .options import declare_choice
+from .real import has_data
 from .tables import format_mean, print_table
 
 AS_IT_IS = "as it is"
@@ -44,7 +46,7 @@ Results = dict[str, dict[Case, EventLog]]
 
 def declare(parser: argparse.ArgumentParser) -> None:
     trials.declare_runner(parser, seeds=[101])
-    trials.declare_choice(parser, "--streams", REAL_STREAMS)
+    declare_choice(parser, "--streams", REAL_STREAMS)
     parser.add_argument("--no-real", action="store_true", help="only random streams")
     parser.add_argument(
         "--degrees",
@@ -122,7 +124,7 @@ def print_with_groups(results: Results, names: Sequence[str]) -> None:
 
 
 def run(options: argparse.Namespace) -> None:
-    with_real = not options.no_real and trials.has_data("the real streams")
+    with_real = not options.no_real and has_data("the real streams")
     names = options.streams if with_real else []
     degrees = [str(degree) for degree in options.degrees]
     for name in names:

@@ -5,7 +5,6 @@ printing them as JSON. The two take turns, and must give the same events.
 """
 
 import argparse
-import resource
 import sys
 import time
 from pathlib import Path
@@ -14,7 +13,7 @@ from statistics import median
 from tests.e2e.shoald import ROOT
 
 from .programs import Failure, from_lines, output_of, shoal
-from .serving import reference_stream
+from .serving import children_cpu_seconds, reference_stream
 from .tables import print_table
 
 # It runs under the Python that has the wheels.
@@ -60,21 +59,16 @@ def install_wheels(folder: Path) -> Path:
     return folder / "site"
 
 
-def children_seconds() -> float:
-    usage = resource.getrusage(resource.RUSAGE_CHILDREN)
-    return usage.ru_utime + usage.ru_stime
-
-
 def run(options: argparse.Namespace) -> None:
     times: dict[str, list[tuple[float, float]]] = {n: [] for n in (COMMAND, *FORMS)}
     with reference_stream(options.groups) as stream:
         python = options.python.absolute() if options.python else sys.executable
         wheels = [] if options.python else [install_wheels(stream.parent)]
         for _ in range(options.runs):
-            start, processor = time.perf_counter(), children_seconds()
+            start, processor = time.perf_counter(), children_cpu_seconds()
             printed = shoal("run", stream, "--ttl", "1h", "--events", "--json")
             seconds = time.perf_counter() - start
-            times[COMMAND].append((seconds, children_seconds() - processor))
+            times[COMMAND].append((seconds, children_cpu_seconds() - processor))
             events = [
                 [event[key] for key in ("type", "community", "added", "removed")]
                 for event in from_lines(printed)

@@ -15,8 +15,9 @@ from .agreement import agreement
 from .event_log import EventLog, Nodes, Span, to_seconds
 from .event_score import Score, TrueEvent, pool, score_events
 from .interactions import DAY
+from .options import declare_choice
 from .programs import Json, from_lines
-from .real import DATA
+from .real import DATA, has_data
 from .tables import format_mean, print_table
 
 FOLDER = DATA / "outside"
@@ -52,7 +53,7 @@ class Result(NamedTuple):
 def declare(parser: argparse.ArgumentParser) -> None:
     trials.declare_runner(parser)
     changing = [name for names in CHANGING.values() for name in names]
-    trials.declare_choice(parser, "--streams", [*changing, *STILL.values(), FOOTBALL])
+    declare_choice(parser, "--streams", [*changing, *STILL.values(), FOOTBALL])
 
 
 def read_text(name: str, suffix: str) -> str:
@@ -123,7 +124,7 @@ def print_groups(results: dict[str, Result]) -> None:
 
 
 def run(options: argparse.Namespace) -> None:
-    if not trials.has_data():
+    if not has_data():
         return
     for level, results in trials.run_cases(options, run_case, options.streams).items():
         trials.print_level(level)

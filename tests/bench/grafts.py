@@ -18,6 +18,8 @@ from . import trials
 from .event_log import TYPES
 from .event_score import Score, TrueEvent, pool, score_events
 from .interactions import Column, Interactions, real_stream
+from .options import declare_choice
+from .real import has_data
 from .tables import format_mean, print_table
 
 STREAMS = ["travian", "email"]
@@ -33,7 +35,7 @@ MIN_ACTIVE_SHARE = 0.8
 
 def declare(parser: argparse.ArgumentParser) -> None:
     trials.declare_runner(parser, seeds=range(101, 106))
-    trials.declare_choice(parser, "--streams", STREAMS)
+    declare_choice(parser, "--streams", STREAMS)
 
 
 def inner_rows(stream: Interactions, group: Column) -> Column:
@@ -148,7 +150,7 @@ def to_row(label: str, score: Score, kinds: Sequence[str] = TYPES) -> list[str]:
 
 
 def run(options: argparse.Namespace) -> None:
-    if not trials.has_data():
+    if not has_data():
         return
     for name in options.streams:
         real_stream(name)  # Read once, for the workers to inherit.

@@ -6,21 +6,18 @@ communities are checked against the fold of all events.
 """
 
 import argparse
-import importlib
 import json
 import random
-import sys
 import time
 from collections.abc import Iterable, Sequence
 from datetime import datetime, timezone
 from statistics import median
 from typing import Any
 
-from tests.e2e.shoald import ROOT
-
 from .churn import START, TTL_SECONDS, Churn
+from .event_log import Communities
 from .programs import Failure, Json, from_lines
-from .serving import Served, empty_server
+from .serving import Served, e2e_module, empty_server
 from .tables import print_table
 
 QUERIES = 40
@@ -53,8 +50,7 @@ class Timings:
         self, title: str, served: Served, method: str, requests: Iterable[Json]
     ) -> list[Any]:
         """Adds a row for the RPCs, and returns their last replies."""
-        sys.path.append(str(ROOT / "tests/e2e"))
-        api = importlib.import_module("api").Api(served.server)
+        api = e2e_module("api").Api(served.server)
         api.serving()
         replies, times = [], []
         for fields in requests:
@@ -78,25 +74,16 @@ def rfc3339(second: int) -> str:
     return datetime.fromtimestamp(second, timezone.utc).strftime("%Y-%m-%dT%H:%M:%SZ")
 
 
-def apply(event: Json, members: dict[int, set[str]]) -> None:
-    names = members.setdefault(event["community"], set())
-    names.update(event["added"])
-    names.difference_update(event["removed"])
-    ended = {"DEATH": [event["community"]], "MERGE": event["related"]}
-    for community in ended.get(event["type"], []):
-        del members[community]
-
-
 def check(served: Served, listings: dict[str, str]) -> None:
     """`listings` are by time, and every time is a whole second."""
-    members: dict[int, set[str]] = {}
+    folded = Communities()
     events = map(json.loads, served.text("export", "events").splitlines())
     event = next(events, None)
     for moment, listing in sorted(listings.items()):
         while event and event["time"].rstrip("Z") <= moment.rstrip("Z"):
-            apply(event, members)
+            folded.apply(event)
             event = next(events, None)
-        if members != {c["id"]: set(c["members"]) for c in from_lines(listing)}:
+        if folded.members != {c["id"]: set(c["members"]) for c in from_lines(listing)}:
             raise Failure(f"the communities at {moment} are not the folded events")
 
 

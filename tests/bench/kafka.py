@@ -8,7 +8,6 @@ partition, so the messages are compressed. The time is that of the whole
 import argparse
 import csv
 import itertools
-import resource
 import zlib
 from contextlib import closing
 from statistics import median
@@ -16,7 +15,7 @@ from statistics import median
 from tests.e2e.mock_kafka import MockKafka
 
 from .programs import Failure
-from .serving import cpu_seconds, reference_stream, serve
+from .serving import children_cpu_seconds, cpu_seconds, reference_stream, serve
 from .tables import print_table
 
 PARTITIONS = 4
@@ -30,11 +29,6 @@ def declare(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--runs", type=int, default=3, help="each figure is their median (default: 3)"
     )
-
-
-def children_cpu_seconds() -> float:
-    usage = resource.getrusage(resource.RUSAGE_CHILDREN)
-    return usage.ru_utime + usage.ru_stime
 
 
 def measure(words: list[str], count: int) -> list[float]:

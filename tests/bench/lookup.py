@@ -16,7 +16,7 @@ from typing import Any
 
 import grpc
 
-from .serving import GRAPH, plain_api, reference_stream, serve
+from .serving import GRAPH, e2e_module, reference_stream, serve
 from .tables import print_table
 
 PERIOD_SECONDS = 0.005
@@ -50,7 +50,7 @@ def measure(stream: Path, names: list[str], call: Call, count: int) -> list[str]
     rng = random.Random(1)
     seconds: list[float] = []
     with serve("--ttl", "1h") as served, ThreadPoolExecutor(1) as pool:
-        api = plain_api().Api(served.server)
+        api = e2e_module("api").Api(served.server)
         api.LabelNodes(graph=GRAPH, label="fraud", nodes=names[::100])
         push = pool.submit(served.push, stream)
         # The command reads its whole file before it sends any.

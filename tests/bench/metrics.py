@@ -5,21 +5,18 @@ with the store's write buffers, and after a restart, without them.
 """
 
 import argparse
-import importlib
 import random
-import sys
 import time
-from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import contextmanager
 from pathlib import Path
 from statistics import median
 from typing import Any, NamedTuple
 
-from tests.e2e.shoald import ROOT, Server, isolate_environment
-
-from .programs import scratch_folder, shoal
+from .programs import shoal
+from .serving import e2e_module, empty_server
 from .tables import print_table
+
+HTTP = ["--http", "127.0.0.1:0"]
 
 
 class Shape(NamedTuple):
@@ -48,16 +45,6 @@ def declare(parser: argparse.ArgumentParser) -> None:
     )
 
 
-@contextmanager
-def running_server(folder: Path) -> Iterator[Server]:
-    server = Server(folder, "--http", "127.0.0.1:0")
-    server.start()
-    try:
-        yield server
-    finally:
-        server.finish()
-
-
 def write_stream(path: Path, shape: Shape, scale: float) -> None:
     rng = random.Random(1)
     groups = max(1, int(scale * shape.nodes) // shape.group_size)
@@ -71,27 +58,31 @@ def write_stream(path: Path, shape: Shape, scale: float) -> None:
 
 
 def measure_memory(scrape: Any, shape: Shape, scale: float) -> list[str]:
-    with scratch_folder() as folder, running_server(folder) as server:
+    with empty_server(*HTTP) as served:
+        server = served.server
+        stream = server.data.with_name("stream.csv")
 
         def resident() -> float:
             return float(scrape(server).of_server("shoal_resident_memory_bytes"))
 
         empty = resident()
-        write_stream(folder / "stream.csv", shape, scale)
+        write_stream(stream, shape, scale)
         aim = ["--server", server.address]
         shoal(*aim, "create", "g", "--ttl", "1h", *shape.options.split())
-        shoal(*aim, "push", "g", folder / "stream.csv")
+        shoal(*aim, "push", "g", stream)
         pushed = scrape(server)
         sizes = [pushed("estimated_memory_bytes"), resident() - empty]
         server.stop()
         server.start()
+        shoal(*aim, "labels", "g")  # Unlike a scrape, it waits for the recovery.
         sizes.append(resident() - empty)
     counts = [f"{pushed(name):,.0f}" for name in ("nodes", "edges")]
     return counts + [f"{size / 2**20:.0f} MiB" for size in sizes]
 
 
 def measure_scrape(scrape: Any, rpc: Any, graphs: int) -> list[str]:
-    with scratch_folder() as folder, running_server(folder) as server:
+    with empty_server(*HTTP) as served:
+        server = served.server
         api = rpc.Api(server)
 
         def fill(number: int) -> None:
@@ -110,14 +101,12 @@ def measure_scrape(scrape: Any, rpc: Any, graphs: int) -> list[str]:
 
 
 def run(options: argparse.Namespace) -> None:
-    isolate_environment()
-    sys.path.append(str(ROOT / "tests/e2e"))
-    scrape = importlib.import_module("scraping").Scrape
+    scrape = e2e_module("scraping").Scrape
     rows = (
         [name, *measure_memory(scrape, shape, options.scale)]
         for name, shape in SHAPES.items()
     )
     resident = ["Resident after the push", "After a restart"]
     print_table(["Stream", "Nodes", "Edges", "Estimate", *resident], rows)
-    row = measure_scrape(scrape, importlib.import_module("api"), options.graphs)
+    row = measure_scrape(scrape, e2e_module("api"), options.graphs)
     print_table(["Graphs", "Series", "Size", "Median of five scrapes"], [row])

@@ -16,7 +16,7 @@ from . import trials
 from .event_log import EventLog, Nodes, Reported, Span
 from .interactions import DAY
 from .programs import output_of, scratch_folder
-from .real import DATA
+from .real import DATA, has_data
 from .tables import print_table
 
 # As the generator has them.
@@ -91,7 +91,7 @@ def to_row(seed: int, result: Result) -> list[str]:
 
 
 def run(options: argparse.Namespace) -> None:
-    if not trials.has_data():
+    if not has_data():
         return
     cases = [(seed, options.customers) for seed in options.seeds]
     for level, results in trials.run_cases(options, run_case, cases).items():

@@ -17,15 +17,14 @@ import igraph
 from tests.e2e.shoald import BIN
 
 from .baseline import Interaction, Stream
+from .options import declare_choice
 from .programs import Failure, from_lines, scratch_folder, shoal
 from .quality import fold
-from .real import DATA, read_rows
+from .real import COLLEGE, DATA, MATH_OVERFLOW, read_rows
 from .tables import print_table
 
 CHECKS = 20
 LOUVAIN_SEEDS = range(101, 104)
-COLLEGE = DATA / "snap/CollegeMsg.txt.gz"
-MATH_OVERFLOW = DATA / "snap/sx-mathoverflow.txt.gz"
 PRIMARY_SCHOOL = DATA / "sociopatterns/primaryschool.csv.gz"
 HIGH_SCHOOL = DATA / "sociopatterns/highschool_2012.csv.gz"
 TIME_FIRST = ["--columns", "time,source,target"]
@@ -177,14 +176,7 @@ PARTS = {
 
 
 def declare(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument(
-        "--parts",
-        nargs="+",
-        choices=PARTS,
-        default=list(PARTS),
-        metavar="PART",
-        help=f"some of {', '.join(PARTS)}",
-    )
+    declare_choice(parser, "--parts", PARTS)
 
 
 def run(options: argparse.Namespace) -> None:

@@ -18,6 +18,7 @@ from pathlib import Path
 
 from . import baseline, trials
 from .event_log import TYPES, Communities
+from .options import declare_choice
 from .programs import Json, from_lines, scratch_folder, shoal, to_lines
 from .tables import format_mean, print_table
 
@@ -37,7 +38,7 @@ Scores = dict[str, list[Json]]
 
 def declare(parser: argparse.ArgumentParser) -> None:
     trials.declare_runner(parser, seeds=range(101, 106))
-    trials.declare_choice(parser, "--streams", STREAMS)
+    declare_choice(parser, "--streams", STREAMS)
     parser.add_argument("--no-baseline", action="store_true", help="run shoal alone")
 
 

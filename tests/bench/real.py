@@ -16,10 +16,13 @@ from pathlib import Path
 from tests.e2e.shoald import ROOT
 
 from . import baseline
+from .options import declare_choice
 from .programs import Json, scratch_folder, shoal, to_lines
 from .tables import format_mean, print_table
 
 DATA = ROOT.parent / "shared" / "data"
+COLLEGE = DATA / "snap/CollegeMsg.txt.gz"
+MATH_OVERFLOW = DATA / "snap/sx-mathoverflow.txt.gz"
 SEEDS = range(101, 106)
 METHODS = ["igraph", "shoal", "shoal, finalized"]
 
@@ -60,14 +63,15 @@ DATA_SETS = {
 
 
 def declare(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument(
-        "--sets",
-        nargs="+",
-        choices=DATA_SETS,
-        default=list(DATA_SETS),
-        metavar="SET",
-        help=f"some of {', '.join(DATA_SETS)}",
-    )
+    declare_choice(parser, "--sets", DATA_SETS)
+
+
+def has_data(what: str = "it") -> bool:
+    """Says so if the outside data is absent."""
+    if DATA.is_dir():
+        return True
+    print(f"Skipped {what}: the data sets in ../shared/data are absent.\n")
+    return False
 
 
 def read_rows(*paths: Path) -> Iterator[list[str]]:
@@ -126,8 +130,7 @@ def cells(scores: Sequence[Sequence[Json]]) -> list[str]:
 
 
 def run(options: argparse.Namespace) -> None:
-    if not DATA.is_dir():
-        print("Skipped: it needs the data sets in ../shared/data.\n")
+    if not has_data():
         return
     results = {name: score_set(DATA_SETS[name]) for name in options.sets}
     rows = [

@@ -4,6 +4,7 @@ import ctypes
 import importlib
 import os
 import re
+import resource
 import sys
 import time
 from collections.abc import Callable, Iterator
@@ -18,10 +19,10 @@ from .programs import Failure, Json, from_lines, output_of, scratch_folder, shoa
 GRAPH = "bench"
 
 
-def plain_api() -> ModuleType:
-    """The tests' gRPC client, whose imports are relative to its own folder."""
+def e2e_module(name: str) -> ModuleType:
+    """One of tests/e2e whose imports are relative to that folder."""
     sys.path.append(str(ROOT / "tests/e2e"))
-    return importlib.import_module("api")
+    return importlib.import_module(name)
 
 
 def process_figure(pid: int, file: str, name: str) -> int:
@@ -39,6 +40,12 @@ def cpu_seconds(pid: int) -> float:
     if error := ctypes.CDLL(None).clock_getcpuclockid(pid, ctypes.byref(clock)):
         raise OSError(error, os.strerror(error))
     return time.clock_gettime(clock.value)
+
+
+def children_cpu_seconds() -> float:
+    """Of the child processes that have ended."""
+    usage = resource.getrusage(resource.RUSAGE_CHILDREN)
+    return usage.ru_utime + usage.ru_stime
 
 
 def stored_bytes(folder: Path) -> int:

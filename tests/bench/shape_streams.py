@@ -9,7 +9,7 @@ import numpy as np
 from . import payments
 from .interactions import DAY, Column, Interactions, random_stream
 from .programs import scratch_folder, shoal
-from .real import DATA
+from .real import MATH_OVERFLOW
 
 # The rows of a synthetic stream at scale 1, and the TTLs of a day that it lasts.
 ROWS = 1_000_000
@@ -92,7 +92,7 @@ def write_payments(path: Path, scale: float, seed: int) -> None:
 
 def write_math_overflow(path: Path, scale: float, _seed: int) -> None:
     """Its first rows, and at scale 1 all of them."""
-    table = np.loadtxt(DATA / "snap/sx-mathoverflow.txt.gz", np.int64)
+    table = np.loadtxt(MATH_OVERFLOW, np.int64)
     rows = Interactions(table[:, 0], table[:, 1], table[:, 2], 30 * DAY).by_time()
     path.write_text(rows.take(np.arange(len(table)) < len(table) * scale).to_csv())
 

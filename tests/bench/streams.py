@@ -9,7 +9,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from .programs import replay
-from .real import DATA
+from .real import DATA, MATH_OVERFLOW, has_data
 from .serving import reference_stream, serve
 from .tables import print_table
 
@@ -32,15 +32,13 @@ def declare(parser: argparse.ArgumentParser) -> None:
 
 
 def real_workloads() -> dict[str, Workload]:
-    if not DATA.is_dir():
-        print("Skipped the real streams: they need the data sets in ../shared/data.\n")
+    if not has_data("the real streams"):
         return {}
     travian = sorted(DATA.glob("travian/messages/*.csv.gz"))
-    overflow = DATA / "snap/sx-mathoverflow.txt.gz"
     return {
         "Travian": Workload([*travian, "--columns", "time,source,target"], "7d"),
         "MathOverflow": Workload(
-            [overflow, "--columns", "source,target,time"], "30d", ["timerank"]
+            [MATH_OVERFLOW, "--columns", "source,target,time"], "30d", ["timerank"]
         ),
     }
 

@@ -9,10 +9,10 @@ import zlib
 from collections.abc import Iterable
 from typing import Any
 
-from tests.e2e.shoald import Server, isolate_environment
+from tests.e2e.shoald import Server
 
-from .programs import Failure, scratch_folder
-from .serving import peak_mebibytes, plain_api
+from .programs import Failure
+from .serving import e2e_module, empty_server, peak_mebibytes
 from .tables import print_table
 
 CONNECTIONS = 10
@@ -79,16 +79,10 @@ def measure(rpc: Any, server: Server, count: int, rounds: int) -> list[str]:
 
 
 def run(options: argparse.Namespace) -> None:
-    isolate_environment()
-    rpc = plain_api()
+    rpc = e2e_module("api")
     rows = []
     for count in (0, options.subscribers):
-        with scratch_folder() as folder:
-            server = Server(folder)
-            server.start()
-            try:
-                rows.append(measure(rpc, server, count, options.rounds))
-            finally:
-                server.finish()
+        with empty_server() as served:
+            rows.append(measure(rpc, served.server, count, options.rounds))
     peaks = ["Peak memory halfway", "After the last push", "Once all have read"]
     print_table(["Subscribers", "Stalled", "Events for each", *peaks], rows)

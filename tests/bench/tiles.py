@@ -13,12 +13,10 @@ import numpy as np
 
 from .interactions import DAY, Interactions
 from .programs import Failure, Json, replay, scratch_folder, shoal
-from .real import DATA, DATA_SETS, read_labels
+from .real import COLLEGE, DATA, DATA_SETS, MATH_OVERFLOW, read_labels
 from .shape_streams import ROWS, SHAPES, START
 from .tables import print_table
 
-COLLEGE = DATA / "snap/CollegeMsg.txt.gz"
-MATH_OVERFLOW = DATA / "snap/sx-mathoverflow.txt.gz"
 MODES = ["keep", "skip", "absorb"]
 SEEDS = range(101, 106)
 BLADES = 100_000

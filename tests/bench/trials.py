@@ -3,7 +3,7 @@
 import argparse
 import json
 import os
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Sequence
 from concurrent.futures import ProcessPoolExecutor
 from dataclasses import dataclass
 from itertools import repeat
@@ -15,7 +15,6 @@ from tests.e2e.shoald import BIN
 from .event_log import EventLog, Span, read_log
 from .interactions import Interactions
 from .programs import output_of
-from .real import DATA
 
 # The level of a run that is given no --sensitivity.
 DEFAULT_LEVEL = "default"
@@ -87,21 +86,6 @@ def declare_runner(parser: argparse.ArgumentParser, seeds: Sequence[int] = ()) -
         )
 
 
-def declare_choice(
-    parser: argparse.ArgumentParser, option: str, names: Iterable[str]
-) -> None:
-    """An option that takes some of `names`, and by default all."""
-    choices = list(names)
-    parser.add_argument(
-        option,
-        nargs="+",
-        choices=choices,
-        default=choices,
-        metavar="NAME",
-        help=f"some of {', '.join(choices)}",
-    )
-
-
 def run_cases(
     options: argparse.Namespace,
     trial: Callable[[Runner, Case], dict[str, Result]],
@@ -115,14 +99,6 @@ def run_cases(
         level: {case: result[level] for case, result in zip(cases, results)}
         for level in runner.levels
     }
-
-
-def has_data(what: str = "it") -> bool:
-    """Says so if the outside data is absent."""
-    if DATA.is_dir():
-        return True
-    print(f"Skipped {what}: the data sets in ../shared/data are absent.\n")
-    return False
 
 
 def print_seeds(options: argparse.Namespace) -> None:

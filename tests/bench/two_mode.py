@@ -17,6 +17,7 @@ from numpy.typing import NDArray
 
 from . import trials
 from .interactions import Column, Interactions, shuffle_partners
+from .options import declare_choice
 from .programs import Json, from_lines, scratch_folder, shoal, to_lines
 from .tables import format_mean, print_table
 
@@ -128,7 +129,7 @@ def generate(shape: Shape, groups: int, seed: int) -> tuple[Interactions, list[J
 
 def declare(parser: argparse.ArgumentParser) -> None:
     trials.declare_runner(parser, seeds=range(101, 104))
-    trials.declare_choice(parser, "--streams", SHAPES)
+    declare_choice(parser, "--streams", SHAPES)
     parser.add_argument("--groups", type=int, default=100, help="(default: 100)")
 
 
