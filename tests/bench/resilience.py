@@ -13,7 +13,6 @@ import argparse
 import csv
 import random
 import re
-import resource
 import subprocess
 import sys
 import time
@@ -188,10 +187,6 @@ def account_mebibytes(server: Server) -> float:
     return float(found[1]) / 2**20 if found else 0
 
 
-def limit_data() -> None:
-    resource.setrlimit(resource.RLIMIT_DATA, (DATA_LIMIT, DATA_LIMIT))
-
-
 def write_rows(path: Path, rows: Iterable[str]) -> Path:
     with path.open("w") as file:
         file.write(HEADER)
@@ -246,8 +241,8 @@ def measure(case: Case, folder: Path, options: argparse.Namespace) -> list[str]:
         create += ["--algorithm", options.algorithm]
     budget = ["--max-memory", "400MiB"] if case.limited else []
     server = Server(folder, "--http", "127.0.0.1:0", *budget)
-    before_exec = limit_data if case.limited else None
-    server.start(preexec_fn=before_exec)
+    limit = ["prlimit", f"--data={DATA_LIMIT}"] if case.limited else []
+    server.start(under=limit)
     try:
         served = Served(server)
         healthy = ["--ttl", "forever", *PUBLISHED.split()]
@@ -268,7 +263,7 @@ def measure(case: Case, folder: Path, options: argparse.Namespace) -> list[str]:
 
         server.kill()
         started = time.monotonic()
-        server.start(preexec_fn=before_exec)
+        server.start(under=limit)
         use_healthy_graph(server)
         restart = time.monotonic() - started
         end: float = time.monotonic() + options.wait / 4

@@ -44,15 +44,17 @@ class Server:
         """What the latest run has written to standard error."""
         return self._log.read_text()
 
-    def start(self, **popen_options):
-        """Returns once it listens: on a free port at first, then on the same."""
+    def start(self, under=(), **popen_options):
+        """Returns once it listens: on a free port at first, then on the same.
+
+        `under` is a command that becomes the server, such as prlimit. A preexec_fn
+        would fork, which can hang beside gRPC's threads.
+        """
         assert not self.running
+        command = [BIN / self.program, "--data", self.data, "--listen", self.address]
         with self._log.open("w") as log:
             self._process = subprocess.Popen(
-                [BIN / self.program, "--data", self.data, "--listen", self.address]
-                + list(self.flags),
-                stderr=log,
-                **popen_options,
+                [*under, *command, *self.flags], stderr=log, **popen_options
             )
         self._ended = False
         deadline = time.monotonic() + PATIENCE

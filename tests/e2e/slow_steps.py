@@ -1,7 +1,6 @@
 """A graph that is blocked in a step, for the tests of what must not wait for it."""
 
 import os
-import resource
 import signal
 
 from api import change, cliques, eventually
@@ -22,13 +21,9 @@ def start_blocking(server, blockage="wait"):
         "TEST_BLOCKAGE": str(BLOCKAGES.index(blockage)),
     }
     try:
-        server.start(env={**os.environ, **settings}, preexec_fn=forbid_core_dumps)
+        server.start(under=["prlimit", "--core=0"], env={**os.environ, **settings})
     finally:
         server.program = program
-
-
-def forbid_core_dumps():
-    resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
 
 
 def block_a_step(server, api):

@@ -26,15 +26,14 @@ def demo(tmp_path):
     def start(*words, output=subprocess.PIPE):
         started.append(
             subprocess.Popen(
-                [ROOT / "tools" / "demo.sh", *words],
+                # A shell cannot trap a signal that its parent ignores.
+                ["env", "--default-signal=INT", ROOT / "tools" / "demo.sh", *words],
                 cwd=tmp_path,
                 env={**os.environ, "TMPDIR": str(scratch)},
                 stdout=output,
                 stderr=subprocess.STDOUT,
                 text=True,
                 start_new_session=True,
-                # A shell cannot trap a signal that its parent ignores.
-                preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
             )
         )
         return started[-1]

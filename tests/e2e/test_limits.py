@@ -213,9 +213,7 @@ def test_a_compressed_request_is_refused(api):
 def test_it_takes_all_the_files_that_it_may(new_server):
     _, most = resource.getrlimit(resource.RLIMIT_NOFILE)
     server = new_server()
-    server.start(
-        preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_NOFILE, (256, most))
-    )
+    server.start(under=["prlimit", "--nofile=256:"])
     assert resource.prlimit(server.pid, resource.RLIMIT_NOFILE) == (most, most)
 
 

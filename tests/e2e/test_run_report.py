@@ -2,7 +2,6 @@
 
 import json
 import os
-import resource
 import signal
 from html.parser import HTMLParser
 
@@ -148,12 +147,10 @@ def test_a_failed_run_leaves_the_earlier_report(offline, rows, out):
 
     offline("run", bad, "--report", out, status=1)
 
-    def fill_disk():
-        signal.signal(signal.SIGXFSZ, signal.SIG_IGN)
-        resource.setrlimit(resource.RLIMIT_FSIZE, [out.stat().st_size + 1000] * 2)
-
     run = ["run", long, "--ttl", "100s", "--settle", 0, "--report", out]
-    assert "cannot write" in offline(*run, preexec_fn=fill_disk, status=1).stderr
+    limit = f"--fsize={out.stat().st_size + 1000}"
+    full_disk = ["env", "--ignore-signal=XFSZ", "prlimit", limit]
+    assert "cannot write" in offline(*run, under=full_disk, status=1).stderr
 
     reader, writer = os.pipe()
     os.close(reader)
