@@ -3,7 +3,7 @@
 Run it with the Python that the module was built for. It needs only that Python's
 standard library, ldd and patchelf, and takes each library from wherever the
 module finds it. The copies get names of their own, as under auditwheel, so that
-they cannot clash with another package's.
+they cannot clash with another package's. Their licence texts go in too.
 """
 
 import argparse
@@ -19,6 +19,8 @@ import tempfile
 import zipfile
 from pathlib import Path
 
+from package_licences import Texts, find_licences
+
 NAME = "shoal_native"
 LIBRARIES = f"{NAME}.libs"
 
@@ -26,6 +28,14 @@ LIBRARIES = f"{NAME}.libs"
 RUNTIMES = re.compile(
     r"(ld-linux.*|lib(c|m|dl|rt|pthread|util|resolv|gcc_s|stdc\+\+))\.so(\.\d+)*"
 )
+
+# A file of each library that is compiled in, by the variable of CMake that has its
+# folder. The licence of utfcpp asks nothing of binaries, and the page has D3's.
+HEADER_LIBRARIES = {
+    "Eigen3_DIR": "Eigen3Config.cmake",
+    "PYBIND11_INCLUDE_DIR": "pybind11/pybind11.h",
+    "spectra_DIR": "spectra-config.cmake",
+}
 
 METADATA = """\
 Metadata-Version: 2.1
@@ -71,6 +81,16 @@ def find_libraries(module: Path) -> dict[str, Path]:
     return libraries
 
 
+def find_header_libraries(build: Path) -> list[Path]:
+    cache = (build / "CMakeCache.txt").read_text()
+    folders = dict(re.findall(r"^(\w+):\w+=(/.*)", cache, re.MULTILINE))
+    return [
+        Path(folders[variable], file)
+        for variable, file in HEADER_LIBRARIES.items()
+        if variable in folders
+    ]
+
+
 def private_name(name: str, library: Path) -> str:
     digest = hashlib.sha256(library.read_bytes()).hexdigest()[:8]
     return name.replace(".so", f"-{digest}.so", 1)
@@ -93,8 +113,7 @@ def copy_linked(source: Path, copy: Path, names: dict[str, str], path: str) -> N
         output_of("patchelf", "--force-rpath", "--set-rpath", path, copy)
 
 
-def bundle(module: Path, root: Path) -> None:
-    libraries = find_libraries(module)
+def bundle(module: Path, libraries: dict[str, Path], root: Path) -> None:
     names = {name: private_name(name, path) for name, path in libraries.items()}
     copy_linked(module, root / module.name, names, f"$ORIGIN/{LIBRARIES}")
     (root / LIBRARIES).mkdir()
@@ -113,7 +132,7 @@ def read_version(root: Path) -> str:
     return output_of(sys.executable, "-I", "-c", program, root).strip()
 
 
-def write_wheel(root: Path, folder: Path) -> Path:
+def write_wheel(root: Path, licences: Texts, folder: Path) -> Path:
     version = read_version(root)
     python = f"cp{sysconfig.get_config_var('py_version_nodot')}"
     platform = re.sub(r"[-.]", "_", sysconfig.get_platform())
@@ -123,6 +142,8 @@ def write_wheel(root: Path, folder: Path) -> Path:
         path.relative_to(root).as_posix(): path.read_bytes()
         for path in sorted(root.rglob("*.so*"))
     }
+    for name, path in sorted(licences.items()):
+        files[f"{info}/licenses/{name}"] = path.read_bytes()
     files[f"{info}/METADATA"] = METADATA.format(version=version).encode()
     files[f"{info}/WHEEL"] = WHEEL.format(tag=tag).encode()
     record = [
@@ -156,9 +177,11 @@ def main() -> None:
             f"{module} is missing: install pybind11, configure with "
             f"-DPython_EXECUTABLE={sys.executable}, and build the target {NAME}"
         )
+    libraries = find_libraries(module)
+    licences = find_licences([*libraries.values(), *find_header_libraries(given.build)])
     with tempfile.TemporaryDirectory() as scratch:
-        bundle(module, Path(scratch))
-        print(write_wheel(Path(scratch), given.folder))
+        bundle(module, libraries, Path(scratch))
+        print(write_wheel(Path(scratch), licences, given.folder))
 
 
 if __name__ == "__main__":

@@ -40,6 +40,19 @@ def test_the_module_loads_only_its_own_libraries_and_the_runtimes(native_python)
     assert [name for name in loaded if re.search("grpc|protobuf|rocksdb", name)] == []
 
 
+def test_the_wheel_has_the_licences_of_its_libraries(native_python):
+    [site] = native_python.parents[1].glob("lib/python*/site-packages")
+    [folder] = site.glob("shoal_native-*.dist-info/licenses")
+    for library, words in [
+        ("*abs*l*", "Apache"),
+        ("libarchive*", "Tim Kientzle"),
+        ("*eigen*", "Mozilla Public"),
+        ("pybind11*", "Wenzel Jakob"),
+    ]:
+        texts = [path.read_bytes() for path in folder.glob(f"{library}/*")]
+        assert any(words.encode() in text for text in texts), library
+
+
 # A step for each row makes this stream take hours. The handler of progress runs
 # only if the engine has released the GIL.
 INTERRUPTED = """
