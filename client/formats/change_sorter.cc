@@ -185,11 +185,11 @@ void ChangeSorter::Unpack(absl::string_view block,
 }
 
 absl::Status ChangeSorter::Finish() {
+  if (!runs_.empty() && !entries_.empty()) SHOAL_RETURN_IF_ERROR(Spill());
   if (runs_.empty()) {
     SortBuffer();
     return absl::OkStatus();
   }
-  if (!entries_.empty()) SHOAL_RETURN_IF_ERROR(Spill());
   buffer_.reset();
   entries_.shrink_to_fit();
   return ReduceRuns();
@@ -214,6 +214,13 @@ absl::Status ChangeSorter::VisitBuffer(Visitor visit) const {
 }
 
 absl::Status ChangeSorter::Spill() {
+  const uint64_t spilled = spool_->size();
+  absl::Status written = WriteBuffer();
+  const bool all_fit = spilled + used_ + size_ * sizeof(Entry) < buffer_bytes_;
+  return written.ok() || !all_fit ? written : TakeBack(spilled);
+}
+
+absl::Status ChangeSorter::WriteBuffer() {
   SortBuffer();
   // Input that is in order makes one run, however long it is.
   if (runs_.empty() || entries_.front().time < last_spilled_) {
@@ -228,6 +235,23 @@ absl::Status ChangeSorter::Spill() {
   last_spilled_ = entries_.back().time;
   used_ = 0;
   entries_.clear();
+  return absl::OkStatus();
+}
+
+absl::Status ChangeSorter::TakeBack(size_t bytes) {
+  std::memmove(buffer_.get() + bytes, buffer_.get(), used_);
+  SHOAL_RETURN_IF_ERROR(spool_->ReadAt(0, {buffer_.get(), bytes}));
+  used_ += bytes;
+  entries_.clear();
+  for (size_t offset = 0; offset < used_;) {
+    absl::string_view rest(buffer_.get() + offset, used_ - offset);
+    const size_t size = FirstOf(rest).size();
+    entries_.push_back({Take<Prefix>(rest).time, offset});
+    offset += size;
+  }
+  runs_.clear();
+  spool_ = std::make_unique<Spool>(kBlockBytes);
+  spills_early_ = false;
   return absl::OkStatus();
 }
 

@@ -63,7 +63,12 @@ class ChangeSorter {
   bool ShouldSpill();
   void SortBuffer();
   absl::Status VisitBuffer(Visitor visit) const;
+  // Empties the buffer into spool_. If that fails while all changes would fit
+  // the buffer, it takes them back instead, and runs_ is empty.
   absl::Status Spill();
+  absl::Status WriteBuffer();
+  // Puts the first `bytes` of spool_ before those of the buffer.
+  absl::Status TakeBack(size_t bytes);
   absl::Status Merge(std::span<const Run> runs, Visitor visit) const;
   // Merges neighbours until the runs are few enough to be read side by side.
   absl::Status ReduceRuns();

@@ -19,7 +19,7 @@ class Spool {
   Spool& operator=(const Spool&) = delete;
   ~Spool();
 
-  // After an error, the contents are undefined.
+  // After an error, the earlier contents can be read, but no more be added.
   absl::Status Append(absl::string_view bytes);
 
   // Fills `out`, which must not reach past size().
@@ -27,7 +27,8 @@ class Spool {
 
   uint64_t size() const { return file_size_ + latest_.size(); }
 
-  // Whether the file can be made, on a disk with so many bytes free.
+  // Whether the file can be made, on a disk with so many bytes free. It cannot
+  // see a quota.
   bool HasRoom(uint64_t bytes);
 
  private:
