@@ -3,7 +3,6 @@
 #include <utility>
 
 #include "absl/strings/str_cat.h"
-#include "client/formats/read_hooks.h"
 #include "client/formats/wording.h"
 #include "core/base/interrupt.h"
 #include "core/base/status_macros.h"
@@ -135,7 +134,7 @@ absl::Status ChangeReader::Finish() const {
     }
   }
   for (const std::string& text : parser_.selector().Warnings()) warn(text);
-  if (bad_rows_ > 0 && good_rows_ == 0 && ReadHooks::ChangesAreRequired()) {
+  if (bad_rows_ > 0 && good_rows_ == 0 && options_.requires_changes) {
     return absl::InvalidArgumentError(
         absl::StrCat(first_error_, " (the file has no good row)"));
   }

@@ -8,7 +8,6 @@
 #include "client/formats/format_detection.h"
 #include "client/formats/headings.h"
 #include "client/formats/list_sniffer.h"
-#include "client/formats/read_hooks.h"
 #include "client/formats/time_sniffer.h"
 #include "client/formats/wording.h"
 #include "core/base/status_macros.h"
@@ -60,7 +59,7 @@ class DialectSniffer {
       sizes_.Add(record->Field(layout, Role::kWeight));
       const absl::string_view time = dialect_.TimeText(*record, scratch);
       times_.Add(time, record->line);
-      if (ReadHooks* hooks = ReadHooks::Current()) hooks->OnTime(time);
+      if (options_.on_sampled_time) options_.on_sampled_time(time);
       if (!options_.decimal_mark) {
         weights_.Add(record->Field(layout, Role::kWeight));
       }
@@ -263,7 +262,7 @@ absl::StatusOr<Dialect> SniffDialect(TextFile& file, RecordFormat format,
       timed ? sniffer.times().Explain(dialect.times)
             : DescribeUntimed(options));
   dialect.example = sniffer.times().ShowExample(dialect.times);
-  if (ReadHooks* hooks = ReadHooks::Current()) hooks->OnDialect(dialect);
+  if (options.on_dialect) options.on_dialect(dialect);
   return dialect;
 }
 

@@ -14,7 +14,6 @@
 #include "client/formats/change_sorter.h"
 #include "client/formats/live_gate.h"
 #include "client/formats/memory_table.h"
-#include "client/formats/read_hooks.h"
 #include "client/formats/row_places.h"
 #include "client/formats/snapshots.h"
 #include "client/formats/stray_finder.h"
@@ -73,8 +72,7 @@ class FileReader {
             heavy_edges_ ? heavy_edges_->Warning() : std::nullopt) {
       options_.note(absl::StrCat("warning: ", *warning));
     }
-    if (any_change_ || last_with_rows_.empty() ||
-        !ReadHooks::ChangesAreRequired()) {
+    if (any_change_ || last_with_rows_.empty() || !options_.requires_changes) {
       return absl::OkStatus();
     }
     return absl::InvalidArgumentError(

@@ -1,9 +1,11 @@
 #ifndef SHOAL_CLIENT_FORMATS_READ_OPTIONS_H_
 #define SHOAL_CLIENT_FORMATS_READ_OPTIONS_H_
 
+#include <functional>
 #include <optional>
 #include <string>
 
+#include "absl/strings/string_view.h"
 #include "client/formats/byte_source.h"
 #include "client/formats/clock_rules.h"
 #include "client/formats/columns.h"
@@ -14,6 +16,8 @@
 #include "core/base/time.h"
 
 namespace shoal {
+
+struct Dialect;
 
 // How to read files of interactions. What is unset or empty is detected from
 // each file, and it is an error if the file is ambiguous.
@@ -33,6 +37,8 @@ struct ReadOptions {
 
   // Whether a malformed row is counted in a warning, or stops the reading.
   bool skip_bad_rows = false;
+  // Whether it is an error if all rows are left out or skipped.
+  bool requires_changes = true;
   // Whether an edge ends with its spell, or after the graph's TTL.
   bool spell_ends = false;
   // Whether each file is a whole graph that replaces the one before.
@@ -59,6 +65,10 @@ struct ReadOptions {
   std::optional<WeightScale> graph_weights;
   // Receives each detected dialect, and each warning.
   NoteHandler note = IgnoreNote;
+  // If set, these get the times that are sampled from a file, and then its
+  // dialect.
+  std::function<void(absl::string_view)> on_sampled_time;
+  std::function<void(const Dialect&)> on_dialect;
 };
 
 }  // namespace shoal

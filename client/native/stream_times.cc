@@ -10,7 +10,6 @@
 #include "client/formats/dialect.h"
 #include "client/formats/headings.h"
 #include "client/formats/line_reader.h"
-#include "client/formats/read_hooks.h"
 #include "client/formats/time_sniffer.h"
 #include "client/formats/typed_times.h"
 #include "core/base/interrupt.h"
@@ -70,53 +69,20 @@ void TimeKinds::Add(absl::string_view text, const TimeFormat& format) {
   }
 }
 
-class StreamTimes::Learner : public ReadHooks {
- public:
-  Learner(StreamTimes& times, TimeFormat format, Part part)
-      : times_(times), format_(std::move(format)), part_(part) {}
-
-  void OnTime(absl::string_view text) override { sampled_.Add(text, format_); }
-
-  void OnDialect(const Dialect& dialect) override {
-    const TimeDialect& spelling = dialect.times;
-    TimeKinds seen = KindsUnder(spelling, std::exchange(sampled_, {}));
-    if (dialect.format.zone && std::exchange(seen.naive, false)) {
-      seen.zoned = true;
-    }
-    TimeKinds& kinds = times_.kinds_;
-    kinds = {.zoned = kinds.zoned || seen.zoned,
-             .naive = kinds.naive || seen.naive,
-             .numbers = kinds.numbers || seen.numbers};
-
-    const absl::string_view heading =
-        dialect.format.layout.HeadingOf(Role::kTime);
-    if (!heading.empty()) times_.heading_ = std::string(heading);
-    if (const auto order = spelling.options.format.order) {
-      times_.orders_.insert(*order);
-    }
-    const auto is_alike = [&spelling](const TimeDialect& known) {
-      return CountAlike(known, spelling);
-    };
-    if (seen.numbers && !spelling.mostly_dates &&
-        std::ranges::none_of(times_.number_dialects_, is_alike)) {
-      times_.number_dialects_.push_back(spelling);
-    }
-  }
-
- private:
-  bool RequiresChanges() const override { return part_ == Part::kWhole; }
-
-  StreamTimes& times_;
-  const TimeFormat format_;
-  const Part part_;
-  TimeKinds sampled_;  // From the present file.
-};
-
 absl::StatusOr<Input> StreamTimes::Load(const Source& source,
                                         ReadOptions options, Part part) {
   if (order()) options.time.format.order = order();
   StreamTimes learnt = *this;
-  Learner learner(learnt, options.time.format, part);
+  TimeKinds sampled;  // From the present file.
+  // No source is a live pipe, so the Input never calls these later.
+  options.on_sampled_time =
+      [&sampled, format = options.time.format](absl::string_view text) {
+        sampled.Add(text, format);
+      };
+  options.on_dialect = [&](const Dialect& dialect) {
+    learnt.Learn(dialect, std::exchange(sampled, {}));
+  };
+  options.requires_changes = part == Part::kWhole;
   const auto* table = std::get_if<MemoryTable>(&source);
   absl::StatusOr<Input> input =
       table != nullptr ? Input::FromTable(*table, std::move(options))
@@ -179,6 +145,29 @@ absl::StatusOr<std::vector<Time>> StreamTimes::Read(const MemoryTable& table,
     times.push_back(*time);
   }
   return times;
+}
+
+void StreamTimes::Learn(const Dialect& dialect, TimeKinds sampled) {
+  const TimeDialect& spelling = dialect.times;
+  TimeKinds seen = KindsUnder(spelling, sampled);
+  if (dialect.format.zone && std::exchange(seen.naive, false)) {
+    seen.zoned = true;
+  }
+  kinds_ = {.zoned = kinds_.zoned || seen.zoned,
+            .naive = kinds_.naive || seen.naive,
+            .numbers = kinds_.numbers || seen.numbers};
+
+  const absl::string_view heading =
+      dialect.format.layout.HeadingOf(Role::kTime);
+  if (!heading.empty()) heading_ = std::string(heading);
+  if (const auto shown = spelling.options.format.order) orders_.insert(*shown);
+  const auto is_alike = [&spelling](const TimeDialect& known) {
+    return CountAlike(known, spelling);
+  };
+  if (seen.numbers && !spelling.mostly_dates &&
+      std::ranges::none_of(number_dialects_, is_alike)) {
+    number_dialects_.push_back(spelling);
+  }
 }
 
 std::optional<DateOrder> StreamTimes::order() const {

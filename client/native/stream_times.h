@@ -45,8 +45,8 @@ class StreamTimes {
                                          Zones zones) const;
 
  private:
-  class Learner;
-
+  // `sampled` are the kinds of time in the file that has `dialect`.
+  void Learn(const Dialect& dialect, TimeKinds sampled);
   std::optional<DateOrder> order() const;
   // For numbers under `heading`. Unset if only they can tell.
   absl::StatusOr<std::optional<TimeDialect>> NumberDialect(
