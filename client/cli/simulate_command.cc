@@ -22,19 +22,6 @@ namespace {
 
 constexpr int64_t kMaxTrials = 1'000'000;
 
-class TableSink : public ChangeSink {
- public:
-  explicit TableSink(ChangeTable& table) : table_(table) {}
-
-  absl::Status Add(std::span<const Change> changes) override {
-    for (const Change& change : changes) table_.Add(change);
-    return absl::OkStatus();
-  }
-
- private:
-  ChangeTable& table_;
-};
-
 // A simulation on all of the input, in time order.
 class Simulation : public Command {
  public:
@@ -46,7 +33,10 @@ class Simulation : public Command {
     input_.SortPipe();
     SHOAL_ASSIGN_OR_RETURN(const Input input, input_.Load(options));
     ChangeTable table;
-    TableSink sink(table);
+    FunctionSink sink([&table](std::span<const Change> changes) {
+      for (const Change& change : changes) table.Add(change);
+      return absl::OkStatus();
+    });
     SHOAL_RETURN_IF_ERROR(input.SendTo(sink));
     std::vector<Change> changes(table.size());
     for (size_t index = 0; index < changes.size(); ++index) {

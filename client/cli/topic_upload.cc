@@ -29,7 +29,8 @@ constexpr Duration kPausePoll = std::chrono::milliseconds(500);
 constexpr Duration kFirstQuiet = std::chrono::milliseconds(250);
 constexpr Duration kMaxQuiet = std::chrono::seconds(8);
 
-// The API gives both of these, and a replaced graph, the same code.
+// The API gives both of these, and a replaced graph, the same code and no
+// detail. EntrySink words the conflicts that it finds as the server does.
 bool IsSequenceConflict(const absl::Status& status) {
   return absl::IsFailedPrecondition(status) &&
          absl::StartsWith(status.message(), "sequence ");

@@ -2,10 +2,12 @@
 #define SHOAL_CLIENT_FORMATS_INPUT_H_
 
 #include <cstdint>
+#include <functional>
 #include <memory>
 #include <optional>
 #include <span>
 #include <string>
+#include <utility>
 
 #include "absl/status/statusor.h"
 #include "absl/strings/string_view.h"
@@ -36,6 +38,21 @@ class ChangeSink {
   virtual absl::Status UpdateGuard(JumpGuard& /*guard*/) {
     return absl::OkStatus();
   }
+};
+
+// A sink that only calls a function, and buffers nothing.
+class FunctionSink : public ChangeSink {
+ public:
+  using Function = std::function<absl::Status(std::span<const Change>)>;
+
+  explicit FunctionSink(Function add) : add_(std::move(add)) {}
+
+  absl::Status Add(std::span<const Change> changes) override {
+    return add_(changes);
+  }
+
+ private:
+  const Function add_;
 };
 
 // The changes of several files, as one stream in time order.

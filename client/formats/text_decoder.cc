@@ -6,7 +6,6 @@
 #include <array>
 #include <cerrno>
 #include <cstdint>
-#include <cstring>
 #include <set>
 #include <utility>
 
@@ -16,6 +15,7 @@
 #include "absl/strings/str_join.h"
 #include "absl/strings/str_split.h"
 #include "client/formats/other_formats.h"
+#include "core/base/bytewise.h"
 #include "core/base/status_macros.h"
 #include "core/base/text.h"
 
@@ -55,17 +55,6 @@ const char* Recognize(std::span<const Signature> signatures,
 }
 
 bool IsAscii(char c) { return static_cast<uint8_t>(c) < 0x80; }
-
-bool IsAllAscii(absl::string_view text) {
-  uint64_t bits = 0;
-  for (uint64_t word = 0; text.size() >= sizeof(word);
-       text.remove_prefix(sizeof(word))) {
-    std::memcpy(&word, text.data(), sizeof(word));
-    bits |= word;
-  }
-  return (bits & 0x8080'8080'8080'8080) == 0 &&
-         std::ranges::all_of(text, IsAscii);
-}
 
 std::optional<iconv_t> OpenConverter(const std::string& encoding) {
   iconv_t converter = iconv_open("UTF-8", encoding.c_str());

@@ -58,26 +58,6 @@ class NameCheck {
   std::string example_;
 };
 
-class FeatureSink : public ChangeSink {
- public:
-  FeatureSink(FeatureCollector& collector, NameCheck& names, const Input& input)
-      : collector_(collector), names_(names), progress_(input.size()) {}
-
-  absl::Status Add(std::span<const Change> changes) override {
-    collector_.Apply(changes);
-    names_.Add(changes);
-    rows_ += std::ssize(changes);
-    progress_.Show(rows_);
-    return absl::OkStatus();
-  }
-
- private:
-  FeatureCollector& collector_;
-  NameCheck& names_;
-  cli::ProgressBar progress_;
-  int64_t rows_ = 0;
-};
-
 template <typename Flags>
 absl::Status ReadFlags(const Options& options, Flags& flags) {
   cli::Syntax syntax;
@@ -193,7 +173,15 @@ absl::StatusOr<ResultTable> CollectFeatures(const Source& source,
 
   NameCheck names(queries, *engine);
   FeatureCollector collector(*engine, std::move(queries));
-  FeatureSink sink(collector, names, input);
+  cli::ProgressBar progress(input.size());
+  int64_t rows = 0;
+  FunctionSink sink([&](std::span<const Change> changes) {
+    collector.Apply(changes);
+    names.Add(changes);
+    rows += std::ssize(changes);
+    progress.Show(rows);
+    return absl::OkStatus();
+  });
   SHOAL_RETURN_IF_ERROR(input.SendFilesTo(sink));
   names.WarnIfNoneAppeared(pairs.name);
   return FeatureColumns(std::move(collector).Finish(), times);

@@ -15,18 +15,6 @@ namespace {
 // AOC makes a link for each pair of frames that a node is in.
 constexpr size_t kMaxJoinedFrames = 100;
 
-class CutterSink : public ChangeSink {
- public:
-  explicit CutterSink(FrameCutter& cutter) : cutter_(cutter) {}
-
-  absl::Status Add(std::span<const Change> changes) override {
-    return cutter_.Apply(changes);
-  }
-
- private:
-  FrameCutter& cutter_;
-};
-
 }  // namespace
 
 absl::StatusOr<FrameSeries> LoadFrames(const InputFlags& input,
@@ -37,7 +25,9 @@ absl::StatusOr<FrameSeries> LoadFrames(const InputFlags& input,
   SHOAL_ASSIGN_OR_RETURN(const GraphOptions given, graph.Given());
   SHOAL_ASSIGN_OR_RETURN(FrameCutter cutter,
                          FrameCutter::Create(given, max_frames));
-  CutterSink sink(cutter);
+  FunctionSink sink([&cutter](std::span<const Change> changes) {
+    return cutter.Apply(changes);
+  });
   SHOAL_RETURN_IF_ERROR(changes.SendTo(sink));
   SHOAL_ASSIGN_OR_RETURN(FrameSeries series, cutter.Finish());
   NoteCounts(cutter.counts());

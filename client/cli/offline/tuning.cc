@@ -16,24 +16,6 @@
 namespace shoal::cli {
 namespace {
 
-class SamplerSink : public ChangeSink {
- public:
-  SamplerSink(StreamSampler& sampler, const Input& input)
-      : sampler_(sampler), progress_(input.size()) {}
-
-  absl::Status Add(std::span<const Change> changes) override {
-    sampler_.Add(changes);
-    rows_ += std::ssize(changes);
-    progress_.Show(rows_);
-    return absl::OkStatus();
-  }
-
- private:
-  StreamSampler& sampler_;
-  ProgressBar progress_;
-  int64_t rows_ = 0;
-};
-
 absl::StatusOr<Duration> ParseTtlToTry(absl::string_view text) {
   if (text != "auto") {
     SHOAL_ASSIGN_OR_RETURN(const Duration ttl, ParseDuration(text));
@@ -159,7 +141,14 @@ absl::StatusOr<StreamSample> TuneFlags::ReadSample(
     const GraphOptions& graph) const {
   SHOAL_ASSIGN_OR_RETURN(const Input input, input_.Load(graph));
   StreamSampler sampler(max_rows_);
-  SamplerSink sink(sampler, input);
+  ProgressBar progress(input.size());
+  int64_t rows = 0;
+  FunctionSink sink([&](std::span<const Change> changes) {
+    sampler.Add(changes);
+    rows += std::ssize(changes);
+    progress.Show(rows);
+    return absl::OkStatus();
+  });
   SHOAL_RETURN_IF_ERROR(input.SendTo(sink));
   return std::move(sampler).Finish();
 }
