@@ -48,6 +48,11 @@ absl::StatusOr<Integer> ParseInteger(absl::string_view text) {
       text, absl::StrCat("a whole number of ", 8 * sizeof(Integer), " bits"));
 }
 
+absl::StatusOr<double> ParseReal(absl::string_view text) {
+  if (double value = 0; absl::SimpleAtod(text, &value)) return value;
+  return IsNot(text, "a number");
+}
+
 absl::StatusOr<bool> ParseBool(absl::string_view text) {
   if (bool value = false; absl::SimpleAtob(text, &value)) return value;
   return IsNot(text, "true or false");
@@ -102,6 +107,9 @@ absl::Status SetField(const FieldDescriptor& field, absl::string_view text,
     case FieldDescriptor::CPPTYPE_INT64:
       return store(ParseInteger<int64_t>(text), &Reflection::SetInt64,
                    &Reflection::AddInt64);
+    case FieldDescriptor::CPPTYPE_DOUBLE:
+      return store(ParseReal(text), &Reflection::SetDouble,
+                   &Reflection::AddDouble);
     case FieldDescriptor::CPPTYPE_BOOL:
       return store(ParseBool(text), &Reflection::SetBool, &Reflection::AddBool);
     case FieldDescriptor::CPPTYPE_ENUM:

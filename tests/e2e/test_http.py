@@ -117,6 +117,23 @@ def test_every_query_has_a_route_that_answers_as_grpc_does(api, web):
     queries = {name for name in methods if name.startswith(verbs)}
     others = {"GetNode", "ListNeighbors", "ListGraphs", "GetGraphStats", "GetProducer"}
     assert queries == routes.keys() | others
+    # No field is of a type that a URL cannot give.
+    for method, (path, _) in routes.items():
+        for field in methods[method].input_type.fields:
+            if field.message_type is None and field.type != field.TYPE_STRING:
+                url = f"{GRAPH}{path.partition('?')[0]}?{field.name}=x"
+                assert '"x" is not' in web.refusal(url), url
+
+
+def test_events_are_filtered_by_a_significance_that_is_no_whole_number(api, web):
+    api.create()
+    api.publish(cliques("ab"))
+    events = web.json(f"{GRAPH}/events")["events"]
+    surest = max(listed["event"]["significance"] for listed in events)
+    for path in ("events", "top"):
+        assert web.json(f"{GRAPH}/{path}", min_significance=surest)["events"]
+        above = web.json(f"{GRAPH}/{path}", min_significance=surest + 0.5)
+        assert "events" not in above
 
 
 def test_a_name_may_hold_nul_and_what_browsers_leave_unescaped(api, web):
@@ -141,6 +158,8 @@ def test_bad_requests_are_told_the_cause_and_the_place(api, web):
         "/communities?parent=other": '"parent": it is given twice',
         "/communities/one": "one",
         "/events?types=wedding": '"wedding" is not one of BIRTH, GROW',
+        "/top?min_significance=high": '"high" is not a number',
+        "/top?min_significance=nan": "min_significance: it must be a number from 0",
         "/watch?stop_at_current=soon": '"soon" is not true or false',
         "/node?node=100%": "write it as %25",
         "/node?node=%ff": "is not UTF-8",
