@@ -1,16 +1,16 @@
 #include "server/history/event_ranking.h"
 
 #include <algorithm>
+#include <cstdint>
 #include <utility>
 
 #include "core/base/status_macros.h"
 #include "core/lifecycle/importance.h"
+#include "server/history/backward_scan.h"
 #include "server/history/event_search.h"
 
 namespace shoal {
 namespace {
-
-constexpr Revision kEventsPerRun = 4096;
 
 // The most important of the events that it is offered.
 class TopEvents {
@@ -47,42 +47,26 @@ absl::StatusOr<EventRanking> RankStoredEvents(const HistoryStore& store,
                                               const Labels& labels,
                                               size_t budget, size_t max_bytes) {
   TopEvents top(budget);
-  size_t read = 0;
   // Those that an older release stored in fragments, without `moved`.
   std::vector<Revision> unmeasured;
-  Revision previous = 0;
-  const auto offer = [&](const Event& head, bool matches, size_t bytes) {
-    read += bytes;
-    const bool in_fragments =
-        std::exchange(previous, head.revision) == head.revision;
-    if (matches && in_fragments && head.moved == 0) {
+  const auto offer = [&](const Event& head, bool in_fragments) {
+    if (in_fragments && head.moved == 0) {
       unmeasured.push_back(head.revision);
-    } else if (matches) {
+    } else {
       top.Offer(head);
     }
-    return true;
   };
-  Revision last = range.published;
-  while (last > range.horizon && read < max_bytes) {
-    Revision before = last - kEventsPerRun;
-    // Who holds a label is known only from a snapshot forward.
-    if (!filter.labels.empty()) {
-      SHOAL_ASSIGN_OR_RETURN(const SnapshotHead head,
-                             store.FindSnapshot(last - 1));
-      before = head.revision;
-      read += head.size;
-    }
-    before = std::max(before, range.horizon);
+  BackwardScan scan(store, range, filter, labels);
+  while (!scan.done() && scan.read_bytes() < max_bytes) {
     SHOAL_RETURN_IF_ERROR(
-        VisitMatchingEvents(store, before + 1, last, filter, labels, offer));
-    last = before;
+        scan.ReadRun(BackwardScan::kLongestRun, SIZE_MAX, offer).status());
   }
   for (const Revision revision : unmeasured) {
     SHOAL_ASSIGN_OR_RETURN(const EventSummary summary,
                            ReadEventSummary(store, revision));
     top.Offer(summary.event);
   }
-  return EventRanking{std::move(top).Take(), last > range.horizon};
+  return EventRanking{std::move(top).Take(), !scan.done()};
 }
 
 }  // namespace shoal

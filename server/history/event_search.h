@@ -7,7 +7,6 @@
 #include <cstdint>
 #include <vector>
 
-#include "absl/functional/function_ref.h"
 #include "absl/status/statusor.h"
 #include "core/lifecycle/event.h"
 #include "server/history/event_filter.h"
@@ -15,16 +14,6 @@
 #include "server/history/labels.h"
 
 namespace shoal {
-
-// Is given each fragment without its names, and what it takes in the store.
-// `matches` holds for the last one of an event that passes the filter.
-using MatchVisitor =
-    absl::FunctionRef<bool(const Event& head, bool matches, size_t bytes)>;
-
-// Reads the events from `first` through `last`, while `visit` gives true.
-absl::Status VisitMatchingEvents(const HistoryStore& store, Revision first,
-                                 Revision last, const EventFilter& filter,
-                                 const Labels& labels, MatchVisitor visit);
 
 struct FoundEvents {
   std::vector<Revision> revisions;  // The latest first.

@@ -50,7 +50,7 @@ void HistoryCompactor::Run(const RoundInputs& inputs) {
     // Otherwise the graph has been deleted or has moved, or a write has failed
     // and the database has said so.
     Log(LogLevel::kError, "graph ", Quote(store_.events().definition().id),
-        ": cannot compact its history:  ", status.message());
+        ": cannot compact its history: ", status.message());
   }
   last_status_ = status;
 }

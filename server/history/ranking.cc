@@ -77,23 +77,17 @@ absl::StatusOr<CommunityRanking> RankAllAt(HistoryReader& history,
 }  // namespace
 
 void RankQuery::KeepFirst(std::vector<CommunityInfo>& communities) const {
-  const size_t count = std::min(budget, communities.size());
-  std::ranges::partial_sort(
-      communities, communities.begin() + count, {},
-      [&](const CommunityInfo& one) {
-        return std::pair(by_significance ? -one.significance
-                                         : -static_cast<double>(one.size),
-                         one.id);
-      });
-  communities.resize(count);
+  KeepLeast(communities, budget, [&](const CommunityInfo& one) {
+    return std::pair(
+        by_significance ? -one.significance : -static_cast<double>(one.size),
+        one.id);
+  });
 }
 
 void KeepLargest(std::vector<CommunitySize>& sizes, size_t budget) {
-  budget = std::min(budget, sizes.size());
-  std::ranges::partial_sort(
-      sizes, sizes.begin() + budget, {},
-      [](const CommunitySize& one) { return std::pair(-one.size, one.id); });
-  sizes.resize(budget);
+  KeepLeast(sizes, budget, [](const CommunitySize& one) {
+    return std::pair(-one.size, one.id);
+  });
 }
 
 absl::StatusOr<std::vector<CommunitySize>> SizesAt(HistoryReader& history,

@@ -3,6 +3,7 @@
 
 // Communities by size or significance.
 
+#include <algorithm>
 #include <cstddef>
 #include <cstdint>
 #include <string>
@@ -18,6 +19,14 @@ namespace shoal {
 
 // How many names of a list an overview shows.
 inline constexpr size_t kNamesInOverview = 8;
+
+// Keeps the at most `budget` items whose `key` is least, in its order.
+template <typename Item, typename Key>
+void KeepLeast(std::vector<Item>& items, size_t budget, Key key) {
+  const size_t count = std::min(budget, items.size());
+  std::ranges::partial_sort(items, items.begin() + count, {}, key);
+  items.resize(count);
+}
 
 struct CommunitySize {
   CommunityId id = 0;

@@ -219,13 +219,12 @@ absl::Status AddMilestones(const HistoryStore& store, const Ids& chosen,
     candidates.push_back({event.revision, event.size, event.related.size()});
   });
   timeline.milestone_count = std::ssize(candidates);
-  const size_t count = std::min(candidates.size(), query.max_milestones);
-  std::ranges::partial_sort(
-      candidates, candidates.begin() + count, {},
-      [](const Candidate& one) { return std::pair(-one.size, -one.revision); });
+  KeepLeast(candidates, query.max_milestones, [](const Candidate& one) {
+    return std::pair(-one.size, -one.revision);
+  });
 
   size_t room = query.max_related_ids;
-  for (const Candidate& one : std::span(candidates).first(count)) {
+  for (const Candidate& one : candidates) {
     PollInterrupt();
     if (one.related_count > room) continue;
     room -= one.related_count;
