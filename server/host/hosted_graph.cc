@@ -31,8 +31,8 @@ std::shared_ptr<HostedGraph> HostedGraph::Open(
                                            : LatestSettings();
   if (graph->store().last_erasure() > 0) PurgeErased(graph->context_);
   absl::MutexLock lock(&graph->mutex_);
-  graph->control_ = control.value_or(GraphControl());
-  graph->suspect_through_ = latest.ok() ? latest->position : 0;
+  graph->control_.Load(control.value_or(GraphControl()),
+                       latest.ok() ? latest->position : 0);
   if (!control.ok()) {
     graph->EnterPause({Cause::kDamage, std::string(control.status().message()),
                        services.options.now()});
@@ -47,7 +47,8 @@ std::shared_ptr<HostedGraph> HostedGraph::Open(
 HostedGraph::HostedGraph(std::shared_ptr<GraphContext> context)
     : context_(std::move(context)),
       apply_(std::make_shared<ApplyStage>(context_)),
-      node_finder_(std::make_shared<NodeFinder>(context_, apply_)) {}
+      node_finder_(std::make_shared<NodeFinder>(context_, apply_)),
+      control_(*context_->store, context_->published) {}
 
 absl::Status HostedGraph::Erase(std::span<const std::string> nodes,
                                 InputReply reply) {
@@ -70,7 +71,7 @@ GraphConfig HostedGraph::config() {
     absl::MutexLock lock(&mutex_);
     if (stored_config_) return *stored_config_;
     transition = transitions_;
-    order_number = control_.order.number;
+    order_number = control_.order().number;
   }
   const absl::StatusOr<LatestSettings> latest = ReadSettings();
   if (!latest.ok()) {
@@ -80,7 +81,7 @@ GraphConfig HostedGraph::config() {
             .retention = first.retention};
   }
   absl::MutexLock lock(&mutex_);
-  if (transition == transitions_ && order_number == control_.order.number) {
+  if (transition == transitions_ && order_number == control_.order().number) {
     stored_config_ = latest->config;
   }
   return latest->config;
@@ -109,18 +110,17 @@ absl::Status HostedGraph::AwaitRecovery(absl::Duration patience) {
 
 GraphOrder HostedGraph::order() const {
   absl::MutexLock lock(&mutex_);
-  return control_.order;
+  return control_.order();
 }
 
 absl::Status HostedGraph::Obey(const GraphOrder& order) {
   absl::MutexLock lock(&mutex_);
   SHOAL_RETURN_IF_ERROR(published().closed());
-  if (order.number <= control_.order.number) return absl::OkStatus();
-  const bool switches = order.switch_number() > control_.order.switch_number();
-  control_.order = order;
-  control_.crashes = 0;
+  if (order.number <= control_.order().number) return absl::OkStatus();
+  const bool switches =
+      order.switch_number() > control_.order().switch_number();
+  control_.SetOrder(order);
   stored_config_.reset();
-  StoreControl();
 
   const GraphStatus status = published().status();
   if (order.pause) {
@@ -154,7 +154,7 @@ void HostedGraph::Follow() {
 void HostedGraph::Reopen(absl::FunctionRef<void()> meanwhile) {
   absl::MutexLock lock(&mutex_);
   if (published().status().state == State::kPaused) {
-    NoteProgress();
+    control_.NoteProgress();
     published().Unload();
     meanwhile();
     return PublishFromStore();
@@ -200,8 +200,8 @@ void HostedGraph::StartRecovery() {
 }
 
 void HostedGraph::StartEngine() {
-  apply_->Start(control_, [weak = weak_from_this(), engine = ++engines_](
-                              Cause cause, const std::string& reason) {
+  apply_->Start(control_.get(), [weak = weak_from_this(), engine = ++engines_](
+                                    Cause cause, const std::string& reason) {
     if (const auto graph = weak.lock()) graph->Halt(engine, cause, reason);
   });
 }
@@ -230,18 +230,11 @@ void HostedGraph::OpenInputsAtEndOfLog() {
 void HostedGraph::StartServing(uint64_t transition, AdmitStage::State state) {
   absl::MutexLock lock(&mutex_);
   if (transition != transitions_) return;
-  ForgetSurvivedCrashes();
-  noted_position_ = state.position;
+  control_.BeginServing(state.position);
   memory().ForgetGrowth();
   admit_.Open(std::move(state));
   published().SetStatus({State::kServing});
   Log(LogLevel::kDebug, "graph ", Quote(definition().id), " serves");
-}
-
-// A log that others apply too may withhold the fatal input from a recovery.
-void HostedGraph::ForgetSurvivedCrashes() {
-  if (published().version().position < suspect_through_) return;
-  if (std::exchange(control_.crashes, 0) > 0) StoreControl();
 }
 
 void HostedGraph::Halt(uint64_t engine, Cause cause,
@@ -250,10 +243,7 @@ void HostedGraph::Halt(uint64_t engine, Cause cause,
   if (engine != engines_ || IsEnding() || published().status().pause) return;
   const PauseRecord pause = {cause, reason, context_->services.options.now()};
   // Damage is looked for anew at each start, and nothing is written beside it.
-  if (cause != Cause::kDamage) {
-    control_.order.pause = pause;
-    StoreControl();
-  }
+  if (cause != Cause::kDamage) control_.SetPause(pause);
   EnterPause(pause);
 }
 
@@ -289,46 +279,20 @@ void HostedGraph::EnterPause(const PauseRecord& pause) {
 }
 
 void HostedGraph::PublishFromStore() {
-  apply_->PublishFromStore(control_.progress, [weak = weak_from_this(),
-                                               transition = ++transitions_] {
+  Task done = [weak = weak_from_this(), transition = ++transitions_] {
     if (const auto graph = weak.lock()) graph->StoreLastProgress(transition);
-  });
+  };
+  apply_->PublishFromStore(control_.get().progress, std::move(done));
 }
 
-// An input may have ended between the pause and the engine's stop.
 void HostedGraph::StoreLastProgress(uint64_t transition) {
   absl::MutexLock lock(&mutex_);
-  if (transition == transitions_ && control_.order.pause &&
-      published().version().position > control_.progress.position) {
-    StoreControl();
-  }
+  if (transition == transitions_) control_.StoreLastProgress();
 }
 
-void HostedGraph::NoteProgress() {
-  if (published().loaded()) {
-    control_.progress = ProgressOf(published().summary());
-  }
-}
-
-void HostedGraph::StoreControl() {
-  NoteProgress();
-  context_->store->WriteControl(control_);
-}
-
-// The progress gives the statistics of a graph that is paused before it has
-// recovered.
 void HostedGraph::TickControl() {
-  constexpr int kTicksBetweenNotes = 10;
   absl::MutexLock lock(&mutex_);
-  if (!ServesAndStores()) return;
-  ForgetSurvivedCrashes();
-  const LogPosition position = published().version().position;
-  if (position == noted_position_ || ++unnoted_ticks_ < kTicksBetweenNotes) {
-    return;
-  }
-  noted_position_ = position;
-  unnoted_ticks_ = 0;
-  StoreControl();
+  if (ServesAndStores()) control_.Tick();
 }
 
 // A deletion fails the graph's work before it closes the graph.

@@ -16,6 +16,7 @@
 #include "server/host/admit_stage.h"
 #include "server/host/apply_stage.h"
 #include "server/host/graph_context.h"
+#include "server/host/stored_control.h"
 #include "server/host/stored_view.h"
 #include "server/host/subscriber_lag.h"
 
@@ -120,7 +121,6 @@ class HostedGraph : public std::enable_shared_from_this<HostedGraph> {
   void CloseInputs() ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_);
   void OpenInputsAtEndOfLog() ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_);
   void StartServing(uint64_t transition, AdmitStage::State state);
-  void ForgetSurvivedCrashes() ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_);
   void Halt(uint64_t engine, PauseRecord::Cause cause,
             const std::string& reason);
   void FailRecovery(uint64_t transition, const absl::Status& failed_write);
@@ -128,8 +128,6 @@ class HostedGraph : public std::enable_shared_from_this<HostedGraph> {
       ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_);
   void PublishFromStore() ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_);
   void StoreLastProgress(uint64_t transition);
-  void NoteProgress() ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_);
-  void StoreControl() ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_);
   void TickControl();
   bool IsEnding();
   bool ServesAndStores();
@@ -143,19 +141,13 @@ class HostedGraph : public std::enable_shared_from_this<HostedGraph> {
 
   // Held for each change of state, and never while the disk works.
   mutable absl::Mutex mutex_;
-  GraphControl control_ ABSL_GUARDED_BY(mutex_);
   // Counts them, so that the end of an earlier one's work can be told apart.
   uint64_t transitions_ ABSL_GUARDED_BY(mutex_) = 0;
   // What config() has last read, since the last of them.
   std::optional<GraphConfig> stored_config_ ABSL_GUARDED_BY(mutex_);
-  // Counts their starts, so that an earlier one's halt pauses nothing.
+  // Counts the engines' starts, so that an earlier one's halt pauses nothing.
   uint64_t engines_ ABSL_GUARDED_BY(mutex_) = 0;
-  // The end of its log, if it was opened with a crash held against it.
-  LogPosition suspect_through_ ABSL_GUARDED_BY(mutex_) = 0;
-  // The position at which it last began to serve or stored its progress, and
-  // for how long it has been past that.
-  LogPosition noted_position_ ABSL_GUARDED_BY(mutex_) = 0;
-  int unnoted_ticks_ ABSL_GUARDED_BY(mutex_) = 0;
+  StoredControl control_ ABSL_GUARDED_BY(mutex_);
 };
 
 // FailedPrecondition, with the reason.
