@@ -13,12 +13,12 @@
 namespace shoal {
 namespace {
 
-// At least the sum of AdmissionControl's five quotas of calls, so that a client
+// At least the sum of AdmissionControl's quotas of calls, so that a client
 // first reaches those, on the node that answers. Their errors are more exact.
 Quota::Rule ProxiedCallsRule(const Limits& limits) {
   const size_t largest =
       std::max({limits.subscribers, limits.push_streams, limits.calls});
-  constexpr size_t kQuotas = 5;
+  constexpr size_t kQuotas = AdmissionControl::kCallQuotas;
   return {"open calls; try again later",
           std::min(largest, SIZE_MAX / kQuotas) * kQuotas};
 }

@@ -85,6 +85,8 @@ struct AdmissionControl {
   Quota queries;
   Quota controls;
   Quota other_calls;
+  // How many of the above there are.
+  static constexpr size_t kCallQuotas = 6;
   // The bytes of unanswered requests: of unary calls, and of push streams.
   Quota call_bytes;
   Quota stream_bytes;
