@@ -13,6 +13,7 @@
 #include <memory>
 #include <optional>
 #include <string>
+#include <utility>
 
 #include "absl/status/statusor.h"
 #include "absl/strings/string_view.h"
@@ -45,6 +46,23 @@ std::string TokenScope(const HostedGraph& graph);
 
 v1::ResponseHeader Header(const HostedGraph& graph,
                           const GraphVersion& version);
+
+// The reply to an input. On success it sets the header of `response`, and has
+// any `describe` set the rest. Then it calls `done`.
+template <typename Response>
+InputReply ReplyIn(
+    Response& response, Host::GraphPtr graph, Done done,
+    std::function<void(const GraphSummary&)> describe = nullptr) {
+  return [&response, graph = std::move(graph), done = std::move(done),
+          describe =
+              std::move(describe)](const absl::StatusOr<InputResult>& result) {
+    if (result.ok()) {
+      *response.mutable_header() = Header(*graph, result->summary.version);
+      if (describe) describe(result->summary);
+    }
+    done(result.status());
+  };
+}
 
 // The catalogue: graph_calls.cc.
 

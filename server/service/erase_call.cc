@@ -68,14 +68,11 @@ absl::Status EraseNodes(Host& host, const v1::EraseNodesRequest& request,
       FindGraph(host, "graph", request.graph(), request.graph_uid()));
   const std::vector<std::string> names(request.nodes().begin(),
                                        request.nodes().end());
-  return graph->Erase(names, [graph, names, &response, done = std::move(done)](
-                                 const absl::StatusOr<InputResult>& result) {
-    if (result.ok()) {
-      *response.mutable_header() = Header(*graph, result->summary.version);
-      ReportNotes(result->summary.annotations.notes, names, response);
-    }
-    done(result.status());
-  });
+  const auto describe = [names, &response](const GraphSummary& summary) {
+    ReportNotes(summary.annotations.notes, names, response);
+  };
+  return graph->Erase(names,
+                      ReplyIn(response, graph, std::move(done), describe));
 }
 
 }  // namespace shoal::calls

@@ -281,20 +281,16 @@ absl::Status SeedGraph(Host& host, const v1::SeedGraphRequest& request,
     input.seeds.push_back(
         {seed.number(), {seed.members().begin(), seed.members().end()}});
   }
+  const auto describe = [&response](const GraphSummary& summary) {
+    const SeedCounts& counts = summary.config.seed_counts;
+    v1::SeedGraphResponse::Counts& out = *response.mutable_counts();
+    out.set_published(counts.published);
+    out.set_too_small(counts.too_small);
+    out.set_absent_members(counts.absent_members);
+    out.set_surplus_members(counts.surplus_members);
+  };
   return graph->inputs().AddSeeds(
-      std::move(input), [graph, &response, done = std::move(done)](
-                            const absl::StatusOr<InputResult>& result) {
-        if (result.ok()) {
-          *response.mutable_header() = Header(*graph, result->summary.version);
-          const SeedCounts& counts = result->summary.config.seed_counts;
-          v1::SeedGraphResponse::Counts& out = *response.mutable_counts();
-          out.set_published(counts.published);
-          out.set_too_small(counts.too_small);
-          out.set_absent_members(counts.absent_members);
-          out.set_surplus_members(counts.surplus_members);
-        }
-        done(result.status());
-      });
+      std::move(input), ReplyIn(response, graph, std::move(done), describe));
 }
 
 absl::Status DeleteGraph(Host& host, const v1::DeleteGraphRequest& request,

@@ -96,15 +96,11 @@ absl::Status Flush(Host& host, const v1::FlushRequest& request,
   SHOAL_ASSIGN_OR_RETURN(
       const Host::GraphPtr graph,
       FindGraph(host, "graph", request.graph(), request.graph_uid()));
+  const auto describe = [&response](const GraphSummary& summary) {
+    response.set_settling_count(summary.stats.settling_count);
+  };
   return graph->inputs().Flush(
-      request.finalize(), [graph, &response, done = std::move(done)](
-                              const absl::StatusOr<InputResult>& result) {
-        if (result.ok()) {
-          *response.mutable_header() = Header(*graph, result->summary.version);
-          response.set_settling_count(result->summary.stats.settling_count);
-        }
-        done(result.status());
-      });
+      request.finalize(), ReplyIn(response, graph, std::move(done), describe));
 }
 
 absl::Status AdvanceClock(Host& host, const v1::AdvanceClockRequest& request,
@@ -117,13 +113,7 @@ absl::Status AdvanceClock(Host& host, const v1::AdvanceClockRequest& request,
       const Host::GraphPtr graph,
       FindGraph(host, "graph", request.graph(), request.graph_uid()));
   return graph->inputs().AdvanceClock(
-      time, [graph, &response, done = std::move(done)](
-                const absl::StatusOr<InputResult>& result) {
-        if (result.ok()) {
-          *response.mutable_header() = Header(*graph, result->summary.version);
-        }
-        done(result.status());
-      });
+      time, ReplyIn(response, graph, std::move(done)));
 }
 
 }  // namespace shoal::calls

@@ -24,9 +24,6 @@ constexpr size_t kMaxBudget = 1'000;
 // How much of the store a ranking reads: about 4 million small events.
 constexpr size_t kReadBytesPerRanking = size_t{256} << 20;
 
-// A reply ends here, well within what a client accepts.
-constexpr size_t kMaxReplyBytes = 3 * kPageBytes;
-
 absl::Status AddRanked(const HistoryStore& store, const EventRanking& ranking,
                        v1::RankEventsResponse& response) {
   size_t bytes = 0;

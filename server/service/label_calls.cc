@@ -21,21 +21,16 @@ absl::Status LabelNodes(Host& host, const v1::LabelNodesRequest& request,
   SHOAL_ASSIGN_OR_RETURN(
       const Host::GraphPtr graph,
       FindGraph(host, "graph", request.graph(), request.graph_uid()));
+  const auto describe = [&request, &response](const GraphSummary& summary) {
+    const LabelCounts& counts = summary.annotations.labels.counts();
+    const auto found = counts.find(request.label());
+    response.set_node_count(found == counts.end() ? 0 : found->second);
+  };
   return graph->inputs().Label(
       {request.label(),
        {request.nodes().begin(), request.nodes().end()},
        request.remove()},
-      [graph, &request, &response,
-       done = std::move(done)](const absl::StatusOr<InputResult>& result) {
-        if (result.ok()) {
-          const GraphSummary& summary = result->summary;
-          *response.mutable_header() = Header(*graph, summary.version);
-          const LabelCounts& counts = summary.annotations.labels.counts();
-          const auto found = counts.find(request.label());
-          response.set_node_count(found == counts.end() ? 0 : found->second);
-        }
-        done(result.status());
-      });
+      ReplyIn(response, graph, std::move(done), describe));
 }
 
 absl::Status ListLabels(Host& host, const v1::ListLabelsRequest& request,

@@ -40,19 +40,14 @@ absl::Status SetNote(Host& host, const v1::SetNoteRequest& request,
   NoteInput input = {ref.community};
   if (request.has_display_name()) input.name = request.display_name();
   if (request.has_text()) input.text = request.text();
+  const auto describe = [id = ref.community,
+                         &response](const GraphSummary& summary) {
+    const CommunityNote* note = summary.annotations.notes.Find(id);
+    DescribeNote(note != nullptr ? *note : CommunityNote{id},
+                 *response.mutable_note());
+  };
   return graph->inputs().SetNote(
-      std::move(input),
-      [graph, id = ref.community, &response,
-       done = std::move(done)](const absl::StatusOr<InputResult>& result) {
-        if (result.ok()) {
-          const GraphSummary& summary = result->summary;
-          *response.mutable_header() = Header(*graph, summary.version);
-          const CommunityNote* note = summary.annotations.notes.Find(id);
-          DescribeNote(note != nullptr ? *note : CommunityNote{id},
-                       *response.mutable_note());
-        }
-        done(result.status());
-      });
+      std::move(input), ReplyIn(response, graph, std::move(done), describe));
 }
 
 absl::Status ListNotes(Host& host, const v1::ListNotesRequest& request,

@@ -158,7 +158,7 @@ absl::Status RankCommunities(Host& host,
                       out);
     // Notes and labels can fill a reply by themselves.
     reply_bytes += out.ByteSizeLong();
-    if (reply_bytes >= 3 * kPageBytes) break;
+    if (reply_bytes >= kMaxReplyBytes) break;
   }
   return absl::OkStatus();
 }

@@ -60,6 +60,9 @@ absl::StatusOr<size_t> PageSize(int32_t page_size, size_t limit);
 
 // A page ends once it holds this much.
 inline constexpr size_t kPageBytes = size_t{1} << 20;
+// A reply that has no further pages ends here, well within what a client
+// accepts.
+inline constexpr size_t kMaxReplyBytes = 3 * kPageBytes;
 
 inline constexpr size_t kMaxGraphsPerPage = 1000;
 
