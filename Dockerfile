@@ -40,5 +40,6 @@ EXPOSE 7465 7466
 # It needs no token. With TLS, it reads SHOAL_CA_CERT and its like.
 HEALTHCHECK --interval=10s --timeout=5s --start-period=2m \
   CMD shoal --server "localhost:${SHOAL_LISTEN##*:}" health
+# A stop may take 14 seconds, so run it with --stop-timeout 15.
 STOPSIGNAL SIGTERM
 ENTRYPOINT ["shoald"]

@@ -24,6 +24,7 @@ x-node: &node
   command:
     - --allow-anonymous
     - --cluster=nats://nats-1:4222,nats://nats-2:4222,nats://nats-3:4222
+  stop_grace_period: 15s  # A stop may take 14.
   networks: [default, log]
 
 services:

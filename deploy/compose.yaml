@@ -16,6 +16,7 @@ services:
     # Without tokens, only this machine may reach it. Before you publish the
     # ports more widely, see docs/security.md.
     command: [--allow-anonymous]
+    stop_grace_period: 15s  # A stop may take 14.
     ports:
       - 127.0.0.1:7465:7465
       - 127.0.0.1:7466:7466

@@ -29,7 +29,8 @@ constexpr int kUsageError = 2;
 
 // From a signal to the end of all calls and steps, at the most.
 constexpr auto kStopTime = Server::kDrainTime + std::chrono::seconds(2);
-// The same for the checkpoints after that.
+// The same for the checkpoints after that. The files in deploy/ and the docs'
+// `docker run` allow a stop more than the sum of the two.
 constexpr auto kCheckpointTime = std::chrono::seconds(10);
 
 struct Stop {
