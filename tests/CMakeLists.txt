@@ -4,7 +4,7 @@ include(GoogleTest)
 shoal_precompile(tests HEADERS <gmock/gmock.h> LIBRARIES GTest::gmock)
 target_compile_options(precompiled_tests PRIVATE -O0)
 
-shoal_library(support core_engine GTest::gmock)
+shoal_library(support core_engine)
 shoal_test_code(tests_support)
 target_compile_definitions(tests_support PRIVATE
   SHOAL_SHARED_DIR="${PROJECT_SOURCE_DIR}/../shared")
