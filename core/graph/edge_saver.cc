@@ -18,8 +18,10 @@ void EdgeSaver::BeforeChange(EdgeId edge) {
   if (edge >= saved_.size() || saved_[edge]) return;
   saved_[edge] = true;
   out_.PutInt(edge - std::exchange(previous_, edge));
-  graph_.SaveEdge(edge, interaction_count_, out_);
-  if (graph_.has_edge(edge)) window_.SaveEdge(edge, out_);
+  const bool live = graph_.has_edge(edge);
+  graph_.SaveEdge(edge, live ? window_.WeightOf(edge) : 0, interaction_count_,
+                  out_);
+  if (live) window_.SaveEdge(edge, out_);
 }
 
 void EdgeSaver::Load(Decoder& in, Graph& graph, Window& window) {

@@ -25,8 +25,7 @@ EdgeId Graph::FindOrAddEdge(NodeId u, NodeId v) {
   if (const std::optional<EdgeId> known = FindEdge(u, v)) return *known;
   EdgeId edge = edges_.size();
   if (free_edges_.empty()) {
-    edges_.GrowTo(edge + size_t{1});
-    interactions_.GrowTo(edges_.size());
+    GrowEdges(edge + size_t{1});
   } else {
     edge = free_edges_.back();
     free_edges_.pop_back();
@@ -43,14 +42,15 @@ EdgeId Graph::FindOrAddEdge(NodeId u, NodeId v) {
 EdgeChange Graph::SetWeight(EdgeId edge, Weight weight) {
   BeforeChange(edge);
   Edge& state = edges_[edge];
-  const EdgeChange change = {state.first.node, state.second.node, state.weight,
+  Weight& at_first =
+      adjacency_[state.first.node].neighbors[state.first.slot].weight;
+  const EdgeChange change = {state.first.node, state.second.node, at_first,
                              weight, interactions(edge)};
   total_weight_ += change.delta();
   adjacency_[change.u].strength += change.delta();
   adjacency_[change.v].strength += change.delta();
   if (weight > 0) {
-    state.weight = weight;
-    adjacency_[change.u].neighbors[state.first.slot].weight = weight;
+    at_first = weight;
     adjacency_[change.v].neighbors[state.second.slot].weight = weight;
     return change;
   }
@@ -64,6 +64,7 @@ EdgeChange Graph::SetWeight(EdgeId edge, Weight weight) {
   UpdateHub(change.v);
   state = {};
   interactions_.Set(edge, 0);
+  last_interactions_.Set(edge, 0);
   free_edges_.push_back(edge);
   return change;
 }
@@ -95,8 +96,7 @@ void Graph::FindHubs() {
 
 void Graph::PrefetchSearch(NodePair nodes) const {
   if (AreHubs(nodes.u, nodes.v)) return;
-  const std::span<const Neighbor> list =
-      neighbors(degree(nodes.u) > degree(nodes.v) ? nodes.v : nodes.u);
+  const std::span<const Neighbor> list = neighbors(ByDegree(nodes).u);
   for (size_t index = 0; index < list.size(); index += kNeighborsPerCacheLine) {
     PrefetchItem(list, index);
   }
@@ -117,23 +117,8 @@ void Graph::PrefetchNeighbors(std::span<const NodeId> nodes) const {
 Renumbering Graph::Compact(size_t min_node_id_limit) {
   Renumbering new_ids = {nodes_.Compact(min_node_id_limit),
                          std::vector<EdgeId>(edges_.size(), kNoEdge)};
-  PagedVector<Edge> edges;
-  edges.GrowTo(edge_count());
-  NarrowVector interactions;
-  interactions.GrowTo(edge_count());
+  CompactEdges(new_ids);
   hub_edges_ = {};
-  for (EdgeId old = 0, edge = 0; old < edges_.size(); ++old) {
-    if (!has_edge(old)) continue;
-    PollInterrupt();
-    Edge& state = edges[edge] = edges_[old];
-    state.first.node = new_ids.nodes[state.first.node];
-    state.second.node = new_ids.nodes[state.second.node];
-    interactions.Set(edge, interactions_[old]);
-    new_ids.edges[old] = edge++;
-  }
-  edges_ = std::move(edges);
-  interactions_ = std::move(interactions);
-  free_edges_ = std::vector<EdgeId>();
 
   std::vector<Adjacency> adjacency(nodes_.id_limit());
   for (NodeId old = 0; old < adjacency_.size(); ++old) {
@@ -151,6 +136,30 @@ Renumbering Graph::Compact(size_t min_node_id_limit) {
   is_hub_ = std::vector<bool>(adjacency_.size());
   FindHubs();
   return new_ids;
+}
+
+void Graph::CompactEdges(Renumbering& new_ids) {
+  const PagedVector<Edge> edges = std::exchange(edges_, {});
+  const NarrowVector interactions = std::exchange(interactions_, {});
+  const NarrowVector last_interactions = std::exchange(last_interactions_, {});
+  free_edges_ = std::vector<EdgeId>();
+  GrowEdges(edge_count());
+  for (EdgeId old = 0, edge = 0; old < edges.size(); ++old) {
+    const auto [first, second] = edges[old];
+    if (first.node == second.node) continue;
+    PollInterrupt();
+    edges_[edge] = {{new_ids.nodes[first.node], first.slot},
+                    {new_ids.nodes[second.node], second.slot}};
+    interactions_.Set(edge, interactions[old]);
+    last_interactions_.Set(edge, last_interactions[old]);
+    new_ids.edges[old] = edge++;
+  }
+}
+
+void Graph::GrowEdges(size_t id_limit) {
+  edges_.GrowTo(id_limit);
+  interactions_.GrowTo(id_limit);
+  last_interactions_.GrowTo(id_limit);
 }
 
 Graph::End Graph::Attach(NodeId node, const Neighbor& neighbor) {

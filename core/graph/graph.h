@@ -94,9 +94,9 @@ class Graph {
         return std::minmax(found.u, found.v) == std::minmax(u, v);
       });
     }
-    if (degree(u) > degree(v)) std::swap(u, v);
-    for (const Neighbor& neighbor : neighbors(u)) {
-      if (neighbor.node == v) return neighbor.edge;
+    const auto [near, far] = ByDegree({u, v});
+    for (const Neighbor& neighbor : neighbors(near)) {
+      if (neighbor.node == far) return neighbor.edge;
     }
     return std::nullopt;
   }
@@ -111,7 +111,7 @@ class Graph {
   // Notes that the next interaction fell on `edge`.
   void CountInteraction(EdgeId edge) {
     BeforeChange(edge);
-    edges_[edge].last_interaction = ++interaction_count_;
+    last_interactions_.Set(edge, ++interaction_count_);
     interactions_.Set(edge, interactions_[edge] + 1);
   }
 
@@ -135,7 +135,13 @@ class Graph {
                : FindEdge(nodes.u, nodes.v);
   }
   void PrefetchEdge(EdgeId edge) const { PrefetchItem(edges_, edge); }
-  void PrefetchInteractions(EdgeId edge) const { interactions_.Prefetch(edge); }
+  void PrefetchLastInteraction(EdgeId edge) const {
+    last_interactions_.Prefetch(edge);
+  }
+  void PrefetchInteractions(EdgeId edge) const {
+    interactions_.Prefetch(edge);
+    PrefetchLastInteraction(edge);
+  }
   void PrefetchEnds(EdgeId edge) const {
     for (const End end : {edges_[edge].first, edges_[edge].second}) {
       PrefetchItem(neighbors(end.node), end.slot);
@@ -171,11 +177,14 @@ class Graph {
   NodePair ends(EdgeId edge) const {
     return {edges_[edge].first.node, edges_[edge].second.node};
   }
-  Weight weight(EdgeId edge) const { return edges_[edge].weight; }
+  Weight weight(EdgeId edge) const {
+    const End end = edges_[edge].first;
+    return has_edge(edge) ? neighbors(end.node)[end.slot].weight : 0;
+  }
 
   // The value of interaction_count() just after the edge's latest interaction.
   int64_t last_interaction(EdgeId edge) const {
-    return edges_[edge].last_interaction;
+    return static_cast<int64_t>(last_interactions_[edge]);
   }
   int64_t interaction_count() const { return interaction_count_; }
 
@@ -214,7 +223,12 @@ class Graph {
   // It keeps the ids and the order of neighbours. `interaction_count` is that
   // of the outline.
   void SaveOutline(Encoder& out) const;
-  void SaveEdge(EdgeId edge, int64_t interaction_count, Encoder& out) const;
+  void SaveEdge(EdgeId edge, int64_t interaction_count, Encoder& out) const {
+    SaveEdge(edge, weight(edge), interaction_count, out);
+  }
+  // For a caller that knows the weight, which is a cache miss away.
+  void SaveEdge(EdgeId edge, Weight weight, int64_t interaction_count,
+                Encoder& out) const;
   // An empty graph loads the outline, then each entry, and then links the
   // edges.
   void LoadOutline(Decoder& in);
@@ -222,7 +236,7 @@ class Graph {
   void LinkEdges(Decoder& in);
 
  private:
-  struct Adjacency {
+  struct alignas(32) Adjacency {
     std::vector<Neighbor> neighbors;
     Weight strength = 0;
   };
@@ -231,12 +245,10 @@ class Graph {
     NodeId node = 0;
     uint32_t slot = 0;
   };
-  // Both ends of a free id are the same. None lies across two cache lines.
-  struct alignas(32) Edge {
+  // Both ends of a free id are the same.
+  struct Edge {
     End first;
     End second;
-    Weight weight = 0;  // As both of its Neighbors have it.
-    int64_t last_interaction = 0;
   };
 
   static IdIndex::Hash HashOf(NodeId u, NodeId v) {
@@ -244,6 +256,11 @@ class Graph {
                                   std::max(u, v));
   }
 
+  // The end with fewer neighbours first.
+  NodePair ByDegree(NodePair nodes) const {
+    return degree(nodes.u) > degree(nodes.v) ? NodePair{nodes.v, nodes.u}
+                                             : nodes;
+  }
   bool AreHubs(NodeId u, NodeId v) const {
     return std::max(u, v) < is_hub_.size() && is_hub_[u] && is_hub_[v];
   }
@@ -252,6 +269,9 @@ class Graph {
   // Does so for every node. Requires that none is a hub.
   void FindHubs();
 
+  // Takes the nodes' new ids, and adds those of the edges.
+  void CompactEdges(Renumbering& new_ids);
+  void GrowEdges(size_t id_limit);
   End Attach(NodeId node, const Neighbor& neighbor);
   void Detach(End end);
   void LinkEdge(EdgeId edge, Decoder& in);
@@ -259,7 +279,9 @@ class Graph {
   NodeTable nodes_;
   std::vector<Adjacency> adjacency_;
   PagedVector<Edge> edges_;
-  NarrowVector interactions_;  // By edge.
+  NarrowVector interactions_;  // By edge, as are the next two.
+  NarrowVector last_interactions_;
+  std::vector<Weight> unlinked_weights_;  // Only while loading.
   std::vector<EdgeId> free_edges_;
   // By node. It depends on past degrees too, so no result may depend on it.
   std::vector<bool> is_hub_;

@@ -19,21 +19,21 @@ void Graph::SaveOutline(Encoder& out) const {
   }
 }
 
-void Graph::SaveEdge(EdgeId edge, int64_t interaction_count,
+void Graph::SaveEdge(EdgeId edge, Weight weight, int64_t interaction_count,
                      Encoder& out) const {
   if (!has_edge(edge)) return out.PutBool(false);
   const Edge& state = edges_[edge];
   out.PutUints(true, state.first.node, state.first.slot, state.second.node,
-               state.second.slot, state.weight,
-               interaction_count - state.last_interaction,
+               state.second.slot, weight,
+               interaction_count - last_interaction(edge),
                ZigZag(interactions(edge)));
 }
 
 void Graph::LoadOutline(Decoder& in) {
   nodes_.Load(in);
   interaction_count_ = in.GetInt();
-  edges_.GrowTo(in.GetCount());
-  interactions_.GrowTo(edges_.size());
+  GrowEdges(in.GetCount());
+  unlinked_weights_.resize(edges_.size());
   CheckInterrupt();
   const size_t live_edges = in.GetCount();
   adjacency_.resize(nodes_.id_limit());
@@ -65,10 +65,9 @@ void Graph::LoadEdge(EdgeId edge, Decoder& in) {
           "a weight is out of range")) {
     return;
   }
-  state.weight = static_cast<Weight>(weight);
-  total_weight_ += state.weight;
-  state.last_interaction =
-      static_cast<int64_t>(interaction_count_ - in.GetUint());
+  unlinked_weights_[edge] = static_cast<Weight>(weight);
+  total_weight_ += unlinked_weights_[edge];
+  last_interactions_.Set(edge, interaction_count_ - in.GetUint());
   const int64_t interactions = in.GetInt();
   if (in.Require(interactions >= 0, "a count of interactions is negative")) {
     interactions_.Set(edge, interactions);
@@ -89,6 +88,7 @@ void Graph::LinkEdges(Decoder& in) {
     for (const EdgeId edge : run) PrefetchEnds(edge);
     for (const EdgeId edge : run) LinkEdge(edge, in);
   }
+  unlinked_weights_ = std::vector<Weight>();
   size_t ends = 0;
   std::vector<NodeId> last_seen_by(adjacency_.size(), kNoNode);
   for (NodeId node = 0; node < adjacency_.size() && in.ok(); ++node) {
@@ -116,8 +116,8 @@ void Graph::LinkEdge(EdgeId edge, Decoder& in) {
                     "edges collide")) {
       return;
     }
-    adjacency.neighbors[end.slot] = {far, edge, state.weight};
-    adjacency.strength += state.weight;
+    adjacency.neighbors[end.slot] = {far, edge, unlinked_weights_[edge]};
+    adjacency.strength += unlinked_weights_[edge];
   }
 }
 

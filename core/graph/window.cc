@@ -95,6 +95,9 @@ EdgeChange Window::Reweigh(EdgeId edge) {
   const absl::int128 sum = sums_[edge];
   if (sum == 0) return graph_.SetWeight(edge, 0);
   const Weight full = FullWeight(sum);
+  if (full <= kMaxTotalWeight - graph_.total_weight()) [[likely]] {
+    return graph_.SetWeight(edge, full);
+  }
   const Weight others = graph_.total_weight() - graph_.weight(edge);
   // Never nothing, which would remove the edge.
   const Weight weight = std::clamp<Weight>(kMaxTotalWeight - others, 1, full);

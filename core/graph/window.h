@@ -72,7 +72,9 @@ class Window {
   // Follows Graph::Compact, and drops the records of removed edges.
   void Renumber(std::span<const EdgeId> new_ids);
 
-  // For an EdgeSaver: what the window has of a live edge.
+  // For an EdgeSaver: a live edge's weight, mostly without a cache miss, and
+  // what the window has of that edge.
+  Weight WeightOf(EdgeId edge) const;
   void SaveEdge(EdgeId edge, Encoder& out) const;
   void LoadEdge(EdgeId edge, Decoder& in);
   // The rest. Loading it requires that the edges have just been loaded.
@@ -102,6 +104,7 @@ class Window {
 
   using ListReader = void (*)(Decoder&, RecordQueue::Visitor);
   void LoadSum(EdgeId edge, Decoder& in);
+  void FindCapped();
   void LoadRecords(Decoder& in, ListReader read);
 
   Graph& graph_;

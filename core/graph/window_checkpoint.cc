@@ -21,6 +21,10 @@ void GetRecordsOfFormat1(Decoder& in, RecordQueue::Visitor visit) {
 
 }  // namespace
 
+Weight Window::WeightOf(EdgeId edge) const {
+  return capped_.empty() ? FullWeight(sums_[edge]) : graph_.weight(edge);
+}
+
 void Window::SaveEdge(EdgeId edge, Encoder& out) const {
   sums_.Save(edge, out);
   out.PutUints(GenerationOf(edge));
@@ -37,9 +41,18 @@ void Window::LoadEdge(EdgeId edge, Decoder& in) {
 void Window::LoadSum(EdgeId edge, Decoder& in) {
   sums_.GrowTo(graph_.edge_id_limit());
   sums_.Load(edge, in);
-  if (in.ok() && scale_ == WeightScale::kSum &&
-      graph_.weight(edge) < FullWeight(sums_[edge])) {
-    ListAsCapped(edge);
+}
+
+void Window::FindCapped() {
+  // No other scale comes near the limit.
+  if (scale_ != WeightScale::kSum) return;
+  for (NodeId node = 0; node < graph_.nodes().id_limit(); ++node) {
+    PollInterrupt();
+    for (const Neighbor& neighbor : graph_.neighbors(node)) {
+      if (neighbor.weight < FullWeight(sums_[neighbor.edge])) {
+        ListAsCapped(neighbor.edge);
+      }
+    }
   }
 }
 
@@ -59,6 +72,7 @@ void Window::LoadFormat1(Decoder& in) {
 // Void records are kept, without weight, since expiry_count includes them.
 void Window::LoadRecords(Decoder& in, ListReader read) {
   sums_.GrowTo(graph_.edge_id_limit());
+  if (in.ok()) FindCapped();
   EdgeSums unclaimed = sums_;
   const auto checked = [&](WindowRecord record) -> WindowRecord {
     if (record.weight == 0 ||

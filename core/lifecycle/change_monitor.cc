@@ -153,30 +153,32 @@ void ChangeMonitor::ReadInnerEdges(Slot slot,
                                    std::span<const NodeMarks> marks) {
   const std::span<const NodeId> members = communities_.members(slot);
   graph_.PrefetchNeighbors(members);
-  position_.resize(graph_.nodes().id_limit());
+  position_.resize(graph_.nodes().id_limit(), kOutsider);
+  int64_t last_stale = 0;
   for (uint32_t index = 0; index < members.size(); ++index) {
     position_[members[index]] = index;
+    last_stale = std::max(last_stale, marks[members[index]].stale_through);
   }
-  edges_.clear();
-  edge_ids_.clear();
+  found_.Clear();
   for (uint32_t index = 0; index < members.size(); ++index) {
     PollInterrupt();
+    found_.MakeRoom(graph_.degree(members[index]));
     for (const Neighbor& neighbor : graph_.neighbors(members[index])) {
-      // An outsider's position is left from another community.
       const uint32_t other = position_[neighbor.node];
-      if (other >= index || members[other] != neighbor.node) continue;
-      graph_.PrefetchEdge(neighbor.edge);
-      edges_.push_back({index, other});
-      edge_ids_.push_back(neighbor.edge);
+      found_.PushIf(other < index, {index, other, neighbor.edge});
     }
   }
+  for (const NodeId node : members) position_[node] = kOutsider;
   // In a loop of their own, these loads do not wait for each other.
-  for (size_t index = 0; index < edges_.size(); ++index) {
-    edges_[index].last_used = graph_.last_interaction(edge_ids_[index]);
-  }
+  edges_.resize(found_.size());
+  std::ranges::transform(
+      found_.items(), edges_.begin(), [&](const FoundEdge& edge) {
+        return InnerEdge{edge.u, edge.v, graph_.last_interaction(edge.id)};
+      });
   std::erase_if(edges_, [&](const InnerEdge& edge) {
-    return edge.last_used <=
-           StaleThrough(marks[members[edge.u]], marks[members[edge.v]]);
+    return edge.last_used <= last_stale &&
+           edge.last_used <=
+               StaleThrough(marks[members[edge.u]], marks[members[edge.v]]);
   });
 }
 

@@ -10,6 +10,7 @@
 
 #include "absl/container/btree_set.h"
 #include "core/base/codec.h"
+#include "core/base/pile.h"
 #include "core/base/time.h"
 #include "core/graph/graph.h"
 #include "core/lifecycle/activity_clock.h"
@@ -77,6 +78,14 @@ class ChangeMonitor {
     std::array<ActivityHistory, kStretches.size()> histories;
   };
 
+  // An InnerEdge whose last use is yet to be read.
+  struct FoundEdge {
+    uint32_t u;
+    uint32_t v;
+    EdgeId id;
+  };
+  static constexpr uint32_t kOutsider = UINT32_MAX;
+
   void Schedule(Slot slot);
   // Fills `edges_`, without the stale ones.
   void ReadInnerEdges(Slot slot, std::span<const NodeMarks> marks);
@@ -102,9 +111,9 @@ class ChangeMonitor {
   // These hold only during a step, or are scratch.
   Time now_;
   int64_t checks_left_ = 0;
-  std::vector<uint32_t> position_;  // Among the members, by node.
+  std::vector<uint32_t> position_;  // By node: among the members, or kOutsider.
+  Pile<FoundEdge> found_;
   std::vector<InnerEdge> edges_;
-  std::vector<EdgeId> edge_ids_;  // Of `edges_`, while they are read.
   SplitSearch split_search_;
 };
 

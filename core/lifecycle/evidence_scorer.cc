@@ -95,7 +95,7 @@ EvidenceScorer::EdgeTotals EvidenceScorer::SumEdges(
   for (const NodeId node : nodes) {
     PollInterrupt();
     for (const Neighbor& neighbor : graph_.neighbors(node)) {
-      graph_.PrefetchEdge(neighbor.edge);
+      graph_.PrefetchLastInteraction(neighbor.edge);
       inside.sets.Prefetch(neighbor.node);
       PrefetchItem(marks_, neighbor.node);
     }
