@@ -32,7 +32,12 @@ class CowSet {
       *place = std::move(item);
       return;
     }
-    chunk.insert(place, std::move(item));
+    // Doubling would leave a third of the room unused.
+    const size_t offset = place - chunk.begin();
+    if (chunk.size() == chunk.capacity()) {
+      chunk.reserve(chunk.size() + chunk.size() / 8 + 1);
+    }
+    chunk.insert(chunk.begin() + offset, std::move(item));
     if (chunk.size() == kChunkSize) Split(at);
   }
 

@@ -2,6 +2,7 @@
 
 #include <atomic>
 #include <chrono>
+#include <optional>
 #include <string>
 #include <thread>
 
@@ -44,7 +45,7 @@ class Checkpointer::Upload : public std::enable_shared_from_this<Upload> {
     ++waiting_;
     strand_->Post([this, self = shared_from_this(), index,
                    chunk = ShareCharged(graph_->memory, std::move(chunk))] {
-      if (!abandoned_) writer_.Add(index, *chunk);
+      if (!abandoned_) writer_->Add(index, *chunk);
       --waiting_;
     });
   }
@@ -59,12 +60,12 @@ class Checkpointer::Upload : public std::enable_shared_from_this<Upload> {
   void Commit() {
     strand_->Post([this, self = shared_from_this()] {
       stored_ = Store();
-      ended_.Notify();
+      End();
     });
   }
   void Abandon() {
     abandoned_ = true;
-    strand_->Post([this, self = shared_from_this()] { ended_.Notify(); });
+    strand_->Post([this, self = shared_from_this()] { End(); });
   }
 
   bool ended() const { return ended_.HasBeenNotified(); }
@@ -76,7 +77,7 @@ class Checkpointer::Upload : public std::enable_shared_from_this<Upload> {
 
  private:
   bool Store() {
-    const absl::Status status = CommitCheckpoint(writer_, version_, *graph_);
+    const absl::Status status = CommitCheckpoint(*writer_, version_, *graph_);
     if (status.ok()) {
       graph_->log->Trim(version_.position);
       graph_->metrics.CheckpointStored(MetricsClock::now());
@@ -87,11 +88,17 @@ class Checkpointer::Upload : public std::enable_shared_from_this<Upload> {
     return status.ok();
   }
 
+  // An unfinished file goes first, since an erasure may be waiting for that.
+  void End() {
+    writer_.reset();
+    ended_.Notify();
+  }
+
   const std::shared_ptr<GraphContext> graph_;
   const GraphVersion version_;
   const std::shared_ptr<Strand> strand_ =
       std::make_shared<Strand>(graph_->services.support_workers);
-  CheckpointWriter writer_{*graph_->store};
+  std::optional<CheckpointWriter> writer_{std::in_place, *graph_->store};
   std::atomic<int> waiting_ = 0;
   std::atomic<bool> abandoned_ = false;
   bool stored_ = false;
@@ -159,9 +166,11 @@ void Checkpointer::Begin(StateMachine& machine) {
   {
     const ChargeScope scope(graph_->memory.get());
     // After a Reset, the machine may yet give chunks.
-    machine.BeginCheckpoint([this](size_t index, std::string chunk) {
-      if (taking_) upload_->Add(index, std::move(chunk));
-    });
+    machine.BeginCheckpoint(
+        [this](size_t index, std::string chunk) {
+          if (taking_) upload_->Add(index, std::move(chunk));
+        },
+        graph_->services.options.checkpoint_chunk_bytes);
   }
   schedule_.Saved(timer.Elapsed());
 }
@@ -190,10 +199,12 @@ absl::Status StoreCheckpointNow(StateMachine& machine, GraphContext& graph) {
   CheckpointWriter writer(*graph.store);
   {
     const ChargeScope scope(graph.memory.get());
-    machine.Checkpoint([&](size_t index, const std::string& chunk) {
-      const ChargeScope writing(nullptr);
-      writer.Add(index, chunk);
-    });
+    machine.Checkpoint(
+        [&](size_t index, const std::string& chunk) {
+          const ChargeScope writing(nullptr);
+          writer.Add(index, chunk);
+        },
+        graph.services.options.checkpoint_chunk_bytes);
   }
   return CommitCheckpoint(writer, machine.version(), graph);
 }

@@ -26,7 +26,9 @@ struct HostOptions {
   // fewer checkpoints of small graphs, and a longer replay at each restart.
   size_t min_checkpoint_interval_bytes = size_t{1} << 20;
   // The same in the engine's processor time. Either can make a checkpoint due.
-  std::chrono::milliseconds min_checkpoint_interval{5000};
+  std::chrono::milliseconds min_checkpoint_interval{150};
+  // A larger checkpoint gets a file of its own. At most kChunkBytes.
+  size_t checkpoint_chunk_bytes = size_t{1} << 20;
   // More are refused. Those that are already stored stay.
   size_t max_graphs = 10'000;
   size_t max_producers = 1'000'000;  // For each graph.

@@ -9,7 +9,6 @@
 #include "core/lifecycle/fold_event.h"
 #include "server/storage/checkpoint_record.h"
 #include "server/storage/damage.h"
-#include "server/storage/graph_store.h"
 #include "server/storage/records.h"
 
 namespace shoal {
@@ -213,15 +212,15 @@ bool StateMachine::CheckpointIsDue(size_t min_bytes) const {
   return replay_bytes_ >= CheckpointInterval(checkpoint_bytes_, min_bytes);
 }
 
-void StateMachine::Checkpoint(ChunkSink sink) {
-  BeginCheckpoint(std::move(sink));
+void StateMachine::Checkpoint(ChunkSink sink, size_t chunk_bytes) {
+  BeginCheckpoint(std::move(sink), chunk_bytes);
   while (!ContinueCheckpoint()) {
   }
 }
 
-void StateMachine::BeginCheckpoint(ChunkSink sink) {
+void StateMachine::BeginCheckpoint(ChunkSink sink, size_t chunk_bytes) {
   pending_ = std::make_unique<PendingCheckpoint>(
-      PendingCheckpoint{{kChunkBytes, std::move(sink)}, EncodeHeader()});
+      PendingCheckpoint{{chunk_bytes, std::move(sink)}, EncodeHeader()});
   Encoder& out = pending_->out;
   out.StreamTo(pending_->chunks);
   replay_bytes_ = 0;

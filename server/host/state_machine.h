@@ -110,11 +110,11 @@ class StateMachine {
 
   // By CheckpointInterval.
   bool CheckpointIsDue(size_t min_bytes) const;
-  void Checkpoint(ChunkSink sink);
+  void Checkpoint(ChunkSink sink, size_t chunk_bytes);
   // An incremental checkpoint of the state at BeginCheckpoint. Call
   // ContinueCheckpoint until it returns true; inputs may be applied in between,
   // and may call `sink` too. One checkpoint at a time.
-  void BeginCheckpoint(ChunkSink sink);
+  void BeginCheckpoint(ChunkSink sink, size_t chunk_bytes);
   bool ContinueCheckpoint();
   size_t checkpoint_bytes() const { return checkpoint_bytes_; }
   size_t replay_bytes() const { return replay_bytes_; }

@@ -16,39 +16,41 @@ absl::Status LostChunkError() {
 
 void CheckpointWriter::Add(size_t index, absl::string_view chunk) {
   if (status_.ok()) status_ = Write(index, chunk);
-  ++chunks_;
   size_ += chunk.size();
 }
 
 absl::Status CheckpointWriter::Write(size_t index, absl::string_view chunk) {
-  if (generation_ == 0) {
+  SHOAL_RETURN_IF_ERROR(store_.writable());
+  if (file_ == nullptr) {
     SHOAL_ASSIGN_OR_RETURN(const auto old, store_.ReadCheckpointHead());
-    generation_ = old.generation + 1;
+    file_ = store_.database_.chunk_files().NewWriter(store_.number(),
+                                                     old.generation);
   }
-  store_.database_.AwaitFlush();
-  store_.Write({.borrowed_puts = {{store_.Key(KeyKind::kCheckpointChunk,
-                                              {generation_, index}),
-                                   chunk}}},
-               nullptr);
-  return store_.Sync();
+  if (index > 0) return file_->Add(index, chunk);
+  first_chunk_ = std::string(chunk);
+  return absl::OkStatus();
 }
 
 absl::Status CheckpointWriter::Commit(Revision revision) {
   SHOAL_RETURN_IF_ERROR(status_);
-  const auto key = [this](std::initializer_list<uint64_t> path) {
-    return store_.Key(KeyKind::kCheckpointChunk, path);
-  };
-  // The second range holds what is left of a longer attempt that did not end.
-  store_.Write(
-      {.deletions = {{key({}), key({generation_})},
-                     {key({generation_, chunks_}), key({generation_ + 1})}},
-       .puts = {{store_.Key(KeyKind::kCheckpointHead),
-                 EncodeNumbers(
-                     {generation_, size_, static_cast<uint64_t>(revision)})}}},
-      nullptr);
-  SHOAL_RETURN_IF_ERROR(store_.Sync());
-  store_.checkpointed_ = revision;
-  return absl::OkStatus();
+  constexpr KeyKind kChunk = KeyKind::kCheckpointChunk;
+  const uint64_t generation = file_->generation();
+  Batch batch = {
+      .deletions = {{store_.Key(kChunk), store_.Key(kChunk, {kLastInKey})}}};
+  batch.puts.emplace_back(store_.Key(kChunk, {generation, 0}),
+                          std::move(first_chunk_));
+  if (!file_->empty()) {
+    SHOAL_ASSIGN_OR_RETURN(batch.puts.emplace_back(), file_->Finish());
+  }
+  batch.puts.emplace_back(
+      store_.Key(KeyKind::kCheckpointHead),
+      EncodeNumbers({generation, size_, static_cast<uint64_t>(revision)}));
+  store_.Write(std::move(batch), nullptr);
+  absl::Status status = store_.Sync();
+  file_.reset();
+  store_.database_.SweepSoon();
+  if (status.ok()) store_.checkpointed_ = revision;
+  return status;
 }
 
 absl::StatusOr<std::optional<CheckpointSource>> CheckpointSource::Open(
@@ -67,14 +69,17 @@ absl::StatusOr<std::optional<CheckpointSource>> CheckpointSource::Open(
 }
 
 absl::StatusOr<absl::string_view> CheckpointSource::Next() {
-  SHOAL_ASSIGN_OR_RETURN(
-      std::optional<std::string> chunk,
-      store_.database_.Get(
-          store_.Key(KeyKind::kCheckpointChunk, {generation_, next_++}),
-          /*cache=*/false));
-  if (!chunk || chunk->size() > left_) return LostChunkError();
-  left_ -= chunk->size();
-  chunk_ = *std::move(chunk);
+  constexpr KeyKind kChunk = KeyKind::kCheckpointChunk;
+  const std::string wanted = store_.Key(kChunk, {generation_, next_++});
+  chunk_.clear();
+  SHOAL_RETURN_IF_ERROR(store_.database_.Scan(
+      {wanted, store_.Key(kChunk, {generation_ + 1})},
+      [&](absl::string_view key, absl::string_view chunk) {
+        if (key == wanted) chunk_.assign(chunk.data(), chunk.size());
+        return false;
+      }));
+  if (chunk_.empty() || chunk_.size() > left_) return LostChunkError();
+  left_ -= chunk_.size();
   return chunk_;
 }
 

@@ -4,6 +4,7 @@
 // A graph's checkpoint on its way into the store and out of it.
 
 #include <cstdint>
+#include <memory>
 #include <optional>
 #include <string>
 
@@ -14,7 +15,8 @@
 namespace shoal {
 
 // Writes a new checkpoint beside the old one, which counts until Commit. Other
-// writes go on meanwhile. One writer at a time may be at work on a store.
+// writes go on meanwhile. One writer at a time may be at work on a store. All
+// chunks but the first go to one of the ChunkFiles.
 class CheckpointWriter {
  public:
   explicit CheckpointWriter(GraphStore& store) : store_(store) {}
@@ -24,7 +26,7 @@ class CheckpointWriter {
 
   // Replaces the checkpoint, and returns once that is durable. A crash leaves
   // the old one or the new. The events after `revision` are kept for recovery,
-  // whatever the horizon.
+  // whatever the horizon. Call it once, after at least one chunk.
   absl::Status Commit(Revision revision);
 
   uint64_t size() const { return size_; }
@@ -33,8 +35,8 @@ class CheckpointWriter {
   absl::Status Write(size_t index, absl::string_view chunk);
 
   GraphStore& store_;
-  uint64_t generation_ = 0;  // Zero before the first chunk.
-  uint64_t chunks_ = 0;
+  std::unique_ptr<ChunkFiles::Writer> file_;  // Null before any chunk.
+  std::string first_chunk_;
   uint64_t size_ = 0;
   absl::Status status_;
 };

@@ -22,7 +22,7 @@ namespace shoal {
 // Rises with every change to what docs/storage.md describes that an older
 // server would misread, and with the format of the engine's checkpoint. A new
 // field in a tagged record needs no new format.
-inline constexpr int kStoreFormat = 3;
+inline constexpr int kStoreFormat = 4;
 
 struct DataDirectory {
   std::string path;
@@ -58,6 +58,10 @@ class LockedDirectory {
 
   // Needs no room on the disk. It may show a write that failed.
   absl::StatusOr<std::unique_ptr<rocksdb::DB>> OpenStoreForReading() const;
+
+  rocksdb::Env& env() const { return env_; }
+  // The folder of RocksDB's files.
+  const std::string& store_folder() const { return store_; }
 
   // Whether FORMAT still lets an older release open the store. For any thread.
   bool has_older_format() const { return format_ < kStoreFormat; }

@@ -1,6 +1,7 @@
 #include "server/storage/database.h"
 
 #include <algorithm>
+#include <functional>
 
 #include "absl/memory/memory.h"
 #include "absl/strings/str_cat.h"
@@ -43,9 +44,6 @@ rocksdb::Status Add(const Batch& batch, rocksdb::WriteBatch& all) {
   for (const auto& [key, value] : batch.puts) {
     if (status.ok()) status = all.Put(key, value);
   }
-  for (const auto& [key, value] : batch.borrowed_puts) {
-    if (status.ok()) status = all.Put(key, {value.data(), value.size()});
-  }
   return status;
 }
 
@@ -57,8 +55,7 @@ rocksdb::Status RaiseFormatFor(const Batch& batch, LockedDirectory& directory) {
            put.first.starts_with(kGraphPrefix);
   };
   if (!directory.has_older_format() ||
-      (std::ranges::none_of(batch.puts, is_of_graph) &&
-       std::ranges::none_of(batch.borrowed_puts, is_of_graph))) {
+      std::ranges::none_of(batch.puts, is_of_graph)) {
     return rocksdb::Status::OK();
   }
   const absl::Status raised = directory.RaiseFormat();
@@ -74,17 +71,37 @@ absl::Status WriteFailure(const rocksdb::Status& status) {
       "); make room on the disk or fix it, and writes resume automatically"));
 }
 
-absl::Status ScanWith(rocksdb::DB& db, rocksdb::ReadOptions options,
-                      const KeyRange& range, Database::Visitor visit) {
+absl::Status ScanWith(rocksdb::DB& db, const ChunkFiles& files,
+                      rocksdb::ReadOptions options, const KeyRange& range,
+                      Database::Visitor visit) {
   const rocksdb::Slice end = range.end;
   options.iterate_upper_bound = &end;
   const std::unique_ptr<rocksdb::Iterator> entry(db.NewIterator(options));
   for (entry->Seek(range.begin); entry->Valid(); entry->Next()) {
+    const absl::string_view key = View(entry->key());
+    const absl::string_view value = View(entry->value());
     SHOAL_ASSIGN_OR_RETURN(const bool go_on,
-                           visit(View(entry->key()), View(entry->value())));
+                           ChunkFiles::IsIndex(key)
+                               ? files.Visit(key, value, range.begin, visit)
+                               : visit(key, value));
     if (!go_on) break;
   }
   return ReadStatus(entry->status());
+}
+
+// Whether `key` is neither in `db` nor in a snapshot of it. A read that fails
+// says no.
+bool IsGone(const std::string& key, rocksdb::DB& db,
+            const ReopenableDb& owner) {
+  const auto is_absent = [&](const auto& snapshot) {
+    rocksdb::ReadOptions options;
+    options.snapshot = snapshot.get();
+    std::string value;
+    return db.Get(options, key, &value).IsNotFound();
+  };
+  // In this order, since a snapshot taken in between cannot have it either.
+  return is_absent(std::shared_ptr<const rocksdb::Snapshot>()) &&
+         std::ranges::all_of(owner.Snapshots(), is_absent);
 }
 
 }  // namespace
@@ -93,13 +110,19 @@ absl::StatusOr<std::unique_ptr<Database>> Database::Open(
     const DataDirectory& directory) {
   SHOAL_ASSIGN_OR_RETURN(auto locked, LockedDirectory::Take(directory));
   SHOAL_ASSIGN_OR_RETURN(std::unique_ptr<rocksdb::DB> db, locked->OpenStore());
-  return absl::WrapUnique(new Database(std::move(locked), std::move(db)));
+  auto database =
+      absl::WrapUnique(new Database(std::move(locked), std::move(db)));
+  SHOAL_RETURN_IF_ERROR(database->chunk_files_.FindExisting());
+  database->SweepSoon();
+  return database;
 }
 
 Database::Database(std::unique_ptr<LockedDirectory> directory,
                    std::unique_ptr<rocksdb::DB> db)
     : directory_(std::move(directory)),
       db_(*directory_, std::move(db)),
+      chunk_files_(directory_->env(), directory_->store_folder(),
+                   std::bind_front(&Database::FailWrites, this)),
       committer_([this] { CommitUntilClosed(); }) {}
 
 Database::~Database() {
@@ -110,6 +133,7 @@ Database::~Database() {
   }
   committer_.join();
   db_.StopCompacting();
+  Sweep().IgnoreError();  // The next start tries again.
 }
 
 void Database::Write(Batch batch, Done done) {
@@ -125,17 +149,13 @@ absl::Status Database::Sync() {
   return health();
 }
 
-void Database::AwaitFlush() const {
-  const absl::Time deadline = absl::Now() + absl::Seconds(1);
-  while (health().ok() && absl::Now() < deadline) {
-    uint64_t full = 0;
-    if (const auto db = db_.Borrow(); db.ok()) {
-      (*db)->GetIntProperty(rocksdb::DB::Properties::kNumImmutableMemTable,
-                            &full);
-    }
-    if (full == 0) return;
-    absl::SleepFor(absl::Milliseconds(1));
-  }
+void Database::SweepSoon() {
+  // Each costs a flush. The files wait for the next, or for the idle check.
+  constexpr absl::Duration kLeastPause = absl::Seconds(1);
+  absl::MutexLock lock(&mutex_);
+  if (absl::Now() < next_sweep_) return;
+  next_sweep_ = absl::Now() + kLeastPause;
+  sweeper_.Post([this] { Sweep().IgnoreError(); });
 }
 
 absl::Status Database::health() const {
@@ -165,17 +185,16 @@ absl::Status Database::Purge(std::span<const KeyRange> ranges) {
   Write({.key_deletions = {""}}, nullptr);
   SHOAL_RETURN_IF_ERROR(Sync());
   db_.EndSnapshots(kSnapshotPatience);
+  SHOAL_RETURN_IF_ERROR(Sweep());
   SHOAL_ASSIGN_OR_RETURN(const ReopenableDb::Lease db, db_.Borrow());
   return PurgeFiles(*db, ranges, [this] { return health(); });
 }
 
-absl::StatusOr<std::optional<std::string>> Database::Get(const std::string& key,
-                                                         bool cache) const {
+absl::StatusOr<std::optional<std::string>> Database::Get(
+    const std::string& key) const {
   SHOAL_ASSIGN_OR_RETURN(const ReopenableDb::Lease db, db_.Borrow());
   std::string value;
-  rocksdb::ReadOptions options;
-  options.fill_cache = cache;
-  const rocksdb::Status status = db->Get(options, key, &value);
+  const rocksdb::Status status = db->Get({}, key, &value);
   if (status.IsNotFound()) return std::nullopt;
   SHOAL_RETURN_IF_ERROR(ReadStatus(status));
   return value;
@@ -183,7 +202,7 @@ absl::StatusOr<std::optional<std::string>> Database::Get(const std::string& key,
 
 absl::Status Database::Scan(const KeyRange& range, Visitor visit) const {
   SHOAL_ASSIGN_OR_RETURN(const ReopenableDb::Lease db, db_.Borrow());
-  return ScanWith(*db, {}, range, visit);
+  return ScanWith(*db, chunk_files_, {}, range, visit);
 }
 
 absl::StatusOr<std::unique_ptr<Database::Snapshot>> Database::TakeSnapshot() {
@@ -216,6 +235,9 @@ absl::StatusOr<std::vector<uint64_t>> Database::TableBytes(
   std::vector<uint64_t> sizes(keys.size());
   SHOAL_RETURN_IF_ERROR(ReadStatus(db->GetApproximateSizes(
       keys.data(), static_cast<int>(keys.size()), sizes.data())));
+  for (size_t index = 0; index < ranges.size(); ++index) {
+    sizes[index] += chunk_files_.BytesIn(ranges[index]);
+  }
   return sizes;
 }
 
@@ -225,6 +247,7 @@ std::vector<Database::Pending> Database::TakeGroup() {
     if (has_work_.WaitWithDeadline(&mutex_, next_idle_check_)) {
       next_idle_check_ = absl::Now() + kIdleCheckPeriod;
       reclaimer_.Post([this] { ReleaseMemoryIfIdle(); });
+      sweeper_.Post([this] { Sweep().IgnoreError(); });
     }
   }
   return std::exchange(waiting_, {});
@@ -242,12 +265,13 @@ absl::Status Database::Commit(const std::vector<Pending>& group) {
   rocksdb::WriteOptions options;
   options.sync = true;
   if (status.ok() && all.Count() > 0) status = db->Write(options, &all);
-  if (status.ok()) {
-    directory_->RecordSynced(*db);
-    return absl::OkStatus();
-  }
+  if (!status.ok()) return FailWrites(status);
+  directory_->RecordSynced(*db);
+  return absl::OkStatus();
+}
 
-  absl::Status failure = WriteFailure(status);
+absl::Status Database::FailWrites(const rocksdb::Status& cause) {
+  absl::Status failure = WriteFailure(cause);
   LogLine(LogLevel::kError, failure.message());
   absl::MutexLock lock(&mutex_);
   health_ = failure;
@@ -264,8 +288,27 @@ void Database::CommitUntilClosed() {
   }
 }
 
+absl::Status Database::Sweep() {
+  absl::MutexLock lock(&sweep_mutex_);
+  SHOAL_ASSIGN_OR_RETURN(const ReopenableDb::Lease db, db_.Borrow());
+  std::vector<std::string> keys = chunk_files_.Closed();
+  // After a failed write, the disk may hold an index that reads do not show.
+  SHOAL_RETURN_IF_ERROR(health());
+  std::erase_if(keys, [&](const auto& key) { return !IsGone(key, *db, db_); });
+  if (keys.empty()) return absl::OkStatus();
+  // A salvage may undo what is only in the log, and would then need the files.
+  if (const rocksdb::Status flushed = db->Flush({}); !flushed.ok()) {
+    return WriteFailure(flushed);
+  }
+  for (const std::string& key : keys) {
+    SHOAL_RETURN_IF_ERROR(chunk_files_.Remove(key));
+  }
+  return absl::OkStatus();
+}
+
 // If this fails or is cut short, RocksDB's own compactions do it in time.
 void Database::ReclaimIfPossible() {
+  Sweep().IgnoreError();
   if (snapshot_count() > 0) return;
   std::vector<KeyRange> ranges;
   {
@@ -324,7 +367,7 @@ absl::Status Database::Snapshot::Scan(const KeyRange& range,
         "erased from it; try again");
   }
   options.fill_cache = false;
-  return ScanWith(*db, options, range, visit);
+  return ScanWith(*db, database_.chunk_files_, options, range, visit);
 }
 
 }  // namespace shoal

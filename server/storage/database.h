@@ -17,30 +17,27 @@
 #include "absl/time/time.h"
 #include "server/base/callback.h"
 #include "server/base/worker_pool.h"
+#include "server/storage/chunk_files.h"
 #include "server/storage/data_directory.h"
+#include "server/storage/keys.h"
 #include "server/storage/reopenable_db.h"
 
 namespace shoal {
-
-// The keys from `begin` up to but not including `end`.
-struct KeyRange {
-  std::string begin;
-  std::string end;
-};
 
 // Changes that are stored all or none: first the deletions, then the rest.
 struct Batch {
   std::vector<KeyRange> deletions;
   std::vector<std::string> key_deletions;  // Deletions of single keys.
   std::vector<std::pair<std::string, std::string>> puts;
-  // The caller keeps these values until the batch is written or has failed.
-  std::vector<std::pair<std::string, absl::string_view>> borrowed_puts;
 };
 
 // An ordered map of bytes on RocksDB, with group commit. Thread-safe.
 //
 // Batches become durable in the order of their Write calls. After one fails,
 // the state of the disk is unknown, so every later one fails too, until Reopen.
+//
+// A scan shows the chunks of ChunkFiles in place of their index, so a copy of
+// the entries is whole without the files.
 class Database {
  public:
   class Snapshot;
@@ -59,9 +56,12 @@ class Database {
   // Waits for the writes before it, and then returns health().
   absl::Status Sync();
 
-  // Waits, for a second at most, until no full memtable is left to write out.
-  // For bulk writes, which would otherwise fill more and stall all the others.
-  void AwaitFlush() const;
+  // A write to one that fails counts as a failed batch.
+  ChunkFiles& chunk_files() { return chunk_files_; }
+  // Removes the chunk files whose indexes are gone, also from all snapshots.
+  absl::Status Sweep();
+  // Schedules that.
+  void SweepSoon();
 
   // Once a write has failed, Unavailable with the cause; or DataLoss, if that
   // is damage.
@@ -82,22 +82,20 @@ class Database {
   // way after some seconds.
   absl::Status Purge(std::span<const KeyRange> ranges);
 
-  // Reads may see a batch that is not durable yet, or has failed. Without
-  // `cache`, the value is not kept for the next read.
-  absl::StatusOr<std::optional<std::string>> Get(const std::string& key,
-                                                 bool cache = true) const;
+  // Reads may see a batch that is not durable yet, or has failed.
+  absl::StatusOr<std::optional<std::string>> Get(const std::string& key) const;
 
   // Visits the entries of `range` in order, while `visit` gives true.
-  using Visitor = absl::FunctionRef<absl::StatusOr<bool>(
-      absl::string_view key, absl::string_view value)>;
+  using Visitor = ChunkFiles::Visitor;
   absl::Status Scan(const KeyRange& range, Visitor visit) const;
 
   // If the keys of `range`, which are deleted, still take much of the disk,
   // compacts them now rather than after later writes. It blocks.
   absl::Status ReclaimIfLarge(const KeyRange& range);
 
-  // About what each of `ranges` takes in the tables, and so without the latest
-  // writes. After a failed write it fails, rather than wait for a Reopen.
+  // About what each of `ranges` takes in the tables and chunk files, and so
+  // without the latest writes. After a failed write it fails, rather than wait
+  // for a Reopen.
   absl::StatusOr<std::vector<uint64_t>> TableBytes(
       std::span<const KeyRange> ranges) const;
   // Whether an earlier release can still open the store. That ends just before
@@ -120,9 +118,11 @@ class Database {
            std::unique_ptr<rocksdb::DB> db);
 
   // Waits for writes. Gives none once the database is closing. Meanwhile, it
-  // schedules ReleaseMemoryIfIdle every few seconds.
+  // schedules ReleaseMemoryIfIdle and a sweep every few seconds.
   std::vector<Pending> TakeGroup();
   absl::Status Commit(const std::vector<Pending>& group);
+  // Refuses all further writes, and returns why.
+  absl::Status FailWrites(const rocksdb::Status& cause);
   void CommitUntilClosed();
   void ReclaimIfPossible();
   // If next to nothing was written since the last call, empties the block cache
@@ -131,6 +131,8 @@ class Database {
 
   const std::unique_ptr<LockedDirectory> directory_;
   mutable ReopenableDb db_;
+  ChunkFiles chunk_files_;
+  absl::Mutex sweep_mutex_;  // Held during a Sweep.
 
   mutable absl::Mutex mutex_;
   absl::CondVar has_work_;
@@ -138,11 +140,13 @@ class Database {
   absl::Status health_ ABSL_GUARDED_BY(mutex_);
   bool closing_ ABSL_GUARDED_BY(mutex_) = false;
   std::vector<KeyRange> unreclaimed_ ABSL_GUARDED_BY(mutex_);
+  absl::Time next_sweep_ ABSL_GUARDED_BY(mutex_);
 
   absl::Time next_idle_check_;   // The committer's.
   uint64_t memtable_bytes_ = 0;  // The reclaimer's: at the last such check.
 
   WorkerPool reclaimer_{1};
+  WorkerPool sweeper_{1};  // It must not wait for a long compaction.
   std::thread committer_;
 };
 

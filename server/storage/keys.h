@@ -38,6 +38,12 @@ enum class KeyKind : char {
   kWitness = 'w',
 };
 
+// The keys from `begin` up to but not including `end`.
+struct KeyRange {
+  std::string begin;
+  std::string end;
+};
+
 // Keys sort as their numbers do.
 std::string NumberedKey(char prefix, uint64_t number);
 std::string GraphKey(uint64_t graph, KeyKind kind,

@@ -82,6 +82,15 @@ std::shared_ptr<const rocksdb::Snapshot> ReopenableDb::FindSnapshot(
   return found == snapshots_.end() ? nullptr : found->second;
 }
 
+std::vector<std::shared_ptr<const rocksdb::Snapshot>> ReopenableDb::Snapshots()
+    const {
+  absl::MutexLock lock(&mutex_);
+  std::vector<std::shared_ptr<const rocksdb::Snapshot>> all;
+  all.reserve(snapshots_.size());
+  for (const auto& [id, snapshot] : snapshots_) all.push_back(snapshot);
+  return all;
+}
+
 size_t ReopenableDb::snapshot_count() const {
   absl::MutexLock lock(&mutex_);
   return snapshots_.size();

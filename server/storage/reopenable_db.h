@@ -4,6 +4,7 @@
 #include <cstdint>
 #include <map>
 #include <memory>
+#include <vector>
 
 #include "absl/base/thread_annotations.h"
 #include "absl/status/statusor.h"
@@ -44,6 +45,8 @@ class ReopenableDb {
   void ReleaseSnapshot(SnapshotId id);
   // Null if it has ended. Call it with a lease, which must outlive the result.
   std::shared_ptr<const rocksdb::Snapshot> FindSnapshot(SnapshotId id) const;
+  // Likewise, all of them.
+  std::vector<std::shared_ptr<const rocksdb::Snapshot>> Snapshots() const;
   size_t snapshot_count() const;
   // Gives the present snapshots `patience` to be released, and ends the rest.
   void EndSnapshots(absl::Duration patience);

@@ -34,7 +34,7 @@ class JoinedChunks {
 template <typename Machine>
 std::string CheckpointOf(Machine& machine) {
   JoinedChunks chunks;
-  machine.Checkpoint(chunks.sink());
+  machine.Checkpoint(chunks.sink(), /*chunk_bytes=*/4096);
   return chunks.bytes();
 }
 

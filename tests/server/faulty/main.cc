@@ -83,6 +83,7 @@ int Main(int argc, char** argv) {
   return RunShoald(argc, argv,
                    {.env = env.get(),
                     .host = {.min_checkpoint_interval_bytes = 4096,
+                             .checkpoint_chunk_bytes = 8192,
                              .min_snapshot_interval_bytes = 1024,
                              .update_patience = {}},
                     .tick = absl::Milliseconds(10)});

@@ -33,7 +33,7 @@ TEST(StateMachineTest, ACheckpointInPartsIsOfItsBeginning) {
   const GraphSummary at_beginning = machine.summary();
 
   JoinedChunks chunks;
-  machine.BeginCheckpoint(chunks.sink());
+  machine.BeginCheckpoint(chunks.sink(), /*chunk_bytes=*/4096);
   ASSERT_FALSE(machine.ContinueCheckpoint());
   const std::string later = ChainRecord(kEdges - 3000, 6000);
   ASSERT_OK(machine.Apply(later).status());

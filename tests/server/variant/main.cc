@@ -67,6 +67,7 @@ int main(int argc, char** argv) {
       shoal::kCompatibilityVersion + shoal::Variable("TEST_ENGINE_STEP");
   return shoal::RunShoald(argc, argv,
                           {.host = {.min_checkpoint_interval_bytes = 4096,
+                                    .checkpoint_chunk_bytes = 8192,
                                     .min_snapshot_interval_bytes = 1024},
                            .cluster = {.heartbeats_per_maintenance = 2,
                                        .engine_version = version}});
