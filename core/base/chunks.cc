@@ -12,6 +12,19 @@ void ChunkWriter::Add(std::string bytes) {
   }
 }
 
+void ChunkWriter::AddLater(size_t size, std::function<std::string()> make) {
+  size_ += size;
+  unmade_.emplace_back(count_++, std::move(make));
+}
+
+bool ChunkWriter::MakeOne() {
+  if (unmade_.empty()) return false;
+  const auto [index, make] = std::move(unmade_.back());
+  unmade_.pop_back();
+  sink_(index, make());
+  return true;
+}
+
 void ChunkWriter::OpenBlank(size_t offset, size_t length) {
   blanks_.push_back({offset, length});
 }

@@ -32,6 +32,10 @@ class ChunkWriter {
   size_t size() const { return size_; }
 
   void Add(std::string bytes);
+  // Adds a chunk of `size` bytes and no blank, which `make` is to give later.
+  void AddLater(size_t size, std::function<std::string()> make);
+  // Makes one of those, and returns false if there was none.
+  bool MakeOne();
 
   // The blank must not have been added yet.
   void OpenBlank(size_t offset, size_t length);
@@ -58,6 +62,7 @@ class ChunkWriter {
   size_t count_ = 0;  // Of chunks.
   std::vector<Blank> blanks_;
   std::vector<Chunk> held_;
+  std::vector<std::pair<size_t, std::function<std::string()>>> unmade_;
 };
 
 // Reads from the front. After a failure nothing is left.

@@ -1,6 +1,7 @@
 #include "core/base/codec.h"
 
 #include <array>
+#include <vector>
 
 #include "absl/strings/str_cat.h"
 #include "core/base/chunks.h"
@@ -11,11 +12,51 @@ namespace {
 // For a length that comes first but is known last.
 constexpr size_t kPaddedLengthBytes = 7;
 
+// The room that an encoder makes beyond what it needs.
+constexpr size_t kLeastAhead = 64;
+constexpr size_t kMostAhead = 16'384;
+
+size_t EncodedSize(const std::string& text) {
+  return (std::bit_width(text.size() | 1) + 6) / 7 + text.size();
+}
+
 }  // namespace
 
-void Encoder::PutUint(uint64_t value) { PutUints(value); }
+void Encoder::PutLongUint(uint64_t value) { PutUints(value); }
+
+void Encoder::PutShared(std::span<const SharedString> strings) {
+  size_t count = 0;  // So many of the first fit in a chunk,
+  size_t bytes = 0;  // and take so much of it.
+  while (chunks_ != nullptr && count < strings.size()) {
+    const size_t next = EncodedSize(*strings[count]);
+    if (bytes + next <= chunks_->chunk_bytes()) {
+      bytes += next;
+      ++count;
+      continue;
+    }
+    if (count == 0) break;
+    EndChunk();
+    chunks_->AddLater(
+        bytes,
+        [bytes, kept = std::vector(strings.begin(), strings.begin() + count)] {
+          Encoder chunk;
+          chunk.Reserve(bytes + kMostAhead);
+          chunk.PutShared(kept);
+          return std::move(chunk).Finish();
+        });
+    strings = strings.subspan(std::exchange(count, 0));
+    bytes = 0;
+  }
+  for (const SharedString& text : strings) PutString(*text);
+}
 
 void Encoder::Flush() {
+  EndChunk();
+  while (chunks_->MakeOne()) {
+  }
+}
+
+void Encoder::EndChunk() {
   bytes_.resize(std::exchange(size_, 0));
   chunks_->Add(std::exchange(bytes_, {}));
 }
@@ -45,11 +86,9 @@ void Encoder::EndString(Mark begin) {
 
 // Only a little at a time, since memory that is merely reserved costs nothing.
 void Encoder::Grow(size_t bytes) {
-  constexpr size_t kLeastAhead = 64;
-  constexpr size_t kMostAhead = 16'384;
   const size_t limit = chunks_ != nullptr ? chunks_->chunk_bytes() : SIZE_MAX;
   if (size_ + bytes > limit) {
-    Flush();
+    EndChunk();
     bytes_.reserve(limit);
   }
   const size_t needed = size_ + bytes;

@@ -5,6 +5,8 @@
 #include <bit>
 #include <cstdint>
 #include <cstring>
+#include <memory>
+#include <span>
 #include <string>
 #include <utility>
 
@@ -34,7 +36,10 @@ class Encoder {
   void StreamTo(ChunkWriter& chunks) { chunks_ = &chunks; }
   void Flush();
 
-  void PutUint(uint64_t value);
+  void PutUint(uint64_t value) {
+    if (value >= 0x80 || size_ == bytes_.size()) return PutLongUint(value);
+    bytes_[size_++] = static_cast<char>(value);
+  }
   // The same as PutUint of each, for inner loops.
   template <typename... Values>
   void PutUints(Values... values) {
@@ -50,6 +55,11 @@ class Encoder {
     PutUints(text.size());
     size_ += text.copy(Room(text.size()), text.size());
   }
+
+  // The same as PutString of each. Those that fill whole chunks are copied only
+  // by ChunkWriter::MakeOne, or at Flush.
+  using SharedString = std::shared_ptr<const std::string>;
+  void PutShared(std::span<const SharedString> strings);
 
   // What is put between these two reads as one string.
   using Mark = size_t;
@@ -83,6 +93,8 @@ class Encoder {
     return bytes_.data() + size_;
   }
   void Grow(size_t bytes);
+  void PutLongUint(uint64_t value);
+  void EndChunk();
 
   std::string bytes_;
   size_t size_ = 0;  // How many of them are written.

@@ -85,9 +85,11 @@ void NodeSets::FlipBit(SetId set, NodeId node) {
 
 void NodeSets::Save(Encoder& out) const {
   out.PutUint(members_.size());
-  for (const std::vector<NodeId>& members : members_) {
-    out.PutUint(members.size());
-    for (const NodeId node : members) out.PutUint(node);
+  for (SetId set = 0; set < members_.size(); ++set) {
+    constexpr SetId kAhead = 8;
+    if (set + kAhead < members_.size()) PrefetchItem(members(set + kAhead), 0);
+    out.PutUint(size(set));
+    for (const NodeId node : members(set)) out.PutUints(node);
   }
   out.PutUint(free_ids_.size());
   for (const SetId set : free_ids_) out.PutUint(set);

@@ -1,5 +1,6 @@
 #include "core/graph/record_queue.h"
 
+#include <memory>
 #include <utility>
 
 namespace shoal {
@@ -46,18 +47,23 @@ bool Unpack(absl::string_view pack, std::vector<WindowRecord>& records) {
 }  // namespace
 
 void RecordQueue::PackTail() {
-  packs_.emplace_back(Pack(tail_)).shrink_to_fit();
+  std::string pack = Pack(tail_);
+  pack.shrink_to_fit();
+  packs_.push_back(std::make_shared<std::string>(std::move(pack)));
   tail_.clear();
 }
 
 void RecordQueue::RefillHead() {
   popped_ = 0;
-  if (packs_.empty()) {
+  if (packs().empty()) {
     head_.clear();
     head_.swap(tail_);
-  } else {
-    Unpack(packs_.front(), head_);
-    packs_.pop_front();
+    return;
+  }
+  Unpack(*std::exchange(packs_[unpacked_++], nullptr), head_);
+  if (unpacked_ >= packs().size()) {
+    packs_.erase(packs_.begin(), packs_.begin() + std::exchange(unpacked_, 0));
+    packs_.shrink_to_fit();
   }
 }
 
@@ -76,11 +82,11 @@ void RecordQueue::SaveQueues(std::span<const RecordQueue* const> queues,
                              Encoder& out) {
   size_t pack_count = 0;
   for (const RecordQueue* queue : queues)
-    pack_count += queue->packs_.size() + 2;
+    pack_count += queue->packs().size() + 2;
   out.PutUint(pack_count);
   for (const RecordQueue* queue : queues) {
     out.PutString(Pack(queue->head()));
-    for (const std::string& pack : queue->packs_) out.PutString(pack);
+    out.PutShared(queue->packs());
     out.PutString(Pack(queue->tail_));
   }
 }

@@ -2,7 +2,6 @@
 #define SHOAL_CORE_GRAPH_RECORD_QUEUE_H_
 
 #include <cstdint>
-#include <list>
 #include <span>
 #include <string>
 #include <vector>
@@ -70,13 +69,18 @@ class RecordQueue {
   static constexpr size_t kRecordsPerPack = 256;
   static constexpr size_t kMaxRoomPerRecord = 8;
 
+  std::span<const Encoder::SharedString> packs() const {
+    return std::span(packs_).subspan(unpacked_);
+  }
   void PackTail();
   void RefillHead();
   void Shrink();
 
   std::vector<WindowRecord> head_;
   size_t popped_ = 0;  // Of `head_`.
-  std::list<std::string> packs_;
+  // A checkpoint shares them, so that it need not copy them all at once.
+  std::vector<Encoder::SharedString> packs_;
+  size_t unpacked_ = 0;  // Of `packs_`.
   std::vector<WindowRecord> tail_;
   size_t size_ = 0;
   Time last_expiry_;

@@ -65,8 +65,7 @@ void ActivityHistory::Add(const Reading& reading) {
 void ActivityHistory::Save(Encoder& out) const {
   out.PutUint(readings_.size());
   for (const Reading& reading : readings_) {
-    out.PutInt(reading.edges);
-    out.PutInt(reading.interactions);
+    out.PutUints(ZigZag(reading.edges), ZigZag(reading.interactions));
   }
 }
 

@@ -120,8 +120,7 @@ void SettlingTracker::EvaluateCommunity(Slot slot) {
     score.support.uncertainty = 0;
   }
   if (const auto cause = Decide(key, score)) {
-    RemoveAllMembers(slot);
-    table_.End(slot, {cause->first_seen});
+    End(slot, {cause->first_seen});
   }
 }
 
@@ -274,8 +273,7 @@ void SettlingTracker::CheckRecentEdges(Slot slot) {
   if (RequiredSignificance() == 0) return;
   if (finding.kind == ChangeMonitor::Finding::kDeath) {
     MarkStale(slot, finding.change_point);
-    RemoveAllMembers(slot);
-    table_.End(slot, {now_});
+    End(slot, {now_});
   } else if (finding.kind == ChangeMonitor::Finding::kSplit &&
              finding.significance >= RequiredSignificance()) {
     SplitEarly(slot, finding);
@@ -290,8 +288,7 @@ void SettlingTracker::Rescore(Slot slot) {
   // it is simply the graph.
   if (significance == 0 && graph_.node_count() > kMaxUntestedNodes &&
       communities_.size(slot) > kWholeGraphShare * graph_.node_count()) {
-    RemoveAllMembers(slot);
-    table_.End(slot, {now_});
+    End(slot, {now_});
   }
 }
 
@@ -368,8 +365,7 @@ bool SettlingTracker::ResolveUndersized() {
     found = true;
     AdmitClearJoiners(slot);
     if (communities_.size(slot) >= options_.min_size) continue;
-    RemoveAllMembers(slot);
-    table_.End(slot, {});
+    End(slot, {});
   }
   return found;
 }
@@ -404,6 +400,11 @@ void SettlingTracker::Remove(Slot slot, NodeId node,
   shrunk_.Push(slot);
 }
 
+void SettlingTracker::End(Slot slot, const Cause& cause) {
+  RemoveAllMembers(slot);
+  table_.End(slot, cause);
+}
+
 void SettlingTracker::RemoveAllMembers(Slot slot) {
   while (communities_.size(slot) > 0) {
     Remove(slot, communities_.members(slot).back(), std::nullopt);
@@ -429,8 +430,7 @@ void SettlingTracker::Save(Encoder& out) const {
   pending_.Save(out);
   out.PutUint(marks_.size());
   for (const NodeMarks& marks : marks_) {
-    out.PutInt(marks.last_move);
-    out.PutInt(marks.stale_through);
+    out.PutUints(ZigZag(marks.last_move), ZigZag(marks.stale_through));
   }
   if (monitor_) monitor_->Save(out);
 }

@@ -97,6 +97,7 @@ class SettlingTracker final : public Tracker {
   void Add(Slot slot, NodeId node, std::optional<Time> first_seen);
   void Remove(Slot slot, NodeId node, std::optional<Time> first_seen);
   void RemoveAllMembers(Slot slot);
+  void End(Slot slot, const Cause& cause);
 
   const Graph& graph_;
   const Groups& groups_;

@@ -63,6 +63,8 @@ void ReplicaManager::Close() {
         });
   }
   context_.host.Drain();
+  // Last, since the time for stopping may run out meanwhile.
+  context_.host.CheckpointGraphs();
   context_.auditors.AwaitIdle();
 }
 

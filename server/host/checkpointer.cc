@@ -111,9 +111,11 @@ void Checkpointer::Applied(Cost input) {
 }
 
 void Checkpointer::KeepPace(StateMachine& machine) {
+  // More would keep a graph at half its top rate from catching up.
+  constexpr int kInputPerPart = 4;
   if (!taking_) return;
-  for (const CpuTimer timer;
-       taking_ && !upload_->is_behind() && timer.Elapsed() < last_input_;) {
+  for (const CpuTimer timer; taking_ && !upload_->is_behind() &&
+                             timer.Elapsed() < last_input_ / kInputPerPart;) {
     TakePart(machine);
   }
 }

@@ -27,7 +27,7 @@ class Checkpointer {
   // For after each input.
   void Applied(Cost input);
 
-  // Gives a checkpoint that is being taken as much time as the last input had,
+  // Gives a checkpoint that is being taken a share of the last input's time,
   // so that it ends however many are waiting.
   void KeepPace(StateMachine& machine);
 

@@ -230,7 +230,9 @@ void StateMachine::BeginCheckpoint(ChunkSink sink, size_t chunk_bytes) {
 
 bool StateMachine::ContinueCheckpoint() {
   constexpr size_t kEdgesPerPart = 8192;  // Under a millisecond.
-  if (!engine_->ContinueSave(kEdgesPerPart)) return false;
+  if (pending_->chunks.MakeOne() || !engine_->ContinueSave(kEdgesPerPart)) {
+    return false;
+  }
   pending_->out.EndString(pending_->engine);
   pending_->out.Flush();
   checkpoint_bytes_ = pending_->chunks.size();

@@ -122,7 +122,8 @@ absl::Status Serve(const DataDirectory& data, const Settings& settings,
   web.reset();
   server.reset();
   stop->drained.Notify();
-  host.CheckpointGraphs();
+  // A cluster's node does this as it closes, once its copies are tagged.
+  if (member == nullptr) host.CheckpointGraphs();
   return absl::OkStatus();
 }
 

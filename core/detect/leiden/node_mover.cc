@@ -131,8 +131,8 @@ void NodeMover::ForgetBounds() {
 void NodeMover::Save(Encoder& out) const {
   for (NodeId node = 0; node < graph_.nodes().id_limit(); ++node) {
     if (graph_.degree(node) == 0) continue;
-    out.PutInt(nodes_[node].max_other_weight);
-    out.PutUint(nodes_[node].pending_changes);
+    out.PutUints(ZigZag(nodes_[node].max_other_weight),
+                 nodes_[node].pending_changes);
   }
   queue_.Save(out);
 }

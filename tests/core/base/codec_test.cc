@@ -93,6 +93,38 @@ TEST(CodecTest, ChunksOfAnySizeMakeTheSameBytes) {
   }
 }
 
+TEST(CodecTest, SharedStringsAreCopiedLateAndMakeTheSameBytes) {
+  for (uint64_t seed = 0; seed < 300; ++seed) {
+    Random random(seed);
+    std::vector<Encoder::SharedString> strings(20 + random.Below(20));
+    for (Encoder::SharedString& text : strings) {
+      text = std::make_shared<std::string>(100 + random.Below(50),
+                                           'a' + random.Below(26));
+    }
+    const size_t chunk_bytes = 100 + random.Below(400);
+    JoinedChunks joined;
+    ChunkWriter chunks(chunk_bytes, joined.sink());
+    Encoder plain;
+    Encoder streamed;
+    streamed.StreamTo(chunks);
+    const Encoder::Mark begin = plain.BeginString();
+    for (const auto& text : strings) plain.PutString(*text);
+    plain.EndString(begin);
+    ASSERT_EQ(streamed.BeginString(), begin);
+    streamed.PutShared(strings);
+    streamed.EndString(begin);
+
+    strings.clear();
+    // A string that is longer than a chunk is copied at once.
+    if (chunk_bytes > 200) {
+      EXPECT_EQ(joined.count(), 1U);
+      EXPECT_TRUE(chunks.MakeOne());
+    }
+    streamed.Flush();
+    ASSERT_EQ(joined.bytes(), std::move(plain).Finish()) << seed;
+  }
+}
+
 TEST(CodecTest, AChunkReaderJoinsChunksUntilItsSourceFails) {
   std::vector<absl::string_view> chunks = {"fgh", "e", "abcd"};
   ChunkReader reader(10, [&]() -> absl::StatusOr<absl::string_view> {
