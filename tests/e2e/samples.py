@@ -2,7 +2,8 @@
 
 When the store or its checkpoints get a new format, run this file to add its samples.
 The old ones are never changed. Each algorithm has a sample with one graph, and the
-sample FULL has a graph of each kind, and a backup of them.
+sample FULL has a graph of each kind, and a backup of them. The checkpoint of LARGE has
+a file of its own.
 """
 
 import io
@@ -13,7 +14,8 @@ import tarfile
 import tempfile
 from pathlib import Path
 
-from api import ALGORITHMS, BUSY_TTL, Api, busy_requests, cliques, eventually
+from api import (ALGORITHMS, BUSY_TTL, Api, busy_requests, change, cliques,
+                 eventually)
 from google.protobuf.json_format import MessageToDict
 from shoald import ROOT, Server, isolate_environment
 
@@ -25,6 +27,7 @@ NAME_BYTES = 300
 # So many more are pushed after a sample is opened.
 LATER_REQUESTS = 20
 FULL = "full"
+LARGE = "large"
 # The graph "updated" is annotated on each side of its checkpoint.
 TURNS = ["early", "late"]
 # The request that creates the graph "updated".
@@ -149,6 +152,15 @@ def fill(api, graph, algorithm):
     push(api, graph, 1, STORED_REQUESTS)
 
 
+def fill_large(server, api, graph):
+    api.create(graph, ttl=BUSY_TTL, settle={"seconds": 1})
+    names = [f"{n}-".ljust(4000, ".") for n in range(600)]
+    pairs = zip(names[::2], names[1::2])
+    api.push([change(*pair, 0, ttl={"seconds": 3600}) for pair in pairs], graph)
+    eventually(lambda: any(server.data.glob("store/checkpoint-*")))
+    push(api, graph, 1, STORED_REQUESTS)
+
+
 def fill_with_every_record(api, graph):
     """Leaves a snapshot and an erasure, with inputs on both sides of a checkpoint."""
 
@@ -188,6 +200,9 @@ def write_sample(name, folder):
             fill(api, algorithm, algorithm)
         fill_with_every_record(api, "updated")
         expected = {graph: describe(api, graph) for graph in [*ALGORITHMS, "updated"]}
+    elif name == LARGE:
+        fill_large(server, api, "g")
+        expected = describe(api)
     else:
         fill(api, "g", name)
         expected = describe(api)
@@ -218,6 +233,6 @@ def go_on(server):
 
 if __name__ == "__main__":
     isolate_environment()
-    for name in sys.argv[1:] or [*ALGORITHMS, FULL]:
+    for name in sys.argv[1:] or [*ALGORITHMS, FULL, LARGE]:
         with tempfile.TemporaryDirectory() as scratch:
             write_sample(name, Path(scratch))

@@ -79,7 +79,7 @@ def assert_whole_and_goes_on(api, graph, expected):
 
 def test_every_algorithm_has_a_sample_of_the_present_format(server, shoal):
     names = [algorithm["name"] for algorithm in shoal.json("algorithms")]
-    for name in [*names, samples.FULL]:
+    for name in [*names, samples.FULL, samples.LARGE]:
         assert samples.present_sample(server, name) in SAMPLES
 
 

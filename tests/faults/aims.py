@@ -24,11 +24,22 @@ MILESTONE_DELETION = b"\x00\x1a"
 DEFINITION = "creating or deleting a graph"
 DEFINITION_KEY = b"\x09D" + bytes(7)
 
-# Those that opening the store writes.
-FILES = {"a table": ".sst", "the manifest": "MANIFEST", "the file CURRENT": "dbtmp"}
+# Opening the store writes all but the last.
+FILES = {
+    "a table": ".sst",
+    "the manifest": "MANIFEST",
+    "the file CURRENT": "dbtmp",
+    "a checkpoint's file": "checkpoint-",
+}
 
 # Of these, any of the first few is hit.
-FREQUENT = {"an input": 8, "events": 8, "the manifest": 3, DEFINITION: 2}
+FREQUENT = {
+    "an input": 8,
+    "events": 8,
+    "the manifest": 3,
+    "a checkpoint's file": 4,
+    DEFINITION: 2,
+}
 
 
 def choose_aim(rng: random.Random) -> tuple[str, str]:

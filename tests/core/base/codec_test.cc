@@ -1,6 +1,9 @@
 #include "core/base/codec.h"
 
 #include <limits>
+#include <memory>
+#include <string>
+#include <vector>
 
 #include "core/base/random.h"
 #include "tests/support/joined_chunks.h"
