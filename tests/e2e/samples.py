@@ -156,7 +156,8 @@ def fill_large(server, api, graph):
     api.create(graph, ttl=BUSY_TTL, settle={"seconds": 1})
     names = [f"{n}-".ljust(4000, ".") for n in range(600)]
     pairs = zip(names[::2], names[1::2])
-    api.push([change(*pair, 0, ttl={"seconds": 3600}) for pair in pairs], graph)
+    ttl = {"duration": {"seconds": 3600}}
+    api.push([change(*pair, ttl=ttl) for pair in pairs], graph)
     eventually(lambda: any(server.data.glob("store/checkpoint-*")))
     push(api, graph, 1, STORED_REQUESTS)
 
