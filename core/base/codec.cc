@@ -16,36 +16,42 @@ constexpr size_t kPaddedLengthBytes = 7;
 constexpr size_t kLeastAhead = 64;
 constexpr size_t kMostAhead = 16'384;
 
-size_t EncodedSize(const std::string& text) {
-  return (std::bit_width(text.size() | 1) + 6) / 7 + text.size();
-}
-
 }  // namespace
 
 void Encoder::PutLongUint(uint64_t value) { PutUints(value); }
 
+void Encoder::PutLater(size_t bytes, std::function<void(Encoder&)> put) {
+  constexpr size_t kMostPartsPerChunk = 16;
+  if (chunks_ == nullptr || bytes > chunks_->chunk_bytes() ||
+      bytes <= chunks_->chunk_bytes() / kMostPartsPerChunk) {
+    return put(*this);
+  }
+  EndChunk();
+  chunks_->AddLater(bytes, [bytes, put = std::move(put)] {
+    Encoder chunk;
+    chunk.Reserve(bytes + 2 * kMostAhead);
+    put(chunk);
+    return std::move(chunk).Finish();
+  });
+}
+
 void Encoder::PutShared(std::span<const SharedString> strings) {
-  size_t count = 0;  // So many of the first fit in a chunk,
-  size_t bytes = 0;  // and take so much of it.
-  while (chunks_ != nullptr && count < strings.size()) {
-    const size_t next = EncodedSize(*strings[count]);
-    if (bytes + next <= chunks_->chunk_bytes()) {
-      bytes += next;
-      ++count;
-      continue;
+  const size_t limit = chunks_ != nullptr ? chunks_->chunk_bytes() : SIZE_MAX;
+  size_t count = 0;  // So many of the first are not put yet,
+  size_t bytes = 0;  // and take so much.
+  while (count < strings.size()) {
+    const size_t size = strings[count]->size();
+    const size_t next = VarintBytes(size) + size;
+    if (bytes + next > limit) {
+      PutLater(std::exchange(bytes, 0),
+               [part = std::vector(strings.begin(), strings.begin() + count)](
+                   Encoder& out) {
+                 for (const SharedString& text : part) out.PutString(*text);
+               });
+      strings = strings.subspan(std::exchange(count, 0));
     }
-    if (count == 0) break;
-    EndChunk();
-    chunks_->AddLater(
-        bytes,
-        [bytes, kept = std::vector(strings.begin(), strings.begin() + count)] {
-          Encoder chunk;
-          chunk.Reserve(bytes + kMostAhead);
-          chunk.PutShared(kept);
-          return std::move(chunk).Finish();
-        });
-    strings = strings.subspan(std::exchange(count, 0));
-    bytes = 0;
+    bytes += next;
+    ++count;
   }
   for (const SharedString& text : strings) PutString(*text);
 }

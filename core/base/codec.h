@@ -5,6 +5,7 @@
 #include <bit>
 #include <cstdint>
 #include <cstring>
+#include <functional>
 #include <memory>
 #include <span>
 #include <string>
@@ -19,6 +20,10 @@ namespace shoal {
 class ChunkWriter;
 
 inline constexpr size_t kMaxVarintBytes = 10;
+
+constexpr size_t VarintBytes(uint64_t value) {
+  return (std::bit_width(value | 1) + 6) / 7;
+}
 
 // Maps 0, -1, 1, -2 and so on to 0, 1, 2, 3.
 constexpr uint64_t ZigZag(int64_t value) {
@@ -56,8 +61,10 @@ class Encoder {
     size_ += text.copy(Room(text.size()), text.size());
   }
 
-  // The same as PutString of each. Those that fill whole chunks are copied only
-  // by ChunkWriter::MakeOne, or at Flush.
+  // Has `put` write exactly `bytes`. If they are worth a chunk of their own and
+  // fit in one, that waits for ChunkWriter::MakeOne or Flush.
+  void PutLater(size_t bytes, std::function<void(Encoder&)> put);
+  // The same as PutString of each, but through PutLater.
   using SharedString = std::shared_ptr<const std::string>;
   void PutShared(std::span<const SharedString> strings);
 

@@ -4,9 +4,9 @@
 // be saved in parts, and loaded early, since other sections refer to them.
 
 #include <array>
+#include <functional>
 #include <memory>
 #include <utility>
-#include <vector>
 
 #include "core/base/chunks.h"
 #include "core/base/codec.h"
@@ -78,13 +78,10 @@ void Engine::SaveAllButEdges(Encoder& checkpoint) const {
     for (const auto count : kChangeCountFields) out.PutInt(counts_.*count);
   });
   writer.Write(kWindow, [&](Encoder& out) { window_->SaveRecords(out); });
-  std::vector<uint32_t> ends;
-  writer.Write(kAutoTtl, [&](Encoder& out) { ends = auto_ttl_->Save(out); });
-  if (!ends.empty()) {
-    writer.Write(kAutoTtlEnds, [&](Encoder& out) {
-      for (const uint32_t end : ends) out.PutUint(end);
-    });
-  }
+  std::function<void(Encoder&)> save_ends;
+  writer.Write(kAutoTtl,
+               [&](Encoder& out) { save_ends = auto_ttl_->Save(out); });
+  if (auto_ttl_->size() > 0) writer.Write(kAutoTtlEnds, save_ends);
   writer.Write(kEmptiedNodes, [&](Encoder& out) { emptied_.Save(out); });
   writer.Write(kCommunities, [&](Encoder& out) { communities_->Save(out); });
   writer.Write(kSignificances,

@@ -1,7 +1,9 @@
 #include "core/graph/auto_ttl.h"
 
 #include <algorithm>
+#include <array>
 #include <cmath>
+#include <span>
 #include <utility>
 #include <vector>
 
@@ -77,25 +79,69 @@ void AutoTtl::Sweep(Time clock, Duration max_ttl) {
   if (pairs_.empty()) latest_contact_ = kEarliestTime;
 }
 
-std::vector<std::pair<uint64_t, AutoTtl::PairState>> AutoTtl::SortedPairs()
-    const {
-  std::vector<std::pair<uint64_t, PairState>> pairs(pairs_.begin(),
-                                                    pairs_.end());
-  std::ranges::sort(pairs, {}, [](const auto& pair) { return pair.first; });
-  return pairs;
+struct AutoTtl::Part {
+  using Pair = std::pair<uint64_t, PairState>;
+
+  static std::array<uint64_t, 3> Fields(const Pair& pair) {
+    return {pair.first,
+            ZigZag(pair.second.last_contact.time_since_epoch().count()),
+            ZigZag(pair.second.typical_gap.count())};
+  }
+
+  void Add(const Pair& pair) {
+    pairs.push_back(pair);
+    for (const uint64_t field : Fields(pair)) bytes += VarintBytes(field);
+    end_bytes += VarintBytes(pair.second.one_end);
+  }
+
+  std::span<const Pair> Sorted() {
+    if (!std::exchange(sorted, true)) {
+      std::ranges::sort(pairs, {}, &Pair::first);
+    }
+    return pairs;
+  }
+
+  std::vector<Pair> pairs;
+  bool sorted = false;
+  size_t bytes = 0;  // As they are saved, without their ends.
+  size_t end_bytes = 0;
+};
+
+std::vector<std::shared_ptr<AutoTtl::Part>> AutoTtl::CopyInParts() const {
+  // So many are sorted in a few milliseconds, and fit in a chunk.
+  constexpr size_t kPairsPerPart = 30'000;
+  std::vector<std::shared_ptr<Part>> parts(pairs_.size() / kPairsPerPart + 1);
+  const size_t usual = pairs_.size() / parts.size();
+  for (std::shared_ptr<Part>& part : parts) {
+    part = std::make_shared<Part>();
+    part->pairs.reserve(usual + usual / 16);
+  }
+  for (const auto& [key, state] : pairs_) {
+    parts[(key >> 32) * parts.size() >> 32]->Add({key, state});
+  }
+  return parts;
 }
 
-std::vector<uint32_t> AutoTtl::Save(Encoder& out) const {
-  std::vector<uint32_t> ends;
+std::function<void(Encoder&)> AutoTtl::Save(Encoder& out) const {
   out.PutUint(size_after_sweep_);
   out.PutUint(pairs_.size());
-  for (const auto& [key, state] : SortedPairs()) {
-    out.PutUint(key);
-    out.PutTime(state.last_contact);
-    out.PutInt(state.typical_gap.count());
-    ends.push_back(state.one_end);
+  const std::vector<std::shared_ptr<Part>> parts = CopyInParts();
+  for (const std::shared_ptr<Part>& part : parts) {
+    out.PutLater(part->bytes, [part](Encoder& later) {
+      for (const Part::Pair& pair : part->Sorted()) {
+        for (const uint64_t field : Part::Fields(pair)) later.PutUints(field);
+      }
+    });
   }
-  return ends;
+  return [parts](Encoder& ends) {
+    for (const std::shared_ptr<Part>& part : parts) {
+      ends.PutLater(part->end_bytes, [part](Encoder& later) {
+        for (const auto& [key, state] : part->Sorted()) {
+          later.PutUints(state.one_end);
+        }
+      });
+    }
+  };
 }
 
 void AutoTtl::Load(Decoder& in) {
@@ -115,9 +161,11 @@ void AutoTtl::Load(Decoder& in) {
 }
 
 void AutoTtl::LoadEnds(Decoder& in) {
-  for (const auto& [key, state] : SortedPairs()) {
-    PollInterrupt();
-    pairs_[key].one_end = in.GetBelow(uint64_t{1} << 32);
+  for (const std::shared_ptr<Part>& part : CopyInParts()) {
+    CheckInterrupt();
+    for (const auto& [key, state] : part->Sorted()) {
+      pairs_[key].one_end = in.GetBelow(uint64_t{1} << 32);
+    }
   }
 }
 

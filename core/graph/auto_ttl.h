@@ -2,7 +2,8 @@
 #define SHOAL_CORE_GRAPH_AUTO_TTL_H_
 
 #include <cstdint>
-#include <utility>
+#include <functional>
+#include <memory>
 #include <vector>
 
 #include "absl/container/flat_hash_map.h"
@@ -42,9 +43,10 @@ class AutoTtl {
 
   size_t size() const { return pairs_.size(); }
 
-  // Returns the numbers that LoadEnds reads. They are a section of their own,
-  // which older checkpoints lack.
-  std::vector<uint32_t> Save(Encoder& out) const;
+  // Gives what writes the numbers that LoadEnds reads. They are a section of
+  // their own, which older checkpoints lack. It copies the pairs, and
+  // leaves sorting and writing them to Encoder::PutLater.
+  std::function<void(Encoder&)> Save(Encoder& out) const;
   // Load requires that nothing has been observed, and LoadEnds follows it.
   void Load(Decoder& in);
   void LoadEnds(Decoder& in);
@@ -61,7 +63,10 @@ class AutoTtl {
     uint32_t one_end = 0;
   };
 
-  std::vector<std::pair<uint64_t, PairState>> SortedPairs() const;
+  struct Part;
+
+  // Copies of the pairs, by ranges of their keys, ascending.
+  std::vector<std::shared_ptr<Part>> CopyInParts() const;
 
   // Frees the forgotten pairs. When it runs alters no result.
   void Sweep(Time clock, Duration max_ttl);

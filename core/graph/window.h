@@ -98,7 +98,9 @@ class Window {
   void ListAsCapped(EdgeId edge) {
     capped_.emplace(graph_.last_interaction(edge), edge);
   }
+  // Comes before any change to the edge, since WeightOf trusts the list.
   void Unlist(EdgeId edge) {
+    graph_.BeforeChange(edge);
     if (!capped_.empty()) capped_.erase({graph_.last_interaction(edge), edge});
   }
 

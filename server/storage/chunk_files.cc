@@ -187,7 +187,7 @@ absl::Status ChunkFiles::Writer::Add(size_t number, absl::string_view chunk) {
   if (status.ok()) status = file_->Append({chunk.data(), chunk.size()});
   // A file that was synced all at once would hold up the syncs of inputs.
   if (status.ok()) status = file_->Sync();
-  return status.ok() ? absl::OkStatus() : files_.on_failure_(status);
+  return status.ok() ? absl::OkStatus() : Fail(status);
 }
 
 absl::StatusOr<std::pair<std::string, std::string>>
@@ -196,13 +196,19 @@ ChunkFiles::Writer::Finish() {
   rocksdb::Status status = file_->Close();
   if (status.ok()) status = files_.env_.NewDirectory(files_.folder_, &folder);
   if (status.ok()) status = folder->Fsync();
-  if (!status.ok()) return files_.on_failure_(status);
+  if (!status.ok()) return Fail(status);
   finished_ = true;
+  files_.failed_bytes_ = 0;
   Encoder index;
   for (const Place& place : places_) {
     index.PutUints(place.offset, place.size, place.checksum);
   }
   return std::pair(key_, std::move(index).Finish());
+}
+
+absl::Status ChunkFiles::Writer::Fail(const rocksdb::Status& cause) {
+  files_.failed_bytes_ = size_;
+  return files_.on_failure_(cause);
 }
 
 }  // namespace shoal

@@ -1,6 +1,7 @@
 #ifndef SHOAL_SERVER_STORAGE_CHUNK_FILES_H_
 #define SHOAL_SERVER_STORAGE_CHUNK_FILES_H_
 
+#include <atomic>
 #include <cstdint>
 #include <functional>
 #include <map>
@@ -65,6 +66,10 @@ class ChunkFiles {
   // The size of the files whose indexes are in `range`.
   uint64_t BytesIn(const KeyRange& range) const;
 
+  // What had been given to the last writer, if it failed. The room that its
+  // file left is known not to be enough.
+  uint64_t failed_bytes() const { return failed_bytes_; }
+
  private:
   struct File {
     uint64_t size = 0;  // Zero until it is closed.
@@ -76,6 +81,7 @@ class ChunkFiles {
   rocksdb::Env& env_;
   const std::string folder_;
   const FailureHandler on_failure_;
+  std::atomic<uint64_t> failed_bytes_ = 0;
 
   mutable absl::Mutex mutex_;
   std::map<std::string, File> files_ ABSL_GUARDED_BY(mutex_);  // By index key.
@@ -104,6 +110,8 @@ class ChunkFiles::Writer {
     uint64_t size = 0;
     uint32_t checksum = 0;
   };
+
+  absl::Status Fail(const rocksdb::Status& cause);
 
   ChunkFiles& files_;
   const uint64_t generation_;

@@ -329,9 +329,9 @@ void LockedDirectory::RecordSynced(const rocksdb::DB& store) {
   mark_.Write(store.GetLatestSequenceNumber());
 }
 
-bool LockedDirectory::IsWritable() const {
+bool LockedDirectory::IsWritable(uint64_t more_bytes) const {
   // Opening a store turns its logs into tables, of at most about their size.
-  uint64_t needed = kSpareBytes;
+  uint64_t needed = kSpareBytes + more_bytes;
   for (const auto& file : LogsOf(env_, store_)) needed += file.size_bytes;
   uint64_t room = 0;
   if (env_.GetFreeSpace(store_, &room).ok() && room < needed) return false;

@@ -73,8 +73,8 @@ class LockedDirectory {
   void RecordSynced(const rocksdb::DB& store);
 
   // Whether the disk takes a synced write, and has the room that OpenStore
-  // needs, with some to spare.
-  bool IsWritable() const;
+  // needs and `more_bytes`, with some to spare.
+  bool IsWritable(uint64_t more_bytes) const;
 
   // For any thread.
   DiskUse MeasureDisk() const;

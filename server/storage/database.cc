@@ -89,19 +89,20 @@ absl::Status ScanWith(rocksdb::DB& db, const ChunkFiles& files,
   return ReadStatus(entry->status());
 }
 
-// Whether `key` is neither in `db` nor in a snapshot of it. A read that fails
-// says no.
-bool IsGone(const std::string& key, rocksdb::DB& db,
-            const ReopenableDb& owner) {
-  const auto is_absent = [&](const auto& snapshot) {
-    rocksdb::ReadOptions options;
+// Whether `key` is neither in `db` nor in a snapshot of it.
+absl::StatusOr<bool> IsGone(const std::string& key, rocksdb::DB& db,
+                            const ReopenableDb& owner) {
+  rocksdb::ReadOptions options;
+  std::string value;
+  // The present first, since a snapshot taken later cannot have what it lacks.
+  rocksdb::Status status = db.Get(options, key, &value);
+  for (const auto& snapshot : owner.Snapshots()) {
     options.snapshot = snapshot.get();
-    std::string value;
-    return db.Get(options, key, &value).IsNotFound();
-  };
-  // In this order, since a snapshot taken in between cannot have it either.
-  return is_absent(std::shared_ptr<const rocksdb::Snapshot>()) &&
-         std::ranges::all_of(owner.Snapshots(), is_absent);
+    if (status.IsNotFound()) status = db.Get(options, key, &value);
+  }
+  if (status.IsNotFound()) return true;
+  SHOAL_RETURN_IF_ERROR(ReadStatus(status));
+  return false;
 }
 
 }  // namespace
@@ -291,10 +292,14 @@ void Database::CommitUntilClosed() {
 absl::Status Database::Sweep() {
   absl::MutexLock lock(&sweep_mutex_);
   SHOAL_ASSIGN_OR_RETURN(const ReopenableDb::Lease db, db_.Borrow());
-  std::vector<std::string> keys = chunk_files_.Closed();
+  const std::vector<std::string> closed = chunk_files_.Closed();
   // After a failed write, the disk may hold an index that reads do not show.
   SHOAL_RETURN_IF_ERROR(health());
-  std::erase_if(keys, [&](const auto& key) { return !IsGone(key, *db, db_); });
+  std::vector<std::string> keys;
+  for (const std::string& key : closed) {
+    SHOAL_ASSIGN_OR_RETURN(const bool gone, IsGone(key, *db, db_));
+    if (gone) keys.push_back(key);
+  }
   if (keys.empty()) return absl::OkStatus();
   // A salvage may undo what is only in the log, and would then need the files.
   if (const rocksdb::Status flushed = db->Flush({}); !flushed.ok()) {
@@ -358,16 +363,18 @@ Database::Snapshot::~Snapshot() {
 absl::Status Database::Snapshot::Scan(const KeyRange& range,
                                       Visitor visit) const {
   SHOAL_ASSIGN_OR_RETURN(const ReopenableDb::Lease db, database_.db_.Borrow());
-  const auto snapshot = database_.db_.FindSnapshot(id_);
-  rocksdb::ReadOptions options;
-  options.snapshot = snapshot.get();
-  if (options.snapshot == nullptr) {
-    return absl::UnavailableError(
-        "the store was reopened meanwhile, after a failed write, or names were "
-        "erased from it; try again");
+  if (const auto snapshot = database_.db_.FindSnapshot(id_)) {
+    rocksdb::ReadOptions options;
+    options.snapshot = snapshot.get();
+    options.fill_cache = false;
+    absl::Status status =
+        ScanWith(*db, database_.chunk_files_, options, range, visit);
+    // If it has ended meanwhile, its chunk files may be gone.
+    if (status.ok() || database_.db_.FindSnapshot(id_)) return status;
   }
-  options.fill_cache = false;
-  return ScanWith(*db, database_.chunk_files_, options, range, visit);
+  return absl::UnavailableError(
+      "the store was reopened meanwhile, after a failed write, or names were "
+      "erased from it; try again");
 }
 
 }  // namespace shoal

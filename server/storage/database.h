@@ -70,7 +70,9 @@ class Database {
   // Both are for one thread, after a failed write. The first says whether the
   // second is worth trying. Reopen lets writes go on from what the disk holds,
   // which may include the batches that failed first. Reads wait for it.
-  bool DiskIsWritable() const { return directory_->IsWritable(); }
+  bool DiskIsWritable() const {
+    return directory_->IsWritable(chunk_files_.failed_bytes());
+  }
   absl::Status Reopen();
 
   // Schedules a compaction that frees the disk space of deleted keys in

@@ -312,16 +312,19 @@ GraphStore::ReadCheckpointHeader() const {
   std::string bytes;
   absl::StatusOr<CheckpointHeader> header =
       DamagedStore("the checkpoint is lost");
-  SHOAL_RETURN_IF_ERROR(
+  absl::Status status =
       database_.Scan({Key(KeyKind::kCheckpointChunk, {head.generation}),
                       Key(KeyKind::kCheckpointChunk, {head.generation + 1})},
                      [&](absl::string_view /*key*/, absl::string_view chunk) {
                        absl::StrAppend(&bytes, chunk);
                        header = DecodeCheckpointHeader(bytes);
                        return !header.ok();
-                     }));
-  SHOAL_RETURN_IF_ERROR(header.status());
-  return *std::move(header);
+                     });
+  status.Update(header.status());
+  if (status.ok()) return *std::move(header);
+  SHOAL_ASSIGN_OR_RETURN(const CheckpointHead now, ReadCheckpointHead());
+  // A new one may have replaced it meanwhile.
+  return now.generation == head.generation ? status : ReadCheckpointHeader();
 }
 
 absl::StatusOr<GraphControl> GraphStore::ReadControl() const {

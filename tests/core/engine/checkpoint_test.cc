@@ -1,12 +1,17 @@
-// Checkpoints that another release has written.
+// Checkpoints that another release has written, and those that are hard to
+// take.
 
 #include <string>
 #include <utility>
 
+#include "absl/functional/function_ref.h"
 #include "absl/strings/escaping.h"
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_replace.h"
+#include "core/base/chunks.h"
+#include "core/base/random.h"
 #include "core/engine/engine.h"
+#include "tests/support/joined_chunks.h"
 #include "tests/support/stage.h"
 #include "tests/support/status.h"
 
@@ -89,6 +94,61 @@ TEST(CheckpointTest, Format3RegainsItsCappedWeightsAndKeepsItsExpiries) {
     engine->AdvanceClock(Stage::At(second));
     EXPECT_EQ(engine->Stats().total_weight, weight) << second;
   }
+}
+
+// Expects that a save in parts, during which `meanwhile` changes the engine, is
+// of its beginning. Gives the number of chunks that were made late.
+int ExpectSaveOfItsBeginning(Engine& engine, const GraphOptions& options,
+                             absl::FunctionRef<void()> meanwhile) {
+  const auto expected = Engine::Restore(options, engine.Save());
+  JoinedChunks joined;
+  ChunkWriter chunks(size_t{1} << 20, joined.sink());
+  Encoder out;
+  out.StreamTo(chunks);
+  engine.BeginSave(out);
+  meanwhile();
+  int late = 0;
+  while (chunks.MakeOne()) ++late;
+  engine.ContinueSave(SIZE_MAX);
+  out.Flush();
+  const auto found = Engine::Restore(options, joined.bytes());
+  EXPECT_OK(found.status());
+  EXPECT_TRUE(found.ok() && (*found)->Save() == expected.value()->Save());
+  return late;
+}
+
+TEST(CheckpointTest, ASaveInPartsKeepsCappedWeights) {
+  const GraphOptions options = {.ttl = seconds(6),
+                                .weights = WeightScale::kSum};
+  ASSERT_OK_AND_ASSIGN(const auto engine, Engine::Create(options));
+  Random random(1);
+  for (int second = 0; second < 200; ++second) {
+    const std::string target = absl::StrCat(random.Below(3));
+    const Change change = {"hub", target, Stage::At(second),
+                           random.Chance(0.5) ? kMaxInteractionWeight : 1};
+    ExpectSaveOfItsBeginning(*engine, options, [&] {
+      engine->Apply({&change, 1});
+    });
+    engine->TakeEvents();
+  }
+}
+
+TEST(CheckpointTest, TheRhythmsOfManyPairsAreSavedLate) {
+  const GraphOptions options = {.ttl = seconds(1000), .min_ttl = seconds(1)};
+  ASSERT_OK_AND_ASSIGN(const auto engine, Engine::Create(options));
+  Random random(1);
+  const auto interact = [&](int second) {
+    for (int count = 0; count < 100; ++count) {
+      const std::string source = absl::StrCat(random.Below(1000));
+      const std::string target = absl::StrCat(random.Below(1000));
+      const Change change = {source, target, Stage::At(second)};
+      engine->Apply({&change, 1});
+    }
+    engine->TakeEvents();
+  };
+  for (int second = 0; second < 400; ++second) interact(second);
+  EXPECT_EQ(ExpectSaveOfItsBeginning(*engine, options, [&] { interact(999); }),
+            4);
 }
 
 TEST(CheckpointTest, ATimeToWhichNoTtlCanBeAddedIsRefused) {

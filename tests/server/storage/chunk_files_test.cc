@@ -149,6 +149,7 @@ TEST_F(ChunkFilesTest, AFileThatCannotBeWrittenStopsWritesAndLosesNothing) {
   EXPECT_TRUE(FailsWith(WriteCheckpoint(*store, LargeCheckpoint('k')),
                         absl::StatusCode::kUnavailable, "checkpoint-7-2"));
   EXPECT_FALSE(database->health().ok());
+  EXPECT_EQ(database->chunk_files().failed_bytes(), kChunkBytes);
   ASSERT_OK(database->Reopen());
   EXPECT_TRUE(Holds(LargeCheckpoint('a')));
   ASSERT_OK(WriteCheckpoint(*store, LargeCheckpoint('k')));
