@@ -20,6 +20,20 @@ constexpr size_t kMostAhead = 16'384;
 
 void Encoder::PutLongUint(uint64_t value) { PutUints(value); }
 
+void Encoder::PutColumn(std::span<const uint64_t> values) {
+  uint64_t all_bits = 0;
+  for (const uint64_t value : values) all_bits |= value;
+  const size_t width = (std::bit_width(all_bits) + 7) / 8;
+  PutUint(width);
+  // Each value is written whole, and the next overwrites its spare bytes.
+  char* next = Room(width * values.size() + sizeof(uint64_t));
+  for (const uint64_t value : values) {
+    std::memcpy(next, &value, sizeof value);
+    next += width;
+  }
+  size_ += width * values.size();
+}
+
 void Encoder::PutLater(size_t bytes, std::function<void(Encoder&)> put) {
   constexpr size_t kMostPartsPerChunk = 16;
   if (chunks_ == nullptr || bytes > chunks_->chunk_bytes() ||
@@ -100,6 +114,19 @@ void Encoder::Grow(size_t bytes) {
   const size_t needed = size_ + bytes;
   const size_t ahead = std::clamp(size_, kLeastAhead, kMostAhead);
   bytes_.resize(std::max(needed, std::min(needed + ahead, limit)));
+}
+
+void Decoder::GetColumn(std::span<uint64_t> values) {
+  std::ranges::fill(values, 0);
+  const size_t width = GetBelow(sizeof(uint64_t) + 1);
+  if (!Require(width * values.size() <= left(), "a column is cut short"))
+    return;
+  for (uint64_t& value : values) {
+    for (size_t byte = 0; byte < width; ++byte) {
+      value |= uint64_t{static_cast<uint8_t>(rest_[byte])} << 8 * byte;
+    }
+    rest_.remove_prefix(width);
+  }
 }
 
 void Decoder::Fail(absl::string_view problem) {

@@ -61,6 +61,10 @@ class Encoder {
     size_ += text.copy(Room(text.size()), text.size());
   }
 
+  // Numbers whose count the reader knows, each in as many bytes as the largest
+  // needs. It is several times as fast as varints.
+  void PutColumn(std::span<const uint64_t> values);
+
   // Has `put` write exactly `bytes`. If they are worth a chunk of their own and
   // fit in one, that waits for ChunkWriter::MakeOne or Flush.
   void PutLater(size_t bytes, std::function<void(Encoder&)> put);
@@ -143,6 +147,9 @@ class Decoder {
     rest_.remove_prefix(length);
     return text;
   }
+
+  // Fills `values`.
+  void GetColumn(std::span<uint64_t> values);
 
   // An unsigned value that must be less than `bound`.
   uint32_t GetBelow(uint64_t bound) {

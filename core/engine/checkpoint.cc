@@ -175,6 +175,8 @@ absl::Status Engine::LoadGraph(SectionReader& reader) {
       for (EdgeId edge = 0; edge < graph_.edge_id_limit(); ++edge) {
         graph_.LoadEdge(edge, in);
       }
+    } else if (reader.format() <= 4) {
+      EdgeSaver::LoadWithoutRuns(in, graph_, *window_);
     } else {
       EdgeSaver::Load(in, graph_, *window_);
     }

@@ -14,17 +14,12 @@ namespace shoal {
 // Saves the edges of a graph as they were when it began, a few at a time, while
 // the graph goes on changing. As the graph's listener, it saves an edge out of
 // turn when that is about to change. So it copies nothing, and stops nothing
-// for long.
+// for long. Those whose turn has come are saved in runs, which is much faster.
 class EdgeSaver final : public EdgeListener {
  public:
   // All three must outlive the saver. Nothing else may write to `out` until it
   // is done.
-  EdgeSaver(const Graph& graph, const Window& window, Encoder& out)
-      : graph_(graph),
-        window_(window),
-        out_(out),
-        interaction_count_(graph.interaction_count()),
-        saved_(graph.edge_id_limit()) {}
+  EdgeSaver(const Graph& graph, const Window& window, Encoder& out);
 
   // Goes on by up to `count` edges. Returns whether all are saved.
   bool Advance(size_t count);
@@ -33,15 +28,16 @@ class EdgeSaver final : public EdgeListener {
 
   // Reads what a saver wrote, after Graph::LoadOutline.
   static void Load(Decoder& in, Graph& graph, Window& window);
+  // The same for checkpoint formats 2 to 4, which have no runs.
+  static void LoadWithoutRuns(Decoder& in, Graph& graph, Window& window);
 
  private:
   const Graph& graph_;
   const Window& window_;
   Encoder& out_;
   const int64_t interaction_count_;
-  std::vector<bool> saved_;  // By edge. Later ids are no part of it.
-  size_t next_ = 0;
-  int64_t previous_ = 0;  // The edge that was saved last.
+  std::vector<bool> saved_;  // Out of turn, by edge. Later ids are left out.
+  EdgeId next_ = 0;          // Runs have covered the ids before it.
 };
 
 }  // namespace shoal

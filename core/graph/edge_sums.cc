@@ -33,4 +33,18 @@ void EdgeSums::Load(EdgeId edge, Decoder& in) {
   SetRemainder(edge, sum > kMaxTotalWeight ? Carry(edge, sum) : sum);
 }
 
+void EdgeSums::LoadCode(EdgeId edge, uint64_t code, Decoder& in) {
+  const uint64_t most = kMaxTotalWeight / ((code & 1) != 0 ? 1 : kUnitWeight);
+  if (in.Require(code >> 1 <= most, "an edge's sum is out of range")) {
+    remainders_.Set(edge, code);
+  }
+}
+
+std::vector<EdgeId> EdgeSums::WithCarries() const {
+  std::vector<EdgeId> edges;
+  edges.reserve(carries_.size());
+  for (const auto& [edge, carries] : carries_) edges.push_back(edge);
+  return edges;
+}
+
 }  // namespace shoal

@@ -4,6 +4,7 @@
 #include <cstddef>
 #include <cstdint>
 #include <map>
+#include <vector>
 
 #include "absl/numeric/int128.h"
 #include "core/base/codec.h"
@@ -53,8 +54,14 @@ class EdgeSums {
   void Save(EdgeId edge, Encoder& out) const;
   void Load(EdgeId edge, Decoder& in);
 
+  // A sum without carries as one number, which is small for a small whole one.
+  // Its lowest bit says that the others count millionths, and not units.
+  uint64_t code(EdgeId edge) const { return remainders_[edge]; }
+  void LoadCode(EdgeId edge, uint64_t code, Decoder& in);
+  // The edges whose sums have no code.
+  std::vector<EdgeId> WithCarries() const;
+
  private:
-  // The lowest bit says that the others count millionths, and not units.
   Weight RemainderOf(EdgeId edge) const {
     const uint64_t code = remainders_[edge];
     return static_cast<Weight>(code >> 1) * ((code & 1) != 0 ? 1 : kUnitWeight);

@@ -15,6 +15,7 @@
 #include "core/base/narrow_vector.h"
 #include "core/base/paged_vector.h"
 #include "core/base/prefetch.h"
+#include "core/graph/edge_run.h"
 #include "core/graph/node_table.h"
 #include "core/graph/weight.h"
 
@@ -223,16 +224,15 @@ class Graph {
   // It keeps the ids and the order of neighbours. `interaction_count` is that
   // of the outline.
   void SaveOutline(Encoder& out) const;
-  void SaveEdge(EdgeId edge, int64_t interaction_count, Encoder& out) const {
-    SaveEdge(edge, weight(edge), interaction_count, out);
-  }
-  // For a caller that knows the weight, which is a cache miss away.
-  void SaveEdge(EdgeId edge, Weight weight, int64_t interaction_count,
-                Encoder& out) const;
+  void SaveEdge(EdgeId edge, int64_t interaction_count, Encoder& out) const;
+  // The entries of a run, but for their weights.
+  void SaveEdges(EdgeRun run, Encoder& out) const;
   // An empty graph loads the outline, then each entry, and then links the
   // edges.
   void LoadOutline(Decoder& in);
   void LoadEdge(EdgeId edge, Decoder& in);
+  // It skips those that are given no weight.
+  void LoadEdges(EdgeRun run, std::span<const Weight> weights, Decoder& in);
   void LinkEdges(Decoder& in);
 
  private:
@@ -274,6 +274,8 @@ class Graph {
   void GrowEdges(size_t id_limit);
   End Attach(NodeId node, const Neighbor& neighbor);
   void Detach(End end);
+  struct SavedEdge;
+  void RestoreEdge(EdgeId edge, const SavedEdge& saved, Decoder& in);
   void LinkEdge(EdgeId edge, Decoder& in);
 
   NodeTable nodes_;

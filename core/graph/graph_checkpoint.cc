@@ -1,6 +1,7 @@
 // How a Graph is saved and loaded.
 
 #include <algorithm>
+#include <array>
 #include <utility>
 #include <vector>
 
@@ -19,14 +20,23 @@ void Graph::SaveOutline(Encoder& out) const {
   }
 }
 
-void Graph::SaveEdge(EdgeId edge, Weight weight, int64_t interaction_count,
+void Graph::SaveEdge(EdgeId edge, int64_t interaction_count,
                      Encoder& out) const {
   if (!has_edge(edge)) return out.PutBool(false);
   const Edge& state = edges_[edge];
   out.PutUints(true, state.first.node, state.first.slot, state.second.node,
-               state.second.slot, weight,
+               state.second.slot, weight(edge),
                interaction_count - last_interaction(edge),
                ZigZag(interactions(edge)));
+}
+
+void Graph::SaveEdges(EdgeRun run, Encoder& out) const {
+  for (const End Edge::*end : {&Edge::first, &Edge::second}) {
+    run.SaveColumn(out, [&](EdgeId edge) { return (edges_[edge].*end).node; });
+    run.SaveColumn(out, [&](EdgeId edge) { return (edges_[edge].*end).slot; });
+  }
+  run.SaveColumn(out, [&](EdgeId edge) { return last_interactions_[edge]; });
+  run.SaveColumn(out, [&](EdgeId edge) { return interactions_[edge]; });
 }
 
 void Graph::LoadOutline(Decoder& in) {
@@ -49,29 +59,64 @@ void Graph::LoadOutline(Decoder& in) {
   }
 }
 
+// As it was read, with any values.
+struct Graph::SavedEdge {
+  uint64_t first_node;
+  uint64_t first_slot;
+  uint64_t second_node;
+  uint64_t second_slot;
+  uint64_t weight;
+  uint64_t last_interaction;
+  uint64_t interactions;
+};
+
 void Graph::LoadEdge(EdgeId edge, Decoder& in) {
-  PollInterrupt();
   if (!in.GetBool()) return;
-  Edge& state = edges_[edge];
-  for (End* end : {&state.first, &state.second}) {
-    *end = {in.GetBelow(adjacency_.size()), in.GetBelow(UINT32_MAX)};
+  RestoreEdge(
+      edge,
+      {in.GetUint(), in.GetUint(), in.GetUint(), in.GetUint(), in.GetUint(),
+       interaction_count_ - in.GetUint(), static_cast<uint64_t>(in.GetInt())},
+      in);
+}
+
+void Graph::LoadEdges(EdgeRun run, std::span<const Weight> weights,
+                      Decoder& in) {
+  std::array<std::vector<uint64_t>, 6> columns;
+  for (std::vector<uint64_t>& column : columns) column = run.LoadColumn(in);
+  for (uint32_t at = 0; at < run.size; ++at) {
+    if (weights[at] == 0) continue;
+    RestoreEdge(
+        run.first + at,
+        {columns[0][at], columns[1][at], columns[2][at], columns[3][at],
+         static_cast<uint64_t>(weights[at]), columns[4][at], columns[5][at]},
+        in);
   }
-  in.Require(has_edge(edge), "an edge is a loop");
-  const uint64_t weight = in.GetUint();
+}
+
+void Graph::RestoreEdge(EdgeId edge, const SavedEdge& saved, Decoder& in) {
+  PollInterrupt();
+  in.Require(
+      std::max(saved.first_node, saved.second_node) < adjacency_.size() &&
+          std::max(saved.first_slot, saved.second_slot) < UINT32_MAX,
+      "an index is out of range");
+  in.Require(saved.first_node != saved.second_node, "an edge is a loop");
   // The window gives an edge a millionth even when the total is full.
-  if (!in.Require(
-          weight > 0 && weight < static_cast<uint64_t>(kMaxTotalWeight / 2 * 3 -
-                                                       total_weight_),
-          "a weight is out of range")) {
+  const auto room =
+      static_cast<uint64_t>(kMaxTotalWeight / 2 * 3 - total_weight_);
+  in.Require(saved.weight > 0 && saved.weight < room,
+             "a weight is out of range");
+  if (!in.Require(saved.interactions <= INT64_MAX,
+                  "a count of interactions is negative")) {
     return;
   }
-  unlinked_weights_[edge] = static_cast<Weight>(weight);
+  edges_[edge] = {{static_cast<NodeId>(saved.first_node),
+                   static_cast<uint32_t>(saved.first_slot)},
+                  {static_cast<NodeId>(saved.second_node),
+                   static_cast<uint32_t>(saved.second_slot)}};
+  unlinked_weights_[edge] = static_cast<Weight>(saved.weight);
   total_weight_ += unlinked_weights_[edge];
-  last_interactions_.Set(edge, interaction_count_ - in.GetUint());
-  const int64_t interactions = in.GetInt();
-  if (in.Require(interactions >= 0, "a count of interactions is negative")) {
-    interactions_.Set(edge, interactions);
-  }
+  last_interactions_.Set(edge, saved.last_interaction);
+  interactions_.Set(edge, saved.interactions);
 }
 
 void Graph::LinkEdges(Decoder& in) {

@@ -46,6 +46,7 @@ EdgeChange Window::Add(NodeId u, NodeId v, Weight weight, Time expiry) {
 
 EdgeChange Window::Remove(EdgeId edge) {
   graph_.CountRemoval();
+  graph_.BeforeChange(edge);
   Unlist(edge);
   sums_.Clear(edge);
   generations_.GrowTo(edge + size_t{1});
@@ -56,6 +57,7 @@ EdgeChange Window::Remove(EdgeId edge) {
 std::optional<EdgeChange> Window::ExpireNext() {
   const WindowRecord record = expiries_.Pop();
   if (IsVoid(record)) return std::nullopt;
+  graph_.BeforeChange(record.edge);
   Unlist(record.edge);
   sums_.Subtract(record.edge, record.weight);
   return Reweigh(record.edge);

@@ -5,6 +5,7 @@
 #include <optional>
 #include <span>
 #include <utility>
+#include <vector>
 
 #include "absl/container/btree_set.h"
 #include "absl/numeric/int128.h"
@@ -72,11 +73,16 @@ class Window {
   // Follows Graph::Compact, and drops the records of removed edges.
   void Renumber(std::span<const EdgeId> new_ids);
 
-  // For an EdgeSaver: a live edge's weight, mostly without a cache miss, and
-  // what the window has of that edge.
-  Weight WeightOf(EdgeId edge) const;
+  // For an EdgeSaver: what the window has of a live edge.
   void SaveEdge(EdgeId edge, Encoder& out) const;
   void LoadEdge(EdgeId edge, Decoder& in);
+  // The same for a run. Loading skips the edges that are `loaded`, and gives
+  // the weights that the sums of the others call for.
+  void SaveEdges(EdgeRun run, Encoder& out) const;
+  std::vector<Weight> LoadEdges(EdgeRun run, const std::vector<bool>& loaded,
+                                Decoder& in);
+  // Those that a run cannot hold, since they are capped or their sums are huge.
+  std::vector<EdgeId> IrregularEdges() const;
   // The rest. Loading it requires that the edges have just been loaded.
   void SaveRecords(Encoder& out) const;
   void LoadRecords(Decoder& in);
@@ -98,14 +104,13 @@ class Window {
   void ListAsCapped(EdgeId edge) {
     capped_.emplace(graph_.last_interaction(edge), edge);
   }
-  // Comes before any change to the edge, since WeightOf trusts the list.
   void Unlist(EdgeId edge) {
-    graph_.BeforeChange(edge);
     if (!capped_.empty()) capped_.erase({graph_.last_interaction(edge), edge});
   }
 
   using ListReader = void (*)(Decoder&, RecordQueue::Visitor);
   void LoadSum(EdgeId edge, Decoder& in);
+  void LoadGeneration(EdgeId edge, uint32_t generation);
   void FindCapped();
   void LoadRecords(Decoder& in, ListReader read);
 

@@ -21,10 +21,6 @@ void GetRecordsOfFormat1(Decoder& in, RecordQueue::Visitor visit) {
 
 }  // namespace
 
-Weight Window::WeightOf(EdgeId edge) const {
-  return capped_.empty() ? FullWeight(sums_[edge]) : graph_.weight(edge);
-}
-
 void Window::SaveEdge(EdgeId edge, Encoder& out) const {
   sums_.Save(edge, out);
   out.PutUints(GenerationOf(edge));
@@ -32,10 +28,43 @@ void Window::SaveEdge(EdgeId edge, Encoder& out) const {
 
 void Window::LoadEdge(EdgeId edge, Decoder& in) {
   LoadSum(edge, in);
-  if (const uint32_t generation = in.GetUint(); generation > 0) {
-    generations_.GrowTo(edge + size_t{1});
-    generations_[edge] = generation;
+  LoadGeneration(edge, in.GetUint());
+}
+
+void Window::SaveEdges(EdgeRun run, Encoder& out) const {
+  run.SaveColumn(out, [&](EdgeId edge) { return sums_.code(edge); });
+  run.SaveColumn(out, [&](EdgeId edge) {
+    return sums_.code(edge) == 0 ? 0 : GenerationOf(edge);
+  });
+}
+
+std::vector<Weight> Window::LoadEdges(EdgeRun run,
+                                      const std::vector<bool>& loaded,
+                                      Decoder& in) {
+  sums_.GrowTo(graph_.edge_id_limit());
+  const std::vector<uint64_t> codes = run.LoadColumn(in);
+  const std::vector<uint64_t> generations = run.LoadColumn(in);
+  std::vector<Weight> weights(run.size);
+  for (uint32_t at = 0; at < run.size; ++at) {
+    const EdgeId edge = run.first + at;
+    if (loaded[edge]) continue;
+    sums_.LoadCode(edge, codes[at], in);
+    LoadGeneration(edge, generations[at]);
+    if (sums_[edge] > 0) weights[at] = FullWeight(sums_[edge]);
   }
+  return weights;
+}
+
+std::vector<EdgeId> Window::IrregularEdges() const {
+  std::vector<EdgeId> edges = sums_.WithCarries();
+  for (const auto& [last_interaction, edge] : capped_) edges.push_back(edge);
+  return edges;
+}
+
+void Window::LoadGeneration(EdgeId edge, uint32_t generation) {
+  if (generation == 0) return;
+  generations_.GrowTo(edge + size_t{1});
+  generations_[edge] = generation;
 }
 
 void Window::LoadSum(EdgeId edge, Decoder& in) {

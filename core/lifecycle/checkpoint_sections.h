@@ -19,7 +19,7 @@ namespace shoal {
 
 // Rises only if the framing, or the bytes of an existing section, change. New
 // state gets a new section, which is optional to its reader.
-inline constexpr uint64_t kCheckpointFormat = 4;
+inline constexpr uint64_t kCheckpointFormat = 5;
 
 // The numbers are stored. Formats 1 and 2 have no tags: their sections follow
 // each other in the order in which Engine::Load reads them.

@@ -229,7 +229,7 @@ void StateMachine::BeginCheckpoint(ChunkSink sink, size_t chunk_bytes) {
 }
 
 bool StateMachine::ContinueCheckpoint() {
-  constexpr size_t kEdgesPerPart = 8192;  // Under a millisecond.
+  constexpr size_t kEdgesPerPart = 16384;  // Under a millisecond.
   if (pending_->chunks.MakeOne() || !engine_->ContinueSave(kEdgesPerPart)) {
     return false;
   }

@@ -96,6 +96,25 @@ TEST(CodecTest, ChunksOfAnySizeMakeTheSameBytes) {
   }
 }
 
+TEST(CodecTest, AColumnTakesTheWidthOfItsLargestValue) {
+  for (size_t width = 0; width <= 8; ++width) {
+    const uint64_t largest = width == 0 ? 0 : UINT64_MAX >> (64 - 8 * width);
+    const std::vector<uint64_t> values = {largest / 3, largest, 0, largest / 7};
+    Encoder out;
+    out.PutColumn(values);
+    std::string bytes = std::move(out).Finish();
+    EXPECT_EQ(bytes.size(), 1 + width * values.size());
+    std::vector<uint64_t> read(values.size(), 1);
+    Decoder(bytes).GetColumn(read);
+    EXPECT_EQ(read, values);
+
+    bytes.pop_back();
+    Decoder cut(bytes);
+    cut.GetColumn(read);
+    EXPECT_FALSE(cut.ok());
+  }
+}
+
 TEST(CodecTest, SharedStringsAreCopiedLateAndMakeTheSameBytes) {
   for (uint64_t seed = 0; seed < 300; ++seed) {
     Random random(seed);
