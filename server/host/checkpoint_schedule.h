@@ -16,10 +16,7 @@ class CheckpointSchedule {
   static constexpr int kReplayPerLoad = 2;
   // Loading, which builds every index, takes about this many times as long as
   // saving.
-  static constexpr int kLoadPerSave = 7;
-  // However slowly checkpoints reach the disk, inputs get this many times as
-  // long as saving.
-  static constexpr int kWorkPerSave = 8;
+  static constexpr int kLoadPerSave = 9;
 
   CheckpointSchedule() = default;
   // For an engine that has just been recovered.
@@ -33,10 +30,11 @@ class CheckpointSchedule {
   void Stored() { lag_ = work_; }
 
   // The old checkpoint counts until the next is stored, so that begins early,
-  // by the work that the last one had to let pass.
+  // by the work that the last one had to let pass. That work has passed
+  // already, so inputs always get at least as long as loading takes.
   bool IsDue(Cost min_interval) const {
-    return work_ >= std::max({min_interval, kWorkPerSave * save_,
-                              kReplayPerLoad * kLoadPerSave * save_ - lag_});
+    return work_ >=
+           std::max(min_interval, kReplayPerLoad * kLoadPerSave * save_ - lag_);
   }
 
  private:

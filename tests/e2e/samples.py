@@ -48,9 +48,9 @@ FIRST_REQUEST = {
 
 def requests(count):
     made = busy_requests(count)
-    for change in (change for request in made for change in request):
+    for one in (one for request in made for one in request):
         for end in ("source", "target"):
-            change[end] = change[end].ljust(NAME_BYTES, ".")
+            one[end] = one[end].ljust(NAME_BYTES, ".")
     return made
 
 

@@ -127,7 +127,7 @@ TEST(CheckpointScheduleTest, BoundsTheReplayAndTheShareOfSaving) {
     EXPECT_EQ(FollowSchedule(kSave, lag).longest_replay, 2 * kLoad) << lag;
   }
   EXPECT_NEAR(FollowSchedule(kSave, kLoad).saving,
-              1.0 / CheckpointSchedule::kWorkPerSave, 0.01);
+              1.0 / CheckpointSchedule::kLoadPerSave, 0.01);
   EXPECT_EQ(FollowSchedule(/*save=*/1, /*lag=*/1).longest_replay, 51);
 }
 
