@@ -21,7 +21,8 @@ constexpr size_t kMostAhead = 16'384;
 void Encoder::PutLongUint(uint64_t value) { PutUints(value); }
 
 void Encoder::PutColumn(std::span<const uint64_t> values) {
-  uint64_t all_bits = 0;
+  // At least a byte each, or Decoder::GetCount would refuse their number.
+  uint64_t all_bits = 1;
   for (const uint64_t value : values) all_bits |= value;
   const size_t width = (std::bit_width(all_bits) + 7) / 8;
   PutUint(width);

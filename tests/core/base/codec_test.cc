@@ -97,8 +97,8 @@ TEST(CodecTest, ChunksOfAnySizeMakeTheSameBytes) {
 }
 
 TEST(CodecTest, AColumnTakesTheWidthOfItsLargestValue) {
-  for (size_t width = 0; width <= 8; ++width) {
-    const uint64_t largest = width == 0 ? 0 : UINT64_MAX >> (64 - 8 * width);
+  for (size_t width = 1; width <= 8; ++width) {
+    const uint64_t largest = UINT64_MAX >> (64 - 8 * width);
     const std::vector<uint64_t> values = {largest / 3, largest, 0, largest / 7};
     Encoder out;
     out.PutColumn(values);

@@ -133,6 +133,21 @@ TEST(CheckpointTest, ASaveInPartsKeepsCappedWeights) {
   }
 }
 
+TEST(CheckpointTest, ManyFreeEdgeIdsAreNotTakenForDamage) {
+  ASSERT_OK_AND_ASSIGN(const auto engine, Engine::Create(AtOnce()));
+  for (int pair = 0; pair < 60 * 60; ++pair) {
+    const std::string source = absl::StrCat(pair / 60);
+    const std::string target = absl::StrCat(pair % 60);
+    const Change change = {source, target, Stage::At(0)};
+    engine->Apply({&change, 1});
+  }
+  engine->AdvanceClock(Stage::At(1000));
+  engine->TakeEvents();
+  ASSERT_EQ(engine->graph().edge_count(), 0U);
+  ASSERT_GT(engine->graph().edge_id_limit(), 1000U);
+  EXPECT_OK(Engine::Restore(AtOnce(), engine->Save()).status());
+}
+
 TEST(CheckpointTest, TheRhythmsOfManyPairsAreSavedLate) {
   const GraphOptions options = {.ttl = seconds(1000), .min_ttl = seconds(1)};
   ASSERT_OK_AND_ASSIGN(const auto engine, Engine::Create(options));
