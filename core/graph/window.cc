@@ -20,6 +20,7 @@ std::array<Weight, 256> TabulateCounts() {
   return table;
 }
 
+// Checkpoints hold sums and not weights, so this is part of their format.
 Weight Scaled(Weight sum, WeightScale scale) {
   if (scale == WeightScale::kBinary) return kUnitWeight;
   if (scale == WeightScale::kSum || sum <= kUnitWeight) return sum;
